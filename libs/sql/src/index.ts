@@ -1,0 +1,2 @@
+export * from './engine/execution.ts';
+export * from './source/index.ts';

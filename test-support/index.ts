@@ -1,0 +1,4 @@
+export * from './dolt.ts';
+export * from './mariadb.ts';
+export * from './random.ts';
+export * from './scratch.ts';

@@ -1,0 +1,16 @@
+import { defineConfig } from 'vitest/config';
+
+const source = 'rowhouse-source';
+
+export default defineConfig({
+  ssr: { resolve: { conditions: [source, 'node'] } },
+  test: {
+    include: ['{libs,apps}/*/test/**/*.test.ts', 'scripts/**/*.test.ts'],
+    setupFiles: ['test-support/vitest-setup.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    // Node runs the source itself, as worker threads must. Only the API's decorators and the web's JSX are compiled.
+    execArgv: [`--conditions=${source}`],
+    server: { deps: { external: [/\/(libs\/|apps\/(?!api\/|web\/))[^/]+\/src\//] } },
+  },
+});
