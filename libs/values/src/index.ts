@@ -1,1 +1,16 @@
-export {};
+export * from './calendar.ts';
+export * from './charset.ts';
+export * from './collation.ts';
+export * from './compare.ts';
+export * from './decimal.ts';
+export * from './float-text.ts';
+export * from './format.ts';
+export * from './integer.ts';
+export * from './json.ts';
+export * from './json-node.ts';
+export * from './json-parser.ts';
+export * from './json-text.ts';
+export * from './temporal-text.ts';
+export * from './type-text.ts';
+export * from './types.ts';
+export * from './value.ts';
