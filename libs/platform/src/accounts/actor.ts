@@ -1,0 +1,38 @@
+import type { Config } from '../config/config.ts';
+import { PlatformError } from '../errors.ts';
+import type { Account } from '../generated/client.ts';
+
+/** A signed-in user. Where one may be anonymous, the type is `Actor | null`. */
+export interface Actor {
+  readonly id: number;
+  readonly name: string;
+  readonly displayName: string;
+  readonly email: string;
+  /** Manages accounts, and reads metrics and the audit log. */
+  readonly isAdmin: boolean;
+  /** Holds the admin role on every database. */
+  readonly isSuperAdmin: boolean;
+}
+
+export function actorOf(account: Account, config: Config): Actor {
+  if (account.suspended) {
+    throw new PlatformError('UNAUTHENTICATED', `The account ${account.name} is suspended. Ask an administrator.`);
+  }
+  const email = account.email ?? '';
+  // Anyone may sign up with any address, so only a verified one counts.
+  const isSuperAdmin = account.emailVerified && config.superAdmins.includes(email.toLowerCase());
+  const { id, name, displayName } = account;
+  return { id, name, displayName, email, isAdmin: account.isAdmin || isSuperAdmin, isSuperAdmin };
+}
+
+export function requireSignedIn(actor: Actor | null): Actor {
+  if (actor) return actor;
+  throw new PlatformError('UNAUTHENTICATED', 'Sign in first, or send a token from /settings/tokens.');
+}
+
+export function requireSiteAdmin(actor: Actor | null): Actor {
+  const user = requireSignedIn(actor);
+  if (!user.isAdmin)
+    throw new PlatformError('PERMISSION_DENIED', 'Only an administrator of this instance may do this.');
+  return user;
+}

@@ -1,0 +1,71 @@
+import type { Config } from '../config/config.ts';
+import { found, PlatformError } from '../errors.ts';
+import { recordEvent } from '../events/events.ts';
+import type { Account, PrismaClient } from '../generated/client.ts';
+import { type Queries, unlessDuplicate } from '../store/prisma.ts';
+import type { Actor } from './actor.ts';
+import { checkEmail, checkName } from './names.ts';
+import { hashPassword } from './secrets.ts';
+
+export interface NewUser {
+  readonly name: string;
+  readonly email: string;
+  readonly password: string;
+  readonly displayName?: string;
+  readonly isAdmin?: boolean;
+  readonly emailVerified?: boolean;
+}
+
+/** `creator` is null when users sign themselves up. The caller decides who may. */
+export async function createUser(prisma: PrismaClient, creator: Actor | null, user: NewUser): Promise<Account> {
+  const { password, ...fields } = user;
+  checkName('user', user.name);
+  checkEmail(user.email);
+  const data = { ...fields, kind: 'user', passwordHash: await hashPassword(password) } as const;
+  if (await prisma.account.findUnique({ where: { email: user.email } })) {
+    throw new PlatformError(
+      'CONFLICT',
+      `An account already uses ${user.email}. Sign in to it, or use another address.`,
+    );
+  }
+  return prisma.$transaction(async (tx) => {
+    const taken = `The name ${user.name} is taken. Choose another.`;
+    const account = await unlessDuplicate(tx.account.create({ data }), taken);
+    await recordEvent(tx, {
+      kind: 'user.created',
+      actorId: creator?.id ?? account.id,
+      details: { user: account.name },
+    });
+    return account;
+  });
+}
+
+export async function ensureDefaultUser(prisma: PrismaClient, config: Config): Promise<void> {
+  if (await prisma.account.findFirst({ select: { id: true } })) return;
+  try {
+    await createUser(prisma, null, { ...config.defaultUser, isAdmin: true, emailVerified: true });
+  } catch (error) {
+    // Replicas that start together race to make it.
+    if (!(error instanceof PlatformError && error.code === 'CONFLICT')) throw error;
+  }
+}
+
+export async function userNamed(prisma: Queries, name: string): Promise<Account> {
+  const user = await prisma.account.findFirst({ where: { name, kind: 'user' } });
+  return found(user, `There is no user ${name}. Check the spelling.`);
+}
+
+/** Signs the user out of every browser, since whoever knew the old password may be in one. */
+export async function setPassword(
+  prisma: PrismaClient,
+  by: Actor,
+  user: { id: number; name: string },
+  password: string,
+): Promise<void> {
+  const passwordHash = await hashPassword(password);
+  await prisma.$transaction(async (tx) => {
+    await tx.account.updateMany({ where: { id: user.id }, data: { passwordHash } });
+    await tx.signIn.deleteMany({ where: { userId: user.id } });
+    await recordEvent(tx, { kind: 'user.password_changed', actorId: by.id, details: { user: user.name } });
+  });
+}

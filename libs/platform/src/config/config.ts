@@ -1,0 +1,147 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join, resolve } from 'node:path';
+import { z } from 'zod';
+
+export interface Config {
+  /** The instance's folder, which holds `.secrets/` and, by default, `data/`. */
+  readonly dir: string;
+  readonly dataDir: string;
+  /** Where users reach the instance, with no slash at the end. Links and remote URLs start with it. */
+  readonly baseUrl: string;
+  /** Other names by which `dolt` may dial this instance. */
+  readonly extraHosts: readonly string[];
+  /** Whether a proxy in front sets `x-forwarded-for`. */
+  readonly trustProxy: boolean;
+  readonly applicationDatabase: {
+    readonly host: string;
+    readonly port: number;
+    /** A Unix socket, used in place of the host and port. */
+    readonly socketPath?: string;
+    readonly user: string;
+    readonly password: string;
+    readonly name: string;
+  };
+  /** Made at the first start only. */
+  readonly defaultUser: { readonly name: string; readonly email: string; readonly password: string };
+  /** Signs URLs and the like. Every replica has the same. */
+  readonly signingKey: string;
+  readonly openSignUp: boolean;
+  /** E-mail addresses of users who administer every database. */
+  readonly superAdmins: readonly string[];
+  readonly logLevel: string;
+  readonly workers: { readonly size: number; readonly memoryMb: number; readonly timeoutMs: number };
+  readonly jobs: { readonly concurrency: number; readonly maxAttempts: number; readonly timeoutMs: number };
+  readonly limits: {
+    readonly queryRows: number;
+    readonly queryBytes: number;
+    /** Wrong passwords in 15 minutes, for one account from one address. */
+    readonly signInAttempts: number;
+    /** For one user or one anonymous address. */
+    readonly requestsPerMinute: number;
+  };
+}
+
+const count = (fallback: number) => z.coerce.number().int().positive().default(fallback);
+const list = z
+  .string()
+  .default('')
+  .transform((text) =>
+    text
+      .toLowerCase()
+      .split(/[\s,]+/)
+      .filter(Boolean),
+  );
+
+const environment = z.object({
+  ROWHOUSE_BASE_URL: z.url({ protocol: /^https?$/ }).default('http://localhost:8000'),
+  ROWHOUSE_EXTRA_HOSTS: list,
+  ROWHOUSE_TRUST_PROXY: z.stringbool().default(false),
+  ROWHOUSE_DATA_DIR: z.string().default('data'),
+  ROWHOUSE_DB_HOST: z.string().default('127.0.0.1'),
+  ROWHOUSE_DB_PORT: count(3306),
+  ROWHOUSE_DB_SOCKET: z.string().optional(),
+  ROWHOUSE_DB_USER: z.string().default('rowhouse'),
+  ROWHOUSE_DB_NAME: z.string().regex(/^\w+$/).default('rowhouse'),
+  ROWHOUSE_DEFAULT_USER: z.string().default('admin'),
+  ROWHOUSE_DEFAULT_USER_EMAIL: z.string().default('admin@localhost'),
+  ROWHOUSE_OPEN_SIGN_UP: z.stringbool().default(true),
+  ROWHOUSE_SUPER_ADMINS: list,
+  ROWHOUSE_LOG_LEVEL: z.enum(['silent', 'error', 'warn', 'info', 'debug']).default('info'),
+  ROWHOUSE_WORKERS: count(Math.min(8, Math.max(3, availableParallelism()))),
+  ROWHOUSE_WORKER_MEMORY_MB: count(1024),
+  ROWHOUSE_TASK_TIMEOUT_SECONDS: count(60),
+  ROWHOUSE_JOB_CONCURRENCY: count(4),
+  ROWHOUSE_JOB_MAX_ATTEMPTS: count(3),
+  ROWHOUSE_JOB_TIMEOUT_SECONDS: count(3600),
+  ROWHOUSE_QUERY_ROW_LIMIT: count(10_000),
+  ROWHOUSE_QUERY_RESULT_MB: count(32),
+  ROWHOUSE_SIGN_IN_ATTEMPTS: count(10),
+  ROWHOUSE_REQUESTS_PER_MINUTE: count(30_000),
+});
+
+type Environment = Readonly<Record<string, string | undefined>>;
+
+/** Each secret's file in `.secrets/`, by the variable that overrides it. */
+export const SECRET_FILES = {
+  DEFAULT_USER_PASSWORD: 'default_user_pass.priv',
+  DOLT_DOLTHUBAPI_PASSWORD: 'dolt_dolthubapi_password.priv',
+  ROWHOUSE_SIGNING_KEY: 'signing_key.priv',
+} as const;
+
+function readSecret(dir: string, env: Environment, variable: keyof typeof SECRET_FILES): string {
+  const given = env[variable];
+  if (given !== undefined) return given;
+  const path = join(dir, '.secrets', SECRET_FILES[variable]);
+  if (!existsSync(path)) throw new Error(`${path} is missing. Run ./installer, or set ${variable}.`);
+  return readFileSync(path, 'utf8').replace(/^\uFEFF|\r?\n$/g, '');
+}
+
+export function loadConfig(dir: string, env: Environment = process.env): Config {
+  const parsed = environment.safeParse(Object.fromEntries(Object.entries(env).filter(([, value]) => value !== '')));
+  if (!parsed.success) {
+    const faults = parsed.error.issues.map(({ path, message }) => `${String(path[0])}: ${message}`);
+    throw new Error(`The configuration is not valid. Correct these variables:\n${faults.join('\n')}`);
+  }
+  const values = parsed.data;
+  return {
+    dir: resolve(dir),
+    dataDir: resolve(dir, values.ROWHOUSE_DATA_DIR),
+    baseUrl: new URL(values.ROWHOUSE_BASE_URL).origin,
+    extraHosts: values.ROWHOUSE_EXTRA_HOSTS,
+    trustProxy: values.ROWHOUSE_TRUST_PROXY,
+    applicationDatabase: {
+      host: values.ROWHOUSE_DB_HOST,
+      port: values.ROWHOUSE_DB_PORT,
+      socketPath: values.ROWHOUSE_DB_SOCKET,
+      user: values.ROWHOUSE_DB_USER,
+      password: readSecret(dir, env, 'DOLT_DOLTHUBAPI_PASSWORD'),
+      name: values.ROWHOUSE_DB_NAME,
+    },
+    defaultUser: {
+      name: values.ROWHOUSE_DEFAULT_USER,
+      email: values.ROWHOUSE_DEFAULT_USER_EMAIL,
+      password: readSecret(dir, env, 'DEFAULT_USER_PASSWORD'),
+    },
+    signingKey: readSecret(dir, env, 'ROWHOUSE_SIGNING_KEY'),
+    openSignUp: values.ROWHOUSE_OPEN_SIGN_UP,
+    superAdmins: values.ROWHOUSE_SUPER_ADMINS,
+    logLevel: values.ROWHOUSE_LOG_LEVEL,
+    workers: {
+      size: values.ROWHOUSE_WORKERS,
+      memoryMb: values.ROWHOUSE_WORKER_MEMORY_MB,
+      timeoutMs: values.ROWHOUSE_TASK_TIMEOUT_SECONDS * 1000,
+    },
+    jobs: {
+      concurrency: values.ROWHOUSE_JOB_CONCURRENCY,
+      maxAttempts: values.ROWHOUSE_JOB_MAX_ATTEMPTS,
+      timeoutMs: values.ROWHOUSE_JOB_TIMEOUT_SECONDS * 1000,
+    },
+    limits: {
+      queryRows: values.ROWHOUSE_QUERY_ROW_LIMIT,
+      queryBytes: values.ROWHOUSE_QUERY_RESULT_MB * 2 ** 20,
+      signInAttempts: values.ROWHOUSE_SIGN_IN_ATTEMPTS,
+      requestsPerMinute: values.ROWHOUSE_REQUESTS_PER_MINUTE,
+    },
+  };
+}

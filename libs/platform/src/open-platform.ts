@@ -1,0 +1,28 @@
+import { EventEmitter } from 'node:events';
+import { type Logger, pino } from 'pino';
+import { Authenticator } from './accounts/authenticator.ts';
+import { ensureDefaultUser } from './accounts/users.ts';
+import type { Config } from './config/config.ts';
+import type { Platform } from './platform.ts';
+import { migrate } from './store/migrate.ts';
+import { openPrisma } from './store/prisma.ts';
+import { WorkerPool } from './workers/pool.ts';
+
+/** Migrates the application database, makes the first user if there is none, and starts one worker. */
+export async function openPlatform(config: Config, log: Logger = pino({ level: config.logLevel })): Promise<Platform> {
+  await migrate(config.applicationDatabase);
+  const prisma = openPrisma(config.applicationDatabase);
+  const pool = new WorkerPool(config.workers);
+  const close = async (): Promise<void> => {
+    await pool.close();
+    await prisma.$disconnect();
+  };
+  try {
+    pool.warm();
+    await ensureDefaultUser(prisma, config);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return { config, log, prisma, pool, auth: new Authenticator(prisma, config), signals: new EventEmitter(), close };
+}

@@ -1,0 +1,22 @@
+import type { EventEmitter } from 'node:events';
+import type { Logger } from 'pino';
+import type { Authenticator } from './accounts/authenticator.ts';
+import type { Config } from './config/config.ts';
+import type { PrismaClient } from './generated/client.ts';
+import type { WorkerPool } from './workers/pool.ts';
+
+/** Hints that save a poll. Losing one delays work, and loses none. */
+export interface Signals {
+  jobQueued: [];
+  jobEnded: [uuid: string];
+}
+
+export interface Platform {
+  readonly config: Config;
+  readonly log: Logger;
+  readonly prisma: PrismaClient;
+  readonly pool: WorkerPool;
+  readonly auth: Authenticator;
+  readonly signals: EventEmitter<Signals>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,39 @@
+import { PrismaMariaDb } from '@prisma/adapter-mariadb';
+import type { ConnectionConfig } from 'mariadb';
+import type { Config } from '../config/config.ts';
+import { PlatformError } from '../errors.ts';
+import { Prisma, PrismaClient } from '../generated/client.ts';
+
+/** The client, or a transaction on it. Inside a transaction, use only the transaction: another writer would wait for it. */
+export type Queries = Prisma.TransactionClient;
+
+type Settings = Config['applicationDatabase'];
+
+export function serverAddress({ host, port, socketPath, user, password }: Settings): ConnectionConfig {
+  return { ...(socketPath ? { socketPath } : { host, port }), user, password, allowPublicKeyRetrieval: true };
+}
+
+export function openPrisma(settings: Settings): PrismaClient {
+  const pool = { ...serverAddress(settings), database: settings.name, connectionLimit: 10, minimumIdle: 2 };
+  // With the statement cache, a repeated query is one round trip, and the server keeps its plan.
+  const adapter = new PrismaMariaDb({ ...pool, prepareCacheLength: 256 });
+  return new PrismaClient({ adapter, transactionOptions: { maxWait: 15_000, timeout: 30_000 } });
+}
+
+export function isDuplicate(error: unknown): boolean {
+  return error instanceof Prisma.PrismaClientKnownRequestError && error.code === 'P2002';
+}
+
+/** Turns a broken unique key into a CONFLICT. Checking first would leave a race. */
+export async function unlessDuplicate<T>(write: PromiseLike<T>, message: string): Promise<T> {
+  try {
+    return await write;
+  } catch (error) {
+    throw isDuplicate(error) ? new PlatformError('CONFLICT', message) : error;
+  }
+}
+
+/** For `contains`, which Prisma passes to LIKE as it is. */
+export function literally(text: string): string {
+  return text.replace(/[\\%_]/g, '\\$&');
+}

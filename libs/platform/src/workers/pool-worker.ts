@@ -1,0 +1,92 @@
+import { Worker } from 'node:worker_threads';
+import { PlatformError } from '../errors.ts';
+import { type FromWorker, siblingModule, type Task, type TaskFailure, type ToWorker } from './task.ts';
+
+/** How long an interrupted task has to end by itself, which keeps its worker's caches warm. */
+const GRACE_MS = 250;
+
+export type PartHandler = (part: unknown) => unknown;
+
+/** One thread, which runs one task at a time. */
+export class PoolWorker {
+  readonly #thread: Worker;
+  readonly #interrupt = new Int32Array(new SharedArrayBuffer(4));
+  #alive = true;
+  #onMessage: ((message: FromWorker) => void) | undefined;
+  #onDeath: ((error: Error) => void) | undefined;
+
+  constructor(memoryMb: number, preload: readonly string[]) {
+    this.#thread = new Worker(siblingModule(import.meta.url, './worker'), {
+      workerData: { interrupt: this.#interrupt, preload },
+      resourceLimits: { maxOldGenerationSizeMb: memoryMb, maxYoungGenerationSizeMb: 24, stackSizeMb: 8 },
+    });
+    this.#thread.on('message', (message: FromWorker) => this.#onMessage?.(message));
+    this.#thread.on('error', (error: NodeJS.ErrnoException) => {
+      const tooLarge = `This needs more than the ${memoryMb} MB of memory that one task may use. Ask for less at once, or have an administrator raise the limit.`;
+      this.#died(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? new PlatformError('UNPROCESSABLE', tooLarge) : error);
+    });
+    this.#thread.on('exit', () =>
+      this.#died(new PlatformError('SERVICE_UNAVAILABLE', 'The work was stopped. Try again.')),
+    );
+    this.#thread.unref();
+  }
+
+  get alive(): boolean {
+    return this.#alive;
+  }
+
+  /** Settles only when the thread is free or dead. After an abort, it rejects with the signal's reason. */
+  async run<I, O>(task: Task<I, O>, input: I, signal: AbortSignal, onPart?: PartHandler): Promise<O> {
+    const { promise, resolve, reject } = Promise.withResolvers<O>();
+    let interruption: { reason: unknown; timer: NodeJS.Timeout } | undefined;
+    const interrupt = (reason: unknown): void => {
+      Atomics.store(this.#interrupt, 0, 1);
+      interruption ??= { reason, timer: setTimeout(() => void this.stop(), GRACE_MS) };
+    };
+    const onAbort = (): void => interrupt(signal.reason);
+    const deliver = async (part: unknown): Promise<void> => {
+      await onPart?.(part);
+      if (!interruption) this.#post({ kind: 'more' });
+    };
+    this.#onDeath = reject;
+    this.#onMessage = (message) => {
+      if (message.kind === 'part') deliver(message.part).catch(interrupt);
+      else if (message.kind === 'done') resolve(message.output as O);
+      else reject(revive(message.error));
+    };
+    Atomics.store(this.#interrupt, 0, 0);
+    signal.addEventListener('abort', onAbort);
+    this.#thread.ref();
+    try {
+      this.#post({ kind: 'run', module: task.module, name: task.name, input });
+      const output = await promise;
+      if (interruption) throw interruption.reason;
+      return output;
+    } catch (error) {
+      throw interruption ? interruption.reason : error;
+    } finally {
+      clearTimeout(interruption?.timer);
+      signal.removeEventListener('abort', onAbort);
+      this.#onMessage = this.#onDeath = undefined;
+      this.#thread.unref();
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.#alive = false;
+    await this.#thread.terminate();
+  }
+
+  #post(message: ToWorker): void {
+    this.#thread.postMessage(message);
+  }
+
+  #died(error: Error): void {
+    this.#alive = false;
+    this.#onDeath?.(error);
+  }
+}
+
+function revive({ name, message, stack, refusal }: TaskFailure): Error {
+  return Object.assign(refusal ? new PlatformError(refusal, message) : new Error(message), { name, stack });
+}

@@ -1,0 +1,57 @@
+import { extname } from 'node:path';
+import type { ErrorCode } from '../errors.ts';
+
+declare const signature: unique symbol;
+
+/** Names an exported function that a worker runs. Its input and output must survive `structuredClone`. */
+export interface Task<Input, Output> {
+  readonly module: string;
+  readonly name: string;
+  readonly [signature]?: (input: Input) => Output;
+}
+
+type TaskOf<F> = F extends (input: infer Input, context: TaskContext) => infer Output
+  ? Task<Input, Awaited<Output>>
+  : never;
+
+/** A task's second argument. */
+export interface TaskContext {
+  /** True once the deadline has passed or the caller has left. A task that ignores it is ended with its worker. */
+  interrupted(): boolean;
+  /** Hands a piece of a long result to the caller's `onPart`, and resolves when the caller wants more. */
+  send(part: unknown): Promise<void>;
+}
+
+/**
+ * Refers to a module's tasks by type alone, so the thread that serves requests never loads their code:
+ * `tasksIn<typeof import('./diff.ts')>(import.meta.url, './diff')('diffRows')`.
+ */
+export function tasksIn<Module>(
+  importer: string,
+  path: string,
+): <Name extends keyof Module & string>(name: Name) => TaskOf<Module[Name]> {
+  const module = siblingModule(importer, path).href;
+  return (name) => ({ module, name }) as TaskOf<Module[typeof name]>;
+}
+
+/** Source runs as `.ts` and a build as `.js`. */
+export function siblingModule(importer: string, path: string): URL {
+  return new URL(path + extname(new URL(importer).pathname), importer);
+}
+
+export type ToWorker =
+  | { readonly kind: 'run'; readonly module: string; readonly name: string; readonly input: unknown }
+  | { readonly kind: 'more' };
+
+export type FromWorker =
+  | { readonly kind: 'done'; readonly output: unknown }
+  | { readonly kind: 'part'; readonly part: unknown }
+  | { readonly kind: 'failed'; readonly error: TaskFailure };
+
+export interface TaskFailure {
+  readonly name: string;
+  readonly message: string;
+  readonly stack?: string;
+  /** Present for a `PlatformError`. */
+  readonly refusal?: ErrorCode;
+}

@@ -1,0 +1,37 @@
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { PlatformError } from '../errors.ts';
+import type { FromWorker, TaskContext, TaskFailure, ToWorker } from './task.ts';
+
+const port = parentPort as MessagePort;
+const { interrupt, preload } = workerData as { interrupt: Int32Array; preload: readonly string[] };
+let resume: (() => void) | undefined;
+
+const post = (message: FromWorker): void => port.postMessage(message);
+
+const context: TaskContext = {
+  interrupted: () => Atomics.load(interrupt, 0) !== 0,
+  send: (part) =>
+    new Promise((resolve) => {
+      resume = resolve;
+      post({ kind: 'part', part });
+    }),
+};
+
+function describe(error: unknown): TaskFailure {
+  if (!(error instanceof Error)) return { name: 'Error', message: String(error) };
+  const refusal = error instanceof PlatformError ? error.code : undefined;
+  return { name: error.name, message: error.message, stack: error.stack, refusal };
+}
+
+port.on('message', async (message: ToWorker) => {
+  if (message.kind === 'more') return resume?.();
+  try {
+    const tasks = await import(message.module);
+    post({ kind: 'done', output: await tasks[message.name](message.input, context) });
+  } catch (error) {
+    post({ kind: 'failed', error: describe(error) });
+  }
+});
+
+// A module that cannot load is reported to the first task that needs it.
+for (const module of preload) import(module).catch(() => {});
