@@ -9,6 +9,7 @@ export type StorageErrorCode =
   | 'unsupported'
   /** Another process is writing to the store. Retry once it has ended. */
   | 'locked'
+  | 'not-found'
   | 'read-only'
   | 'closed'
   | 'too-large'

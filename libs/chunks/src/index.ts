@@ -1,4 +1,5 @@
 export * from './address.ts';
+export { ChunkCache } from './chunk-cache.ts';
 export {
   type ChunkReader,
   type ChunkStore,
@@ -7,4 +8,16 @@ export {
   requireChunk,
 } from './chunk-store.ts';
 export { StorageError, type StorageErrorCode } from './errors.ts';
-export { MemoryStore } from './memory-store.ts';
+export { ARCHIVE_SUFFIX, ChunkFile } from './files/chunk-file.ts';
+export type { ChunkSpan } from './files/chunk-index.ts';
+export { decodeDictionary, decodeRecord, decodeZstdChunk, MAX_RECORD_BYTES } from './files/compression.ts';
+export { isAbsentError, readTextIfPresent, replaceFile, temporaryPath } from './files/disk.ts';
+export { JOURNAL_NAME, type RootChange } from './files/journal.ts';
+export { MANIFEST_VERSION, type Manifest, STORAGE_FORMAT, writeManifest } from './files/manifest.ts';
+export { TableFileWriter, type WrittenFile } from './files/table-file-writer.ts';
+export { reachableChunks } from './reachable.ts';
+export { BareStore } from './stores/bare-store.ts';
+export { type Collection, LocalStore, type LocalStoreOptions } from './stores/local-store.ts';
+export { MemoryStore } from './stores/memory-store.ts';
+export { SnapshotStore } from './stores/snapshot-store.ts';
+export { fileNameOf, OLD_GENERATION } from './stores/store-folder.ts';

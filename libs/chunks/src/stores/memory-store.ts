@@ -1,5 +1,5 @@
-import { type Address, addressOf, ZERO_ADDRESS } from './address.ts';
-import type { ChunkReader, ChunkStore } from './chunk-store.ts';
+import { type Address, addressOf, ZERO_ADDRESS } from '../address.ts';
+import type { ChunkReader, ChunkStore } from '../chunk-store.ts';
 
 /** Keeps chunks in memory. Given a `base`, it reads through to it and never writes there, which suits previews. */
 export class MemoryStore implements ChunkStore {

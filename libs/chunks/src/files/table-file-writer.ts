@@ -1,0 +1,91 @@
+import { closeSync, fsyncSync, openSync, rmSync } from 'node:fs';
+import type { Address } from '../address.ts';
+import { AppendFile } from './append-file.ts';
+import { CHECKSUM_BYTES, compressChunk, decodeRecord, writeRecord } from './compression.ts';
+import { temporaryPath } from './disk.ts';
+import { buildTableTail } from './table-format.ts';
+
+/** A whole, synced file, still under its temporary path. */
+export interface WrittenFile {
+  readonly path: string;
+  readonly name: Address;
+  readonly isArchive: boolean;
+  readonly chunkCount: number;
+  readonly size: number;
+}
+
+/** Streams chunks into a new table file, keeping only their addresses in memory. They can be read back meanwhile. */
+export class TableFileWriter {
+  readonly #folder: string;
+  readonly #ordinals = new Map<Address, number>();
+  #offsets = [0];
+  #uncompressedBytes = 0;
+  #file: AppendFile | undefined;
+
+  /** Nothing is made in `folder` before the first chunk. */
+  constructor(folder: string) {
+    this.#folder = folder;
+  }
+
+  get size(): number {
+    return this.#file?.size ?? 0;
+  }
+
+  has(address: Address): boolean {
+    return this.#ordinals.has(address);
+  }
+
+  get(address: Address): Uint8Array | undefined {
+    const ordinal = this.#ordinals.get(address);
+    if (ordinal === undefined || this.#file === undefined) return undefined;
+    const offset = this.#offsets[ordinal];
+    return decodeRecord(this.#file.read(offset, this.#offsets[ordinal + 1] - offset), this.#file.path);
+  }
+
+  /** The caller vouches for the address. A chunk that is already in this file is skipped. */
+  add(address: Address, chunk: Uint8Array): void {
+    if (this.#ordinals.has(address)) return;
+    const compressed = compressChunk(chunk);
+    if (this.#file === undefined) {
+      const path = temporaryPath(this.#folder);
+      this.#file = new AppendFile(openSync(path, 'wx+'), path, 0);
+    }
+    writeRecord(compressed, this.#file.reserve(compressed.length + CHECKSUM_BYTES), 0);
+    this.#ordinals.set(address, this.#ordinals.size);
+    this.#offsets.push(this.#file.size);
+    this.#uncompressedBytes += chunk.length;
+  }
+
+  /** Ends the file, if it has any chunks. The next chunk starts another. */
+  finish(): WrittenFile | undefined {
+    const file = this.#file;
+    if (file === undefined) return undefined;
+    const { tail, name } = buildTableTail(this.#ordinals, this.#offsets, this.#uncompressedBytes);
+    try {
+      file.reserve(tail.length).set(tail);
+      file.drain();
+      fsyncSync(file.descriptor);
+    } catch (error) {
+      this.discard();
+      throw error;
+    }
+    const written = { path: file.path, name, isArchive: false, chunkCount: this.#ordinals.size, size: file.size };
+    this.#reset(file);
+    return written;
+  }
+
+  /** Deletes the unfinished file, if there is one. */
+  discard(): void {
+    if (this.#file === undefined) return;
+    rmSync(this.#file.path, { force: true });
+    this.#reset(this.#file);
+  }
+
+  #reset(file: AppendFile): void {
+    this.#file = undefined;
+    this.#ordinals.clear();
+    this.#offsets = [0];
+    this.#uncompressedBytes = 0;
+    closeSync(file.descriptor);
+  }
+}

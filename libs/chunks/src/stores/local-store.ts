@@ -1,0 +1,276 @@
+import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { type Address, addressOf, ZERO_ADDRESS } from '../address.ts';
+import { ChunkCache } from '../chunk-cache.ts';
+import { absentChunkError, type ChunkStore, type ReferenceWalker } from '../chunk-store.ts';
+import { corrupt, StorageError } from '../errors.ts';
+import type { ChunkFile } from '../files/chunk-file.ts';
+import { syncFolder, TEMPORARY_PREFIX } from '../files/disk.ts';
+import { lockFolder } from '../files/folder-lock.ts';
+import { JOURNAL_NAME, Journal, type RootChange, removeJournal } from '../files/journal.ts';
+import { EMPTY_MANIFEST, formatManifest, MANIFEST_FILE, readManifest, writeManifest } from '../files/manifest.ts';
+import { TableFileWriter, type WrittenFile } from '../files/table-file-writer.ts';
+import { reachableChunks } from '../reachable.ts';
+import { readGhosts, writeGhosts } from './ghosts.ts';
+import { installFile, listingOf, OLD_GENERATION, openListedFile, readFromFiles } from './store-folder.ts';
+
+/** Long enough for another process's brief look at the lock, short enough to refuse promptly. */
+const LOCK_PATIENCE_MS = 100;
+const LEAST_JOURNAL_TO_COLLECT = 128 * 2 ** 20;
+
+export interface LocalStoreOptions {
+  /** Makes the folder and an empty store, if there is none. */
+  readonly create?: boolean;
+  /** Takes no lock, and sees the store as it was on opening. */
+  readonly readOnly?: boolean;
+  readonly cacheBytes?: number;
+  /** Unix milliseconds, for the journal's record of roots. */
+  readonly now?: () => number;
+}
+
+export interface Collection {
+  readonly bytesBefore: number;
+  readonly bytesAfter: number;
+}
+
+/** A repository's `.dolt/noms` folder. Writes go to the journal; one process writes at a time, as with Dolt. */
+export class LocalStore implements ChunkStore {
+  readonly folder: string;
+  readonly #cacheBytes: number | undefined;
+  readonly #now: () => number;
+  #cache: ChunkCache;
+  #root: Address = ZERO_ADDRESS;
+  #generation: Address = ZERO_ADDRESS;
+  /** Both generations, the newer first. */
+  #files: ChunkFile[] = [];
+  #journal: Journal | undefined;
+  #ghosts = new Set<Address>();
+  #unlock: (() => void) | undefined;
+  #isManifestStale = false;
+  #closing: Promise<void> | undefined;
+
+  private constructor(folder: string, options: LocalStoreOptions) {
+    this.folder = folder;
+    this.#cacheBytes = options.cacheBytes;
+    this.#cache = new ChunkCache(options.cacheBytes);
+    this.#now = options.now ?? Date.now;
+  }
+
+  static open(folder: string, options: LocalStoreOptions = {}): LocalStore {
+    const store = new LocalStore(join(folder, '.'), options);
+    if (options.create) mkdirSync(join(folder, OLD_GENERATION), { recursive: true });
+    else if (!existsSync(join(folder, MANIFEST_FILE))) {
+      throw new StorageError('not-found', `${folder} holds no database. Check the path, or create one there.`);
+    }
+    try {
+      if (!options.readOnly) store.#lock();
+      store.#load();
+    } catch (error) {
+      store.#closeFiles();
+      throw error;
+    }
+    return store;
+  }
+
+  /** Bytes on disk. */
+  get size(): number {
+    return this.#files.reduce((sum, file) => sum + file.size, this.#journal?.size ?? 0);
+  }
+
+  /** Whether the journal has outgrown the rest. Opening reads all of it, so it is then time to `collectGarbage`. */
+  get wantsCollection(): boolean {
+    return (this.#journal?.size ?? 0) > Math.max(LEAST_JOURNAL_TO_COLLECT, this.size / 2);
+  }
+
+  /** The roots since the last garbage collection, oldest first. */
+  get rootHistory(): readonly RootChange[] {
+    return this.#journal?.roots ?? [];
+  }
+
+  get isShallow(): boolean {
+    return this.#ghosts.size > 0;
+  }
+
+  get(address: Address): Uint8Array | undefined {
+    const cached = this.#cache.get(address);
+    if (cached !== undefined) return cached;
+    this.#assertOpen();
+    const chunk = this.#journal?.get(address) ?? readFromFiles(this.#files, address);
+    return chunk && this.#cache.keep(address, chunk);
+  }
+
+  has(address: Address): boolean {
+    return this.#journal?.has(address) === true || this.#files.some((file) => file.has(address));
+  }
+
+  isGhost(address: Address): boolean {
+    return this.#ghosts.has(address) && !this.has(address);
+  }
+
+  put(chunk: Uint8Array): Address {
+    const address = addressOf(chunk);
+    if (!this.has(address)) {
+      this.#writableJournal().add(address, chunk);
+      this.#cache.keep(address, chunk);
+    }
+    return address;
+  }
+
+  root(): Address {
+    return this.#root;
+  }
+
+  commit(next: Address, expected: Address): boolean {
+    this.#assertWritable();
+    if (this.#root !== expected) return false;
+    if (next === expected) return true;
+    if (next !== ZERO_ADDRESS && !this.has(next)) throw absentChunkError(this, next);
+    this.#writableJournal().commit(next, Math.floor(this.#now() / 1000));
+    this.#root = next;
+    this.#isManifestStale = true;
+    return true;
+  }
+
+  async flush(): Promise<void> {
+    await this.#journal?.flush();
+  }
+
+  /** Takes in files that were written in this folder, as by a fetch. With the store, they hold all they refer to. */
+  addFiles(written: readonly WrittenFile[]): void {
+    this.#assertWritable();
+    for (const file of written) {
+      if (this.#files.some((held) => listingOf(held).name === file.name)) rmSync(file.path);
+      else this.#files.unshift(installFile(this.folder, file));
+    }
+    this.#writeManifest();
+  }
+
+  addGhosts(commits: Iterable<Address>): void {
+    this.#assertWritable();
+    const ghosts = new Set([...this.#ghosts, ...commits]);
+    writeGhosts(this.folder, ghosts);
+    this.#ghosts = ghosts;
+  }
+
+  /**
+   * Rewrites the store as one table file of what the root and `alsoKeep` reach. Whoever holds any other address, as an
+   * open transaction does, must name it there. A failure or a crash on the way leaves the store whole.
+   */
+  async collectGarbage(walk: ReferenceWalker, alsoKeep: Iterable<Address> = []): Promise<Collection> {
+    this.#assertWritable();
+    const bytesBefore = this.size;
+    const writer = new TableFileWriter(this.folder);
+    let kept: ChunkFile[];
+    try {
+      for (const [address, chunk] of reachableChunks(this, [this.#root, ...alsoKeep], walk)) writer.add(address, chunk);
+      const written = writer.finish();
+      kept = written ? [installFile(this.folder, written)] : [];
+    } finally {
+      writer.discard();
+    }
+
+    const manifest = { root: this.#root, generation: this.#generation, files: kept.map(listingOf) };
+    const generation = addressOf(Buffer.from(formatManifest(manifest)));
+    writeManifest(this.folder, { ...manifest, generation });
+
+    const journal = this.#journal;
+    const replaced = this.#files;
+    this.#generation = generation;
+    this.#files = kept;
+    this.#journal = undefined;
+    this.#isManifestStale = false;
+    this.#cache = new ChunkCache(this.#cacheBytes);
+    removeJournal(this.folder);
+    const oldFolder = join(this.folder, OLD_GENERATION);
+    rmSync(join(oldFolder, MANIFEST_FILE), { force: true });
+    if (existsSync(oldFolder)) syncFolder(oldFolder);
+    for (const file of replaced) {
+      file.close();
+      if (file.path !== kept[0]?.path) rmSync(file.path, { force: true });
+    }
+    const bytesAfter = this.size;
+    await journal?.close();
+    return { bytesBefore, bytesAfter };
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= this.#close();
+    return this.#closing;
+  }
+
+  async #close(): Promise<void> {
+    try {
+      await this.#journal?.close();
+      if (this.#isManifestStale) this.#writeManifest();
+    } finally {
+      this.#closeFiles();
+    }
+  }
+
+  #closeFiles(): void {
+    for (const file of this.#files) file.close();
+    this.#unlock?.();
+  }
+
+  #lock(): void {
+    this.#unlock = lockFolder(this.folder, LOCK_PATIENCE_MS);
+    for (const name of readdirSync(this.folder)) {
+      if (name.startsWith(TEMPORARY_PREFIX)) rmSync(join(this.folder, name), { force: true });
+    }
+    if (existsSync(join(this.folder, MANIFEST_FILE))) return;
+    if (existsSync(join(this.folder, JOURNAL_NAME))) throw corrupt(this.folder, 'it has a journal but no manifest');
+    writeManifest(this.folder, EMPTY_MANIFEST);
+    syncFolder(dirname(this.folder));
+  }
+
+  #load(): void {
+    const manifest = readManifest(this.folder) ?? EMPTY_MANIFEST;
+    const oldFolder = join(this.folder, OLD_GENERATION);
+    for (const file of manifest.files) {
+      if (file.name !== JOURNAL_NAME) this.#files.push(openListedFile(this.folder, file));
+    }
+    for (const file of readManifest(oldFolder)?.files ?? []) this.#files.push(openListedFile(oldFolder, file));
+    this.#ghosts = readGhosts(this.folder);
+    if (manifest.files.some((file) => file.name === JOURNAL_NAME)) {
+      if (!existsSync(join(this.folder, JOURNAL_NAME))) throw corrupt(this.folder, 'its journal is not there');
+      this.#journal = new Journal(this.folder, this.#unlock ? 'append' : 'read');
+    }
+    this.#generation = manifest.generation;
+    this.#root = this.rootHistory.at(-1)?.root ?? manifest.root;
+  }
+
+  #writableJournal(): Journal {
+    this.#assertWritable();
+    if (this.#journal) return this.#journal;
+    const journal = new Journal(this.folder, 'create');
+    try {
+      // Dolt takes the root from any journal that it finds, so a new one starts with the present root.
+      if (this.#root !== ZERO_ADDRESS) journal.commit(this.#root, Math.floor(this.#now() / 1000));
+      syncFolder(this.folder);
+      this.#writeManifest(journal);
+    } catch (error) {
+      // The first failure is the one to report.
+      journal.close().catch(() => {});
+      throw error;
+    }
+    this.#journal = journal;
+    return journal;
+  }
+
+  #writeManifest(journal: Journal | undefined = this.#journal): void {
+    const files = this.#files.filter((file) => dirname(file.path) === this.folder).map(listingOf);
+    // Readers count a journal's chunks for themselves, but Dolt takes a count of 0 for a fault.
+    if (journal) files.push({ name: JOURNAL_NAME, chunkCount: Math.max(journal.chunkCount, 1) });
+    writeManifest(this.folder, { root: this.#root, generation: this.#generation, files });
+  }
+
+  #assertOpen(): void {
+    if (this.#closing) throw new StorageError('closed', `${this.folder} has been closed. Open it again to use it.`);
+  }
+
+  #assertWritable(): void {
+    this.#assertOpen();
+    if (this.#unlock) return;
+    throw new StorageError('read-only', `${this.folder} is open for reading only. Open it for writing to change it.`);
+  }
+}
