@@ -1,0 +1,97 @@
+import { type ReactNode, useMemo, useState } from 'react';
+import { formatCount } from '@/text/format';
+import { ColumnHeading, type ColumnInfo, headingWidth } from './column-heading';
+import { isNumericType } from './column-types';
+import { CELL_PADDING, fitWidths, textWidth } from './column-widths';
+import { FullValue } from './full-value';
+import { type OpenCell, RowDrawer, RowField } from './row-drawer';
+import { useHighWater } from './use-high-water';
+import { useWidth } from './use-width';
+import { type Cell, Value } from './value';
+import { type GridColumn, type GridProps, VirtualGrid } from './virtual-grid';
+
+type Row = readonly Cell[];
+
+interface DataGridProps
+  extends Pick<GridProps<Row>, 'label' | 'rows' | 'first' | 'total' | 'target' | 'onShow' | 'footer'> {
+  readonly columns: readonly ColumnInfo[];
+}
+
+const heightOf = (): number => 29;
+
+/** The rows of a table or a query. */
+export function DataGrid({ columns, ...grid }: DataGridProps): ReactNode {
+  const { rows, first = 0 } = grid;
+  const [frame, room] = useWidth();
+  const [open, setOpen] = useState<OpenCell>();
+  const natural = useHighWater(
+    useMemo(
+      () => [
+        textWidth(formatCount(first + rows.length)) + CELL_PADDING,
+        ...columns.map((column, place) =>
+          rows.reduce((widest, row) => Math.max(widest, textWidth(row[place]) + CELL_PADDING), headingWidth(column)),
+        ),
+      ],
+      [columns, rows, first],
+    ),
+  );
+
+  const gridColumns = useMemo((): GridColumn<Row>[] => {
+    const [numberWidth, ...widths] = fitWidths(natural, room);
+    const leadingKeys = columns.findIndex((column) => !column.is_primary_key);
+    return [
+      {
+        id: 'number',
+        width: numberWidth,
+        sticky: true,
+        className: 'row-number',
+        header: <span className="visually-hidden">Row</span>,
+        cell: (_, position) => formatCount(position + 1),
+      },
+      ...columns.map((column, place) => ({
+        id: String(place),
+        width: widths[place],
+        sticky: place < leadingKeys,
+        className: isNumericType(column.type) ? 'numeric' : undefined,
+        header: <ColumnHeading column={column} />,
+        cell: (row: Row) => (
+          <div className="cell">
+            <Value value={row[place]} />
+          </div>
+        ),
+      })),
+    ];
+  }, [columns, natural, room]);
+
+  const openRow = open && rows[open.position - first];
+  return (
+    <div ref={frame}>
+      {room > 0 && (
+        <VirtualGrid
+          {...grid}
+          room={room}
+          columns={gridColumns}
+          heightOf={heightOf}
+          onOpen={(position, columnId) => setOpen({ position, columnId })}
+        />
+      )}
+      {openRow && (
+        <RowDrawer
+          title={`Row ${formatCount(open.position + 1)}`}
+          open={open}
+          bounds={[first, first + rows.length - 1]}
+          onChange={setOpen}
+        >
+          <dl>
+            {columns.map((column, place) => (
+              // biome-ignore lint/suspicious/noArrayIndexKey: a query may give two columns one name
+              <RowField key={place} column={column} chosen={String(place) === open.columnId}>
+                <FullValue value={openRow[place]} type={column.type} />
+              </RowField>
+            ))}
+          </dl>
+        </RowDrawer>
+      )}
+    </div>
+  );
+}

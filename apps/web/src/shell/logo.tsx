@@ -1,0 +1,12 @@
+import type { ReactNode } from 'react';
+
+/** Three row houses whose windows are a table's cells. One is lit: the cell that changed. */
+export function Logo({ size = 26 }: { readonly size?: number }): ReactNode {
+  return (
+    <svg width={size} height={size} viewBox="0 0 32 32" aria-hidden="true">
+      <path fill="var(--brand)" d="M1 13l5-5 5 5V8l5-5 5 5v5l5-5 5 5v16H1z" />
+      <path fill="var(--surface)" d="M4 16h5v3H4zm9.5 0h5v3h-5zM23 16h5v3h-5zM4 22h5v3H4zm9.5 0h5v3h-5z" />
+      <path fill="#ffd166" d="M23 22h5v3h-5z" />
+    </svg>
+  );
+}
