@@ -31,7 +31,7 @@ export function tasksIn<Module>(
   path: string,
 ): <Name extends keyof Module & string>(name: Name) => TaskOf<Module[Name]> {
   const module = siblingModule(importer, path).href;
-  return (name) => ({ module, name }) as TaskOf<Module[typeof name]>;
+  return (name) => ({ module, name }) as never;
 }
 
 /** Source runs as `.ts` and a build as `.js`. */
