@@ -1,0 +1,51 @@
+import type { Expression, ParsedStatement, Statement } from './ast/index.ts';
+import { expression } from './grammar/expressions.ts';
+import { innerQuery } from './grammar/queries.ts';
+import { statement } from './grammar/statements.ts';
+import { type Grammar, Parser, type SyntaxMode } from './parser.ts';
+
+export interface ParseOptions {
+  /** The value of `@@sql_mode`. */
+  readonly sqlMode?: string;
+  /** Tried before MySQL's own statements. It takes no token unless the statement is its own. */
+  readonly extension?: (parser: Parser) => Statement | undefined;
+}
+
+const MYSQL: Grammar = { expression, query: innerQuery, statement };
+
+let lastMode: { readonly text: string; readonly mode: SyntaxMode } | undefined;
+
+export function syntaxModeOf(sqlMode = ''): SyntaxMode {
+  if (lastMode?.text === sqlMode) return lastMode.mode;
+  const flags = sqlMode.toUpperCase().split(',');
+  const ansi = flags.includes('ANSI');
+  const mode = {
+    ansiQuotes: ansi || flags.includes('ANSI_QUOTES'),
+    pipesAsConcat: ansi || flags.includes('PIPES_AS_CONCAT'),
+    realAsFloat: ansi || flags.includes('REAL_AS_FLOAT'),
+    highNotPrecedence: flags.includes('HIGH_NOT_PRECEDENCE'),
+    backslashEscapes: !flags.includes('NO_BACKSLASH_ESCAPES'),
+  };
+  lastMode = { text: sqlMode, mode };
+  return mode;
+}
+
+/** Reads one statement, since running it may change the mode that the next is read in. */
+export function parseStatement(sql: string, options: ParseOptions = {}, offset = 0): ParsedStatement {
+  const parser = new Parser(sql, offset, syntaxModeOf(options.sqlMode), MYSQL);
+  const { start } = parser.token;
+  const parsed: Statement = parser.atEnd() ? { kind: 'empty' } : (options.extension?.(parser) ?? statement(parser));
+  if (!parser.atEnd()) throw parser.expected('the end of the statement');
+  const text = parsed.kind === 'empty' ? '' : parser.textFrom(start);
+  while (parser.accept(';'));
+  const next = parser.atEnd() ? undefined : parser.previousEnd;
+  return { statement: parsed, text, parameterCount: parser.parameterCount, next };
+}
+
+/** For the expressions that a schema keeps as text. */
+export function parseExpression(text: string, options: ParseOptions = {}): Expression {
+  const parser = new Parser(text, 0, syntaxModeOf(options.sqlMode), MYSQL);
+  const parsed = parser.expression();
+  if (parser.token.type !== 'end') throw parser.expected('the end of the expression');
+  return parsed;
+}
