@@ -1,0 +1,97 @@
+import { randomUUID } from 'node:crypto';
+import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { copyBytes, readU16, writeU16 } from '../bytes.ts';
+import type { Edit } from '../trees/format.ts';
+
+/** A record is a u16 key length, a u16 value length, the key, then the value. */
+export const RECORD_HEADER_BYTES = 4;
+/** The value length of a deletion. No real value is that long, since it shares 65,535 bytes with its key. */
+const DELETION = 0xffff;
+const BLOCK_BYTES = 2 ** 18;
+
+export function writeRecord(target: Uint8Array, at: number, key: Uint8Array, value: Uint8Array | undefined): number {
+  writeU16(target, at, key.length);
+  writeU16(target, at + 2, value?.length ?? DELETION);
+  const keyEnd = copyBytes(key, 0, key.length, target, at + RECORD_HEADER_BYTES);
+  return value === undefined ? keyEnd : copyBytes(value, 0, value.length, target, keyEnd);
+}
+
+export function recordKeyEnd(bytes: Uint8Array, at: number): number {
+  return at + RECORD_HEADER_BYTES + readU16(bytes, at);
+}
+
+function recordEnd(bytes: Uint8Array, at: number): number {
+  const valueLength = readU16(bytes, at + 2);
+  return recordKeyEnd(bytes, at) + (valueLength === DELETION ? 0 : valueLength);
+}
+
+export function readRecord(bytes: Buffer, at: number): Edit {
+  const keyEnd = recordKeyEnd(bytes, at);
+  const valueLength = readU16(bytes, at + 2);
+  return {
+    key: bytes.subarray(at + RECORD_HEADER_BYTES, keyEnd),
+    value: valueLength === DELETION ? undefined : bytes.subarray(keyEnd, keyEnd + valueLength),
+  };
+}
+
+/** Whole records, at a place in the file. */
+export interface SpilledBlock {
+  readonly position: number;
+  readonly length: number;
+}
+
+/** Closes the file of a sorter that an error left behind. */
+const abandoned = new FinalizationRegistry<number>(closeSync);
+
+/** A temporary file of sorted runs. It has no name once open, so not even a crash leaves it on disk. */
+export class SpillFile {
+  readonly #descriptor: number;
+  #length = 0;
+
+  constructor(folder: string) {
+    const path = join(folder, `rowhouse-sort-${randomUUID()}`);
+    this.#descriptor = openSync(path, 'wx+', 0o600);
+    unlinkSync(path);
+    abandoned.register(this, this.#descriptor, this);
+  }
+
+  writeRun(records: Uint8Array, positions: Iterable<number>): SpilledBlock[] {
+    const blocks: SpilledBlock[] = [];
+    const block = Buffer.allocUnsafe(BLOCK_BYTES);
+    let used = 0;
+    for (const at of positions) {
+      const end = recordEnd(records, at);
+      if (used + end - at > BLOCK_BYTES) {
+        blocks.push(this.#append(block, used));
+        used = 0;
+      }
+      used = copyBytes(records, at, end, block, used);
+    }
+    return [...blocks, this.#append(block, used)];
+  }
+
+  *readRun(blocks: readonly SpilledBlock[]): Generator<Edit, void, void> {
+    for (const { position, length } of blocks) {
+      // A new buffer each time, because the caller may keep the edits.
+      const block = Buffer.allocUnsafe(length);
+      if (readSync(this.#descriptor, block, 0, length, position) !== length) {
+        throw new Error('A temporary sort file was cut short. Check the disk that holds the temporary folder.');
+      }
+      for (let at = 0; at < length; at = recordEnd(block, at)) yield readRecord(block, at);
+    }
+  }
+
+  close(): void {
+    abandoned.unregister(this);
+    closeSync(this.#descriptor);
+  }
+
+  #append(block: Buffer, length: number): SpilledBlock {
+    const position = this.#length;
+    for (let done = 0; done < length; )
+      done += writeSync(this.#descriptor, block, done, length - done, position + done);
+    this.#length += length;
+    return { position, length };
+  }
+}
