@@ -18,15 +18,19 @@ export type StorageErrorCode =
 export class StorageError extends Error {
   override readonly name = 'StorageError';
   readonly code: StorageErrorCode;
+  /** What is wrong with a damaged file, without its path or the advice, for callers that have better of both. */
+  readonly fault: string | undefined;
 
-  constructor(code: StorageErrorCode, message: string, options?: ErrorOptions) {
+  constructor(code: StorageErrorCode, message: string, options?: ErrorOptions & { fault?: string }) {
     super(message, options);
     this.code = code;
+    this.fault = options?.fault;
   }
 }
 
 export function corrupt(source: string, fault: string, cause?: unknown): StorageError {
   return new StorageError('corrupt', `${source} is damaged: ${fault}. Get a sound copy from a backup or a clone.`, {
     cause,
+    fault,
   });
 }

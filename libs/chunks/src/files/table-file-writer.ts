@@ -57,9 +57,9 @@ export class TableFileWriter {
   }
 
   /** Ends the file, if it has any chunks. The next chunk starts another. */
-  finish(): WrittenFile | undefined {
+  finish(): WrittenFile[] {
     const file = this.#file;
-    if (file === undefined) return undefined;
+    if (file === undefined) return [];
     const { tail, name } = buildTableTail(this.#ordinals, this.#offsets, this.#uncompressedBytes);
     try {
       file.reserve(tail.length).set(tail);
@@ -71,7 +71,7 @@ export class TableFileWriter {
     }
     const written = { path: file.path, name, isArchive: false, chunkCount: this.#ordinals.size, size: file.size };
     this.#reset(file);
-    return written;
+    return [written];
   }
 
   /** Deletes the unfinished file, if there is one. */
@@ -87,5 +87,25 @@ export class TableFileWriter {
     this.#offsets = [0];
     this.#uncompressedBytes = 0;
     closeSync(file.descriptor);
+  }
+}
+
+/** Keeps the writer's list of addresses, and each upload, to a size that is easy to handle. */
+const FILE_BYTES = 2 ** 30;
+
+/** Writes the chunks in order, to as many files as they need. After a failure none is left behind. */
+export function writeTableFiles(folder: string, chunks: Iterable<readonly [Address, Uint8Array]>): WrittenFile[] {
+  const writer = new TableFileWriter(folder);
+  const files: WrittenFile[] = [];
+  try {
+    for (const [address, chunk] of chunks) {
+      writer.add(address, chunk);
+      if (writer.size >= FILE_BYTES) files.push(...writer.finish());
+    }
+    return [...files, ...writer.finish()];
+  } catch (error) {
+    writer.discard();
+    for (const { path } of files) rmSync(path, { force: true });
+    throw error;
   }
 }

@@ -9,7 +9,7 @@ import { syncFolder, TEMPORARY_PREFIX } from '../files/disk.ts';
 import { lockFolder } from '../files/folder-lock.ts';
 import { JOURNAL_NAME, Journal, type RootChange, removeJournal } from '../files/journal.ts';
 import { EMPTY_MANIFEST, formatManifest, MANIFEST_FILE, readManifest, writeManifest } from '../files/manifest.ts';
-import { TableFileWriter, type WrittenFile } from '../files/table-file-writer.ts';
+import { type WrittenFile, writeTableFiles } from '../files/table-file-writer.ts';
 import { reachableChunks } from '../reachable.ts';
 import { readGhosts, writeGhosts } from './ghosts.ts';
 import { installFile, listingOf, OLD_GENERATION, openListedFile, readFromFiles } from './store-folder.ts';
@@ -153,21 +153,14 @@ export class LocalStore implements ChunkStore {
   }
 
   /**
-   * Rewrites the store as one table file of what the root and `alsoKeep` reach. Whoever holds any other address, as an
+   * Rewrites the store as table files of what the root and `alsoKeep` reach. Whoever holds any other address, as an
    * open transaction does, must name it there. A failure or a crash on the way leaves the store whole.
    */
   async collectGarbage(walk: ReferenceWalker, alsoKeep: Iterable<Address> = []): Promise<Collection> {
     this.#assertWritable();
     const bytesBefore = this.size;
-    const writer = new TableFileWriter(this.folder);
-    let kept: ChunkFile[];
-    try {
-      for (const [address, chunk] of reachableChunks(this, [this.#root, ...alsoKeep], walk)) writer.add(address, chunk);
-      const written = writer.finish();
-      kept = written ? [installFile(this.folder, written)] : [];
-    } finally {
-      writer.discard();
-    }
+    const written = writeTableFiles(this.folder, reachableChunks(this, [this.#root, ...alsoKeep], walk));
+    const kept = written.map((file) => installFile(this.folder, file));
 
     const manifest = { root: this.#root, generation: this.#generation, files: kept.map(listingOf) };
     const generation = addressOf(Buffer.from(formatManifest(manifest)));
@@ -186,7 +179,7 @@ export class LocalStore implements ChunkStore {
     if (existsSync(oldFolder)) syncFolder(oldFolder);
     for (const file of replaced) {
       file.close();
-      if (file.path !== kept[0]?.path) rmSync(file.path, { force: true });
+      if (!kept.some(({ path }) => path === file.path)) rmSync(file.path, { force: true });
     }
     const bytesAfter = this.size;
     await journal?.close();

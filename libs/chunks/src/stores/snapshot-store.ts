@@ -41,9 +41,8 @@ export class SnapshotStore implements ChunkWriter {
   }
 
   /** Hands over the chunks put so far, as a file that is now the caller's. This store no longer reads them. */
-  seal(): WrittenFile[] {
-    const file = this.#writer.finish();
-    return file ? [file] : [];
+  protected seal(): WrittenFile[] {
+    return this.#writer.finish();
   }
 
   /** Forgets the chunks that were put and not sealed. */
