@@ -1,1 +1,1 @@
-export {};
+export { createRemote, isRemoteRequest, type Remote } from './remote.ts';
