@@ -43,13 +43,16 @@ export function comparatorFor(type: SqlType): Comparator {
 
 const ownKey = (value: Value): HashKey => value as HashKey;
 
-function decimalKey(value: Value): HashKey {
-  if (value === null) return null;
-  const decimal = value as Decimal;
-  // Numbers of up to 15 digits all have distinct doubles.
-  const isShort = ({ coefficient, scale }: Decimal) => coefficient < 1e15 && coefficient > -1e15 && scale < 300;
-  if (isShort(decimal)) return decimal.toNumber();
-  const normal = decimal.normalize();
+/** Numbers of up to 15 digits all have distinct doubles. */
+function isShort({ coefficient }: Decimal): boolean {
+  return coefficient < 1e15 && coefficient > -1e15;
+}
+
+function decimalKey(value: Decimal, scale: number): HashKey {
+  // A quotient carries more digits than its type shows. As in MySQL, they do not set it apart in a group.
+  const shown = value.scale > scale ? value.rescale(scale) : value;
+  if (isShort(shown)) return shown.toNumber();
+  const normal = shown.normalize();
   return isShort(normal) ? normal.toNumber() : normal.toString();
 }
 
@@ -59,7 +62,7 @@ export function hashKeyFor(type: SqlType): (value: Value) => HashKey {
     const { binary, key } = collationOf(type.collation);
     return binary ? ownKey : (value) => (value === null ? null : key(value as string));
   }
-  if (type.kind === 'decimal') return decimalKey;
+  if (type.kind === 'decimal') return (value) => (value === null ? null : decimalKey(value as Decimal, type.scale));
   if (type.kind === 'json') return (value) => (value === null ? null : storedJsonText((value as Json).node));
   if (holdsBytes(type)) return (value) => (value === null ? null : bufferOf(value as Uint8Array).toString('latin1'));
   return ownKey;

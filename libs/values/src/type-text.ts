@@ -27,7 +27,7 @@ export function describeType(type: SqlType): string {
   const name = typeName(type);
   switch (type.kind) {
     case 'integer':
-      return `${name}${type.boolean ? '(1)' : ''}${type.unsigned ? ' unsigned' : ''}`;
+      return `${name}${type.boolean && type.bits === 8 ? '(1)' : ''}${type.unsigned ? ' unsigned' : ''}`;
     case 'decimal':
       return `${name}(${type.precision},${type.scale})`;
     case 'bit':

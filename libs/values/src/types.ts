@@ -5,7 +5,7 @@ export type LobSize = 'tiny' | 'normal' | 'medium' | 'long';
 export type SqlType =
   /** The type of a bare NULL. */
   | { readonly kind: 'null' }
-  /** `boolean` marks `tinyint(1)`. */
+  /** `boolean` marks `tinyint(1)`, and with 64 bits the result of a condition. */
   | { readonly kind: 'integer'; readonly bits: IntegerBits; readonly unsigned: boolean; readonly boolean?: boolean }
   | { readonly kind: 'float' }
   | { readonly kind: 'double' }
@@ -47,6 +47,7 @@ export const LOB_BYTES: Readonly<Record<LobSize, number>> = {
 
 export const NULL_TYPE: SqlType = { kind: 'null' };
 export const BOOLEAN: SqlType = { kind: 'integer', bits: 8, unsigned: false, boolean: true };
+export const TRUTH: SqlType = { kind: 'integer', bits: 64, unsigned: false, boolean: true };
 export const INT: SqlType = { kind: 'integer', bits: 32, unsigned: false };
 export const BIGINT: SqlType = { kind: 'integer', bits: 64, unsigned: false };
 export const BIGINT_UNSIGNED: SqlType = { kind: 'integer', bits: 64, unsigned: true };

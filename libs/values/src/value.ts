@@ -1,5 +1,4 @@
 import type { Decimal } from './decimal.ts';
-import type { Integer } from './integer.ts';
 import type { Json } from './json.ts';
 
 /**

@@ -41,7 +41,7 @@ export interface ScalarFunction {
   /** Pure when absent. */
   readonly volatility?: Volatility;
   /** Checks the arguments' types and makes a closure for them. It must not evaluate them: it also runs just for the type. */
-  compile(args: readonly Expression[], context: EvaluationContext): Expression;
+  compile(args: readonly Expression[], context: EvaluationContext, name: string): Expression;
 }
 
 /** By name, in lower case. */
