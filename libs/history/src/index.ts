@@ -6,6 +6,7 @@ export * from './diff/row-diff.ts';
 export * from './diff/schema-diff.ts';
 export * from './diff/table-deltas.ts';
 export * from './errors.ts';
+export * from './merge/index.ts';
 export * from './refs/initial-refs.ts';
 export * from './refs/ref-map.ts';
 export * from './refs/ref-names.ts';

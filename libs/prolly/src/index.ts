@@ -8,12 +8,21 @@ export { MessageBuilder, type Offset } from './messages/message-builder.ts';
 export { corruptMessage, MessageTable, messageId, readMessage } from './messages/message-reader.ts';
 export { EntryCursor } from './trees/cursor.ts';
 export { type DiffOptions, diffTrees, type EntryChange } from './trees/diff.ts';
-export { type Bound, compareKeys, type Edit, type KeyOrder, type KeyRange, type TreeFormat } from './trees/format.ts';
+export {
+  type Bound,
+  compareItem,
+  compareKeys,
+  type Edit,
+  type KeyOrder,
+  type KeyRange,
+  type TreeFormat,
+} from './trees/format.ts';
 export { type Collision, mergeTrees } from './trees/merge.ts';
+export type { Node } from './trees/node.ts';
 export { isNodeMessage, nodeReferences } from './trees/references.ts';
 export { buildTree, Tree } from './trees/tree.ts';
 export { TreeBuilder } from './trees/tree-builder.ts';
 export { artifactFormat, rowFormat, TupleDescriptor, type TupleReader } from './tuples/descriptor.ts';
 export { Encoding, isAdaptive, isAddressEncoding, isKnownEncoding, type TupleField } from './tuples/encoding.ts';
-export { EMPTY_TUPLE, fieldBytes, fieldStart, keylessId } from './tuples/tuple.ts';
+export { EMPTY_TUPLE, equalFields, fieldBytes, fieldStart, keylessId, violationId } from './tuples/tuple.ts';
 export type { TupleBuilder } from './tuples/tuple-builder.ts';

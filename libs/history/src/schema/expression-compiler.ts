@@ -1,4 +1,4 @@
-import type { Row, Value } from '@rowhouse/values';
+import type { Row, SqlType, Value } from '@rowhouse/values';
 import type { Check, Schema } from './schema.ts';
 
 /** Schemas hold SQL text, which this library cannot read: whoever edits or merges rows supplies the meaning. */
@@ -7,4 +7,6 @@ export interface ExpressionCompiler {
   columnValue(schema: Schema, position: number): (row: Row) => Value;
   /** Whether a whole row passes. NULL passes. */
   check(schema: Schema, check: Check): (row: Row) => boolean;
+  /** Converts as a lenient ALTER TABLE would: it gives the nearest value, and never throws. */
+  conversion(from: SqlType, to: SqlType): (value: Value) => Value;
 }

@@ -6,7 +6,7 @@
  * A field of no bytes is NULL, and so is one past the count. A tuple knows no types; a descriptor does.
  */
 import { xxh3 } from '@node-rs/xxhash';
-import { readU16, writeI64 } from '../bytes.ts';
+import { equalRanges, readU16, writeI64 } from '../bytes.ts';
 
 export const EMPTY_TUPLE: Uint8Array = Buffer.alloc(2);
 
@@ -26,6 +26,13 @@ export function fieldBytes(tuple: Uint8Array, index: number): Uint8Array | undef
   return start === end ? undefined : tuple.subarray(start, end);
 }
 
+/** Whether two fields have the same stored bytes. */
+export function equalFields(a: Uint8Array, aIndex: number, b: Uint8Array, bIndex: number): boolean {
+  const aEnd = fieldStart(a, 0, a.length, aIndex + 1);
+  const bEnd = fieldStart(b, 0, b.length, bIndex + 1);
+  return equalRanges(a, fieldStart(a, 0, a.length, aIndex), aEnd, b, fieldStart(b, 0, b.length, bIndex), bEnd);
+}
+
 /** A keyless row's identity: a hash of its value tuple, less the leading count of copies. */
 export function keylessId(valueTuple: Uint8Array): Uint8Array {
   const hash = xxh3.xxh128(valueTuple.subarray(8));
@@ -33,4 +40,10 @@ export function keylessId(valueTuple: Uint8Array): Uint8Array {
   writeI64(id, 0, hash);
   writeI64(id, 8, hash >> 64n);
   return id;
+}
+
+/** Tells apart the violations of one row, by the JSON that describes each: 128 bits of one hash, and 32 of another. */
+export function violationId(info: Uint8Array): Uint8Array {
+  const id = (xxh3.xxh128(info) << 32n) | BigInt.asUintN(32, xxh3.xxh64(info, 0x9e3779b97f4a7c15n));
+  return Buffer.from(id.toString(16).padStart(40, '0'), 'hex');
 }

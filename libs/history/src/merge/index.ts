@@ -1,0 +1,23 @@
+export { type Artifact, Artifacts, type ViolationKind } from './artifacts.ts';
+export { type CommitMergeOutcome, mergeCommits, mergeRoots, sideOfCommit } from './merge-roots.ts';
+export type {
+  BlockedMerge,
+  MergeOptions,
+  MergeOutcome,
+  MergeSide,
+  MergeSides,
+  RefusalCode,
+  RefusedMerge,
+  RowConflict,
+  RowResolution,
+  SchemaConflict,
+  TableProblems,
+} from './outcome.ts';
+export {
+  type Conflict,
+  listConflicts,
+  listViolations,
+  problemsOf,
+  type RowVersion,
+  type Violation,
+} from './problems.ts';

@@ -1,0 +1,167 @@
+import { compareKeys, type EntryCursor, equalBytes, fieldBytes, mergeTrees, Tree, TreeBuilder } from '@rowhouse/prolly';
+import type { Row } from '@rowhouse/values';
+import { rowCodecOf } from '../tables/row-codec.ts';
+import type { Table } from '../tables/table.ts';
+import { type Artifacts, brokenConstraint } from './artifacts.ts';
+import type { BySide, Side } from './merge-columns.ts';
+import type { MergedSchema } from './merge-schemas.ts';
+import { type MergeOptions, MergeRefusal, type MergeSides } from './outcome.ts';
+import { CONFLICT, RowMerger } from './row-merger.ts';
+
+export interface RowMergeJob {
+  readonly name: string;
+  readonly sides: MergeSides;
+  readonly tables: BySide<Table>;
+  readonly merged: MergedSchema;
+  readonly artifacts: Artifacts;
+  readonly options: MergeOptions;
+}
+
+export interface MergedRows {
+  readonly rows: Tree;
+  /** Whether a change of columns made us visit every row. Otherwise all three sides' tuples fit the merged schema. */
+  readonly rewritten: boolean;
+}
+
+type Versions = BySide<Uint8Array | undefined>;
+
+const SIDES = ['base', 'ours', 'theirs'] as const;
+
+export function mergeRows(job: RowMergeJob): MergedRows {
+  return new RowMerge(job).run();
+}
+
+class RowMerge {
+  readonly #job: RowMergeJob;
+  readonly #merger: RowMerger;
+  readonly #codec;
+  /** The fields that are NOT NULL now, but nullable or missing on a side. */
+  readonly #tightened: readonly { field: number; name: string }[];
+
+  constructor(job: RowMergeJob) {
+    const { tables, merged } = job;
+    this.#job = job;
+    this.#merger = new RowMerger(tables, merged, job.options);
+    this.#codec = rowCodecOf(merged.schema);
+    this.#tightened = this.#codec.valueColumns.flatMap((position, field) => {
+      const column = merged.schema.columns[position];
+      if (!column || column.nullable) return [];
+      const allowsNull = (side: Side) => tables[side].schema.columns[merged.lineages[position][side]]?.nullable ?? true;
+      return allowsNull('ours') || allowsNull('theirs') ? [{ field, name: column.name }] : [];
+    });
+  }
+
+  run(): MergedRows {
+    const rewritten = this.#tightened.length > 0 || !SIDES.every((side) => this.#merger.fits(side));
+    return { rows: rewritten ? this.#mergeEveryRow() : this.#mergeChangedRows(), rewritten };
+  }
+
+  #mergeChangedRows(): Tree {
+    const [base, ours, theirs] = SIDES.map((side) => this.#job.tables[side].rows.withFormat(this.#codec.format));
+    return mergeTrees(base, ours, theirs, {
+      resolveEqualChanges: this.#codec.keyless,
+      resolve: (collision) => {
+        const value = this.#collide(collision.key, collision);
+        return value === CONFLICT ? collision.ours : value;
+      },
+    });
+  }
+
+  /** Two changes to a keyless row's count conflict even when they agree: both may have meant their own copy. */
+  #collide(key: Uint8Array, row: Versions): Uint8Array | undefined | typeof CONFLICT {
+    const { artifacts, sides } = this.#job;
+    let value = this.#codec.keyless ? CONFLICT : this.#merger.merge(key, row);
+    if (value === CONFLICT) value = this.#askCaller(key, row);
+    if (value === CONFLICT) artifacts.addConflict(key, sides.theirs.source, sides.base.source);
+    return value;
+  }
+
+  #askCaller(key: Uint8Array, row: Versions): Uint8Array | undefined | typeof CONFLICT {
+    const { name, tables, merged, options } = this.#job;
+    if (!options.resolveRow) return CONFLICT;
+    const [base, ours, theirs] = SIDES.map((side) => {
+      const tuple = row[side];
+      return tuple && this.#codec.decode(key, this.#merger.adopt(side, key, tuple), tables.ours.store);
+    });
+    const answer = options.resolveRow({ table: name, schema: merged.schema, key, base, ours, theirs });
+    if (answer === undefined) return CONFLICT;
+    if (answer === 'delete') return undefined;
+    if (typeof answer === 'string') return this.#adopt(answer, key, row[answer]);
+    return this.#merger.encode(this.#codec.keyless ? ((ours ?? theirs ?? base) as Row) : answer);
+  }
+
+  #mergeEveryRow(): Tree {
+    const { tables } = this.#job;
+    const { store } = tables.ours;
+    const { format } = this.#codec;
+    const builder = new TreeBuilder(store, format);
+    const cursors = SIDES.map((side) => tables[side].rows.scan());
+    const nextKey = (cursor: EntryCursor): Uint8Array | undefined => (cursor.next() ? cursor.key() : undefined);
+    const keys = cursors.map(nextKey);
+    const reshaped = { ours: this.#reshaped('ours'), theirs: this.#reshaped('theirs') };
+    for (;;) {
+      const least = keys.reduce((a, b) => (!a || (b && compareKeys(format.order, b, a, store) < 0) ? b : a));
+      if (!least) return new Tree(store, format, builder.finish());
+      const held = keys.map((key) =>
+        key && (key === least || compareKeys(format.order, key, least, store) === 0) ? key : undefined,
+      );
+      const [base, ours, theirs] = held.map((key, at) => key && cursors[at].value());
+      const key = (held[1] && !(held[0] && equalBytes(held[0], held[1])) ? held[1] : held[2]) ?? least;
+      const value = this.#settle(key, { base, ours, theirs }, reshaped);
+      if (value) builder.add(key, value);
+      for (const [at, cursor] of cursors.entries()) if (held[at]) keys[at] = nextKey(cursor);
+    }
+  }
+
+  /** Whether a side changed the columns, so that a tuple equal to the base's may still be another row. */
+  #reshaped(side: 'ours' | 'theirs'): boolean {
+    const { tables, merged } = this.#job;
+    if (this.#codec.keyless) return false;
+    return merged.lineages.some((lineage) => {
+      const [old, now] = [tables.base.schema.columns[lineage.base], tables[side].schema.columns[lineage[side]]];
+      return (
+        lineage.base !== lineage[side] ||
+        old?.encoding !== now?.encoding ||
+        JSON.stringify(old?.type) !== JSON.stringify(now?.type)
+      );
+    });
+  }
+
+  #settle(
+    key: Uint8Array,
+    row: Versions,
+    reshaped: Readonly<Record<'ours' | 'theirs', boolean>>,
+  ): Uint8Array | undefined {
+    const changed = (side: 'ours' | 'theirs'): boolean => {
+      const tuple = row[side];
+      return row.base && tuple ? reshaped[side] || !equalBytes(row.base, tuple) : row.base !== tuple;
+    };
+    const ourRow = (): Uint8Array | undefined => this.#admit(key, this.#adopt('ours', key, row.ours), 'ours');
+    if (!changed('theirs')) return ourRow();
+    if (!changed('ours'))
+      return row.theirs && (this.#admit(key, this.#adopt('theirs', key, row.theirs), 'theirs') ?? ourRow());
+    const value = this.#collide(key, row);
+    return value === CONFLICT ? this.#adopt('ours', key, row.ours) : this.#admit(key, value, 'ours');
+  }
+
+  #adopt(side: Side, key: Uint8Array, tuple: Uint8Array | undefined): Uint8Array | undefined {
+    const adopted = tuple && this.#merger.adopt(side, key, tuple);
+    if (!this.#codec.keyless || !tuple || !adopted || equalBytes(tuple, adopted)) return adopted;
+    const { name } = this.#job;
+    throw new MergeRefusal(
+      'keyless-columns-moved',
+      name,
+      `Table ${name} has no primary key, so its rows cannot be followed through a change of columns. Make the same change on both sides first.`,
+    );
+  }
+
+  /** A row with NULL in a NOT NULL column cannot be stored, so it is kept only in its violation. */
+  #admit(key: Uint8Array, value: Uint8Array | undefined, side: Side): Uint8Array | undefined {
+    if (!value) return undefined;
+    const nulls = this.#tightened.filter(({ field }) => fieldBytes(value, field) === undefined);
+    if (nulls.length === 0) return value;
+    const constraint = brokenConstraint('not null', { Columns: nulls.map(({ name }) => name) });
+    this.#job.artifacts.addViolation(key, value, this.#job.sides[side].source, constraint);
+    return undefined;
+  }
+}
