@@ -1,2 +1,17 @@
+export type { Access } from './engine/access.ts';
+export type { FoundTable } from './engine/catalog.ts';
+export type { ResultSink } from './engine/drive.ts';
+export { Engine, type EngineOptions } from './engine/engine.ts';
 export * from './engine/execution.ts';
+export { type Parameter, typedParameter } from './engine/parameters.ts';
+export type { PreparedStatement } from './engine/prepared-statement.ts';
+export type { RowEvent, RowTriggers } from './engine/row-triggers.ts';
+export type { QueryResult, Session } from './engine/session.ts';
+export type { SessionOptions, StatementContext, StoredPrograms } from './engine/statement-context.ts';
+export { SqlError, unsupported } from './errors.ts';
+export { MemorySource } from './memory/memory-source.ts';
+export * from './parser/index.ts';
 export * from './source/index.ts';
+export { MYSQL_VERSION } from './variables/definitions.ts';
+export { compileStored } from './ddl/stored-expressions.ts';
+export { converter, type ScalarFunction, storeConverter, truthTest } from './expressions/index.ts';

@@ -1,0 +1,46 @@
+import type { CompiledStatement, Execution } from '../engine/execution.ts';
+import { compileSubordinateQuery } from '../engine/parts.ts';
+import type { StatementContext } from '../engine/statement-context.ts';
+import { SqlError } from '../errors.ts';
+import type { Delete, SelectItem } from '../parser/index.ts';
+import { PAUSE } from '../source/index.ts';
+import { aliasOf, MatchedTable, tablesIn } from './matched-rows.ts';
+import { rowsReadBy } from './rows-read.ts';
+import { readAhead } from './spool.ts';
+
+export function compileDelete(statement: Delete, context: StatementContext): CompiledStatement {
+  const tables = tablesIn(statement.from);
+  const named = statement.targets?.map(({ name }) => {
+    const table = tables.find((table) => aliasOf(table).toLowerCase() === name.toLowerCase());
+    if (!table) throw new SqlError(1109, `Unknown table '${name}' in MULTI DELETE`);
+    return table;
+  });
+  const items: SelectItem[] = [];
+  const targets = [...new Set(named ?? tables)].map(
+    (table) => new MatchedTable(table, 'DELETE', items, tables.length > 1, context),
+  );
+  const triggers = targets.map(({ editor }) => editor.triggers('delete'));
+  const query = compileSubordinateQuery(rowsReadBy(statement, items), context);
+
+  function* run(): Execution {
+    MatchedTable.openAll(targets);
+    let affectedRows = 0;
+    for (const batch of readAhead(query, context)) {
+      for (const values of batch) {
+        for (let i = 0; i < targets.length; i++) {
+          const { editor } = targets[i];
+          for (const row of targets[i].rowsOf(values)) {
+            triggers[i].before?.(row, undefined);
+            if (!statement.ignore) editor.delete(row);
+            else if (!editor.attempt(() => editor.delete(row))) continue;
+            affectedRows++;
+            triggers[i].after?.(row, undefined);
+          }
+        }
+      }
+      yield PAUSE;
+    }
+    yield { kind: 'outcome', affectedRows };
+  }
+  return { run };
+}

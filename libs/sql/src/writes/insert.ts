@@ -1,0 +1,167 @@
+import type { Row } from '@rowhouse/values';
+import type { RowColumn } from '../binder/environment.ts';
+import { environmentOf } from '../engine/environment.ts';
+import type { CompiledStatement, Execution } from '../engine/execution.ts';
+import { compileSubordinateQuery } from '../engine/parts.ts';
+import type { StatementContext } from '../engine/statement-context.ts';
+import { SqlError } from '../errors.ts';
+import { compileExpression } from '../executor/index.ts';
+import { type Evaluator, NULL_LITERAL, numberLiteral, storeConverter, stringLiteral } from '../expressions/index.ts';
+import { type ColumnReference, descendantsOf, type Expression, type Insert, type Query } from '../parser/index.ts';
+import { columnPosition, PAUSE, type TableSchema } from '../source/index.ts';
+import { RowInserter } from './row-inserter.ts';
+import { cannotAssignGenerated, rowColumnsOf, storing } from './row-rules.ts';
+import { RowUpdater } from './row-updater.ts';
+import { readAhead } from './spool.ts';
+import { TableEditor } from './table-editor.ts';
+import { requireColumn, writeTarget } from './write-target.ts';
+
+const ROWS_BETWEEN_PAUSES = 256;
+
+function wrongValueCount(row: number): SqlError {
+  return new SqlError(1136, `Column count doesn't match value count at row ${row}`);
+}
+
+/** The positions of the named columns, or else of all that are visible. */
+export function givenColumns(schema: TableSchema, names: readonly string[] | undefined): number[] {
+  if (!names) return [...schema.columns.keys()].filter((position) => !schema.columns[position].hidden);
+  const positions = names.map((name) => requireColumn(schema, name));
+  const repeated = positions.findIndex((position, i) => positions.indexOf(position) !== i);
+  if (repeated !== -1) throw new SqlError(1110, `Column '${names[repeated]}' specified twice`);
+  return positions;
+}
+
+function compileOnDuplicate(
+  insert: Insert,
+  editor: TableEditor,
+  given: readonly number[],
+  extra: readonly RowColumn[],
+  context: StatementContext,
+): RowUpdater | undefined {
+  if (!insert.onDuplicate) return undefined;
+  const { schema } = editor.target.table;
+  const stored = rowColumnsOf(editor.target);
+  const refused = stored.map((column, position) => {
+    const name = insert.rowAlias?.columns?.[given.indexOf(position)] ?? column.schema.name;
+    return { schema: { ...column.schema, name }, table: insert.rowAlias?.name, inserted: true };
+  });
+  const row = [...stored, ...refused, ...extra];
+  const env = environmentOf(context);
+  const assignments = insert.onDuplicate.map(({ column, value }) => ({
+    position: requireColumn(schema, column.name),
+    value,
+  }));
+  return new RowUpdater(editor, assignments, (value) => compileExpression(value, row, env), insert.ignore, context);
+}
+
+function compileRows(
+  insert: Insert,
+  rows: readonly (readonly Expression[])[],
+  editor: TableEditor,
+  context: StatementContext,
+): CompiledStatement {
+  const { name, schema } = editor.target.table;
+  const given = givenColumns(schema, insert.columns?.length || rows[0].length > 0 ? insert.columns : []);
+  const rowColumns = rowColumnsOf(editor.target);
+  const env = environmentOf(context);
+
+  function compileCell(value: Expression, position: number): Evaluator {
+    const column = schema.columns[position];
+    if (value.kind === 'default' && !value.column) return editor.rules.defaultOf(position);
+    if (column.generated) throw cannotAssignGenerated(column, name);
+    // A dump is millions of literals, which need no binding or planning.
+    const literal =
+      value.kind === 'number'
+        ? numberLiteral(value.text)
+        : value.kind === 'string'
+          ? stringLiteral(value.value, context, value.charset)
+          : value.kind === 'null'
+            ? NULL_LITERAL
+            : undefined;
+    if (literal) return () => storeConverter(literal, column, context)(literal.constant);
+    return storing(compileExpression(value, rowColumns, env), column, context);
+  }
+
+  const compiled = rows.map((row, i) => {
+    if (row.length !== given.length) throw wrongValueCount(i + 1);
+    return row.map((value, j) => compileCell(value, given[j]));
+  });
+  const onDuplicate = compileOnDuplicate(insert, editor, given, [], context);
+  const inserter = new RowInserter(editor, { ...insert, given, onDuplicate, singleRow: rows.length === 1 }, context);
+  function* run(): Execution {
+    inserter.open();
+    for (const cells of compiled) {
+      const row = inserter.newRow();
+      for (let i = 0; i < cells.length; i++) row[given[i]] = cells[i](row);
+      inserter.add(row);
+      if (inserter.records % ROWS_BETWEEN_PAUSES === 0) yield PAUSE;
+    }
+    yield inserter.finish();
+  }
+  return { run };
+}
+
+/** The columns of the query's own tables that ON DUPLICATE KEY UPDATE names. */
+function sourceColumnsRead(
+  insert: Insert,
+  query: Query,
+  schema: TableSchema,
+  context: StatementContext,
+): ColumnReference[] {
+  if (query.kind !== 'select' || query.groupBy || query.distinct) return [];
+  const isTarget = ({ table, name }: ColumnReference): boolean =>
+    table === undefined ? columnPosition(schema, name) !== -1 : table.toLowerCase() === insert.table.name.toLowerCase();
+  const named = (insert.onDuplicate ?? [])
+    .flatMap(({ value }) => [...descendantsOf(value)])
+    .filter((node) => node.kind === 'column')
+    .filter((column) => !isTarget(column) && !context.scope?.read(column));
+  return [...new Map(named.map((column) => [`${column.table}.${column.name}`.toLowerCase(), column])).values()];
+}
+
+function compileFromQuery(
+  insert: Insert,
+  source: Query,
+  editor: TableEditor,
+  context: StatementContext,
+): CompiledStatement {
+  const { name, schema } = editor.target.table;
+  const given = givenColumns(schema, insert.columns?.length ? insert.columns : undefined);
+  const read = sourceColumnsRead(insert, source, schema, context);
+  const extraItems = read.map((expression) => ({ kind: 'expression', expression, text: '' }) as const);
+  const query = compileSubordinateQuery(
+    source.kind === 'select' ? { ...source, items: [...source.items, ...extraItems] } : source,
+    context,
+  );
+  if (query.columns.length !== given.length + read.length) throw wrongValueCount(1);
+  const converters = given.map((position, i) => {
+    const column = schema.columns[position];
+    if (column.generated) throw cannotAssignGenerated(column, name);
+    return storeConverter(query.columns[i], column, context);
+  });
+  const extra = read.map(({ table, name }, i) => ({ table, schema: { ...query.columns[given.length + i], name } }));
+  const onDuplicate = compileOnDuplicate(insert, editor, given, extra, context);
+  const inserter = new RowInserter(editor, { ...insert, given, onDuplicate }, context);
+  function add(values: Row): void {
+    const row = inserter.newRow();
+    for (let i = 0; i < given.length; i++) row[given[i]] = converters[i](values[i]);
+    inserter.add(row, onDuplicate && values.slice(given.length));
+  }
+  function* run(): Execution {
+    inserter.open();
+    for (const batch of readAhead(query, context)) {
+      for (const values of batch) add(values);
+      yield PAUSE;
+    }
+    yield inserter.finish();
+  }
+  return { run };
+}
+
+export function compileInsert(insert: Insert, context: StatementContext): CompiledStatement {
+  const privileges = ['INSERT', ...(insert.replace ? ['DELETE'] : []), ...(insert.onDuplicate ? ['UPDATE'] : [])];
+  const editor = new TableEditor(writeTarget(insert.table, privileges, context), context);
+  const { source } = insert;
+  return source.kind === 'rows'
+    ? compileRows(insert, source.rows, editor, context)
+    : compileFromQuery(insert, source.query, editor, context);
+}

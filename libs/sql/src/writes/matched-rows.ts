@@ -1,0 +1,102 @@
+import { hashKeyFor, isText, type Row } from '@rowhouse/values';
+import type { StatementContext } from '../engine/statement-context.ts';
+import { SqlError } from '../errors.ts';
+import type { SelectItem, TableExpression } from '../parser/index.ts';
+import { primaryKeyOf, type Table, type TableWriter } from '../source/index.ts';
+import { type Cascades, TableEditor } from './table-editor.ts';
+import { writeTarget } from './write-target.ts';
+
+export type Leaf = Exclude<TableExpression, { kind: 'join' }>;
+
+export function tablesIn(from: TableExpression): Leaf[] {
+  return from.kind === 'join' ? [...tablesIn(from.left), ...tablesIn(from.right)] : [from];
+}
+
+export function aliasOf(table: Leaf): string {
+  return table.kind === 'table' || table.kind === 'tableFunction' ? (table.alias ?? table.name) : table.alias;
+}
+
+/** One table that an UPDATE or DELETE changes, and where its columns stand in the rows of the statement's query. */
+export class MatchedTable {
+  readonly editor: TableEditor;
+  readonly alias: string;
+  readonly #start: number;
+  readonly #width: number;
+  readonly #joined: boolean;
+  #remaining: ((row: Row) => number) | undefined;
+
+  /** Appends the table's columns to `items`. */
+  constructor(table: Leaf, verb: 'UPDATE' | 'DELETE', items: SelectItem[], joined: boolean, context: StatementContext) {
+    this.alias = aliasOf(table);
+    if (table.kind !== 'table' || table.asOf)
+      throw new SqlError(1288, `The target table ${this.alias} of the ${verb} is not updatable`);
+    this.editor = new TableEditor(writeTarget(table, [verb], context), context);
+    const { columns } = this.editor.target.table.schema;
+    this.#start = items.length;
+    this.#width = columns.length;
+    this.#joined = joined;
+    const database = table.alias ? undefined : table.database;
+    for (const { name } of columns) {
+      items.push({ kind: 'expression', expression: { kind: 'column', database, table: this.alias, name }, text: '' });
+    }
+  }
+
+  /** Starts a run of the statement. */
+  static openAll(targets: readonly MatchedTable[]): TableWriter[] {
+    const cascades: Cascades = new Map();
+    return targets.map((target) => {
+      const { editor } = target;
+      const { name } = editor.target.table;
+      // Under two aliases, each must see what was done through the other, as after a cascade.
+      if (targets.some((other) => other !== target && other.editor.target.table.name === name))
+        cascades.set(name, editor);
+      target.#remaining = target.#joined ? onceEach(editor.target.table) : undefined;
+      return editor.open(cascades);
+    });
+  }
+
+  /** The stored rows that a row of the query stands for. A join may match one many times, or pad with NULLs instead. */
+  *rowsOf(matched: Row): Generator<Row> {
+    const read = matched.length === this.#width ? matched : matched.slice(this.#start, this.#start + this.#width);
+    for (let copies = this.#remaining?.(read) ?? 1; copies > 0; copies--) {
+      const row = this.editor.current(read);
+      if (row) yield row;
+    }
+  }
+}
+
+/** Equal only for rows that are stored alike in these columns. */
+function identityOf(table: Table, columns: readonly number[]): (row: Row) => string {
+  const keys = columns.map((column) => {
+    const { type } = table.schema.columns[column];
+    return isText(type) ? String : hashKeyFor(type);
+  });
+  return (row) =>
+    JSON.stringify(columns.map((column, i) => (row[column] === null ? null : String(keys[i](row[column])))));
+}
+
+/** Gives how many stored rows equal a row the first time that it is asked, and 0 from then on. */
+function onceEach(table: Table): (row: Row) => number {
+  const primaryKey = primaryKeyOf(table.schema);
+  const columns = primaryKey?.columns ?? [...table.schema.columns.keys()];
+  const identity = identityOf(table, columns);
+  if (primaryKey) {
+    const seen = new Set<string>();
+    return (row) => {
+      const key = identity(row);
+      if (row[columns[0]] === null || seen.has(key)) return 0;
+      seen.add(key);
+      return 1;
+    };
+  }
+  const copies = new Map<string, number>();
+  for (const batch of table.prepareScan({ columns })({})) {
+    for (const key of batch.map(identity)) copies.set(key, (copies.get(key) ?? 0) + 1);
+  }
+  return (row) => {
+    const key = identity(row);
+    const count = copies.get(key) ?? 0;
+    copies.delete(key);
+    return count;
+  };
+}

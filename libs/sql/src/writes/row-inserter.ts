@@ -1,0 +1,142 @@
+import { type Integer, integerRange, type Row } from '@rowhouse/values';
+import type { Outcome } from '../engine/execution.ts';
+import type { RowTriggers } from '../engine/row-triggers.ts';
+import type { StatementContext } from '../engine/statement-context.ts';
+import { SqlError } from '../errors.ts';
+import type { Evaluator } from '../expressions/index.ts';
+import type { TableWriter } from '../source/index.ts';
+import type { RowUpdater } from './row-updater.ts';
+import type { TableEditor } from './table-editor.ts';
+
+export interface InsertOptions {
+  /** The columns that each row is given. The others take their defaults. */
+  readonly given: readonly number[];
+  readonly ignore: boolean;
+  readonly replace: boolean;
+  readonly onDuplicate?: RowUpdater;
+  /** A lone row may not put NULL in a NOT NULL column, even outside strict mode. */
+  readonly singleRow?: boolean;
+}
+
+const NO_EXTRA: Row = [];
+
+/** Adds rows for INSERT, REPLACE and LOAD DATA, and counts them as MySQL does. */
+export class RowInserter {
+  readonly #editor: TableEditor;
+  readonly #options: InsertOptions;
+  readonly #context: StatementContext;
+  readonly #blank: Row;
+  readonly #defaults: readonly { readonly position: number; readonly evaluate: Evaluator }[];
+  readonly #counted: number;
+  readonly #triggers: RowTriggers;
+  readonly #deleteTriggers: RowTriggers;
+  #writer: TableWriter | undefined;
+  #records = 0;
+  #affected = 0;
+  #duplicates = 0;
+  #firstGenerated: Integer | undefined;
+  #lastId: Integer = 0;
+  #priorInsertId: Integer = 0;
+
+  constructor(editor: TableEditor, options: InsertOptions, context: StatementContext) {
+    const { columns } = editor.target.table.schema;
+    this.#editor = editor;
+    this.#options = options;
+    this.#context = context;
+    this.#blank = columns.map(() => null);
+    this.#defaults = [...columns.keys()]
+      .filter((position) => !options.given.includes(position))
+      .map((position) => ({ position, evaluate: editor.rules.defaultOf(position) }));
+    this.#counted = columns.findIndex((column) => column.autoIncrement);
+    this.#triggers = editor.triggers('insert');
+    this.#deleteTriggers = options.replace ? editor.triggers('delete') : {};
+  }
+
+  open(): void {
+    this.#writer = this.#editor.open();
+    this.#records = this.#affected = this.#duplicates = this.#lastId = 0;
+    this.#firstGenerated = undefined;
+    this.#priorInsertId = this.#context.lastInsertId;
+  }
+
+  get records(): number {
+    return this.#records;
+  }
+
+  /** Starts the next row. The caller fills in the given columns, then calls `add`. */
+  newRow(): Row {
+    this.#context.rowNumber = ++this.#records;
+    return this.#blank.slice();
+  }
+
+  /** `extra` is what ON DUPLICATE KEY UPDATE may read, after the stored row and the refused one. */
+  add(row: Row, extra = NO_EXTRA): void {
+    for (const { position, evaluate } of this.#defaults) row[position] = evaluate(row);
+    if (this.#triggers.before) {
+      if (this.#wantsNumber(row)) row[this.#counted] = this.#context.hasSqlMode('NO_AUTO_VALUE_ON_ZERO') ? null : 0;
+      this.#triggers.before(undefined, row);
+    }
+    const generated = this.#wantsNumber(row) ? this.#takeNumber(row) : undefined;
+    if (!this.#options.ignore) this.#place(row, extra, generated);
+    else if (!this.#editor.attempt(() => this.#place(row, extra, generated))) this.#duplicates++;
+  }
+
+  #wantsNumber(row: Row): boolean {
+    if (this.#counted === -1) return false;
+    const value = row[this.#counted];
+    return value === null || (value === 0 && !this.#context.hasSqlMode('NO_AUTO_VALUE_ON_ZERO'));
+  }
+
+  #takeNumber(row: Row): Integer {
+    const number = (this.#writer as TableWriter).takeAutoIncrement();
+    const { type } = this.#editor.target.table.schema.columns[this.#counted];
+    if (type.kind === 'integer' && number > integerRange(type)[1]) {
+      throw new SqlError(1467, 'Failed to read auto-increment value from storage engine');
+    }
+    row[this.#counted] = number;
+    return number;
+  }
+
+  #place(row: Row, extra: Row, generated: Integer | undefined): void {
+    const editor = this.#editor;
+    const writer = this.#writer as TableWriter;
+    const { replace, onDuplicate, ignore, singleRow } = this.#options;
+    editor.rules.complete(row, ignore || !singleRow);
+    for (let collision = editor.collision(row); collision; collision = editor.collision(row)) {
+      if (onDuplicate) {
+        const changed = onDuplicate.apply(writer, collision.row, row.concat(extra));
+        this.#affected += changed ? 2 : this.#context.options.countFoundRows ? 1 : 0;
+        this.#duplicates += changed ? 1 : 0;
+        if (changed && this.#counted !== -1) this.#lastId = collision.row[this.#counted] as Integer;
+        return;
+      }
+      if (!replace) throw editor.refusal(collision, row);
+      this.#deleteTriggers.before?.(collision.row, undefined);
+      editor.delete(collision.row);
+      this.#deleteTriggers.after?.(collision.row, undefined);
+      this.#affected++;
+      this.#duplicates++;
+    }
+    editor.insert(row);
+    this.#affected++;
+    this.#firstGenerated ??= generated;
+    if (this.#counted !== -1) {
+      this.#lastId = row[this.#counted] as Integer;
+      if (generated === undefined) writer.passAutoIncrement(this.#lastId);
+    }
+    this.#triggers.after?.(undefined, row);
+  }
+
+  finish(): Outcome {
+    const context = this.#context;
+    const chosenByStatement = context.lastInsertId === this.#priorInsertId ? undefined : context.lastInsertId;
+    context.lastInsertId = this.#firstGenerated ?? context.lastInsertId;
+    const info = `Records: ${this.#records}  Duplicates: ${this.#duplicates}  Warnings: ${context.diagnostics.count}`;
+    return {
+      kind: 'outcome',
+      affectedRows: this.#affected,
+      insertId: this.#firstGenerated ?? chosenByStatement ?? this.#lastId,
+      info: this.#options.singleRow ? undefined : info,
+    };
+  }
+}

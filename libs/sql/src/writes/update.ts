@@ -1,0 +1,96 @@
+import type { RowColumn } from '../binder/environment.ts';
+import { misplacedAggregate } from '../binder/errors.ts';
+import { environmentOf } from '../engine/environment.ts';
+import type { CompiledStatement, Execution } from '../engine/execution.ts';
+import { compileSubordinateQuery } from '../engine/parts.ts';
+import type { StatementContext } from '../engine/statement-context.ts';
+import { SqlError } from '../errors.ts';
+import { compileExpression } from '../executor/index.ts';
+import type { Expression as CompiledExpression } from '../expressions/index.ts';
+import { isAggregate } from '../functions/aggregates.ts';
+import { type ColumnReference, descendantsOf, type Expression, type SelectItem, type Update } from '../parser/index.ts';
+import { columnPosition, PAUSE } from '../source/index.ts';
+import { aliasOf, type Leaf, MatchedTable, tablesIn } from './matched-rows.ts';
+import { rowColumnsOf } from './row-rules.ts';
+import { type ColumnAssignment, RowUpdater } from './row-updater.ts';
+import { rowsReadBy } from './rows-read.ts';
+import { readAhead } from './spool.ts';
+import { requireColumn, unknownField } from './write-target.ts';
+
+function ownerOf(column: ColumnReference, tables: readonly Leaf[], context: StatementContext): Leaf {
+  const hasColumn = (table: Leaf): boolean => {
+    const found = table.kind === 'table' ? context.catalog.findTable(table) : undefined;
+    return found !== undefined && columnPosition(found.table.schema, column.name) !== -1;
+  };
+  const owners = tables.filter((table) =>
+    column.table
+      ? aliasOf(table).toLowerCase() === column.table.toLowerCase()
+      : tables.length === 1 || hasColumn(table),
+  );
+  if (owners.length > 1) throw new SqlError(1052, `Column '${column.name}' in field list is ambiguous`);
+  if (owners.length === 0) throw unknownField(column.table ? `${column.table}.${column.name}` : column.name);
+  return owners[0];
+}
+
+/** A value that reads other rows is computed by the statement's query, before any row changes. */
+function readsOtherRows(value: Expression, joined: boolean): boolean {
+  const nodes = [...descendantsOf(value)];
+  if (nodes.some((node) => node.kind === 'call' && (node.over || isAggregate(node.name)))) throw misplacedAggregate();
+  return nodes.some((node) => 'query' in node || (joined && node.kind === 'column'));
+}
+
+export function compileUpdate(update: Update, context: StatementContext): CompiledStatement {
+  const tables = tablesIn(update.from);
+  const joined = tables.length > 1;
+  const items: SelectItem[] = [];
+  const targets = new Map<Leaf, { matched: MatchedTable; assignments: ColumnAssignment[] }>();
+  for (const { column, value } of update.assignments) {
+    const owner = ownerOf(column, tables, context);
+    const target = targets.get(owner) ?? {
+      matched: new MatchedTable(owner, 'UPDATE', items, joined, context),
+      assignments: [],
+    };
+    target.assignments.push({ position: requireColumn(target.matched.editor.target.table.schema, column.name), value });
+    targets.set(owner, target);
+  }
+  const firstComputed = items.length;
+  const computed = update.assignments.map(({ value }) => value).filter((value) => readsOtherRows(value, joined));
+  items.push(...computed.map((expression) => ({ kind: 'expression', expression, text: '' }) as const));
+  const query = compileSubordinateQuery(rowsReadBy(update, items), context);
+
+  const env = environmentOf(context);
+  function compileValue(value: Expression, row: readonly RowColumn[]): CompiledExpression {
+    const slot = computed.indexOf(value);
+    if (slot === -1) return compileExpression(value, row, env);
+    const { type, nullable } = query.columns[firstComputed + slot];
+    return { type, nullable, evaluate: (values) => values[row.length + slot] };
+  }
+  const steps = [...targets.values()].map(({ matched, assignments }) => {
+    const row = rowColumnsOf(matched.editor.target, matched.alias);
+    return {
+      matched,
+      updater: new RowUpdater(matched.editor, assignments, (value) => compileValue(value, row), update.ignore, context),
+    };
+  });
+
+  function* run(): Execution {
+    const writers = MatchedTable.openAll(steps.map((step) => step.matched));
+    let found = 0;
+    let changed = 0;
+    for (const batch of readAhead(query, context)) {
+      for (const values of batch) {
+        const extra = values.slice(firstComputed);
+        for (let i = 0; i < steps.length; i++) {
+          for (const row of steps[i].matched.rowsOf(values)) {
+            context.rowNumber = ++found;
+            if (steps[i].updater.apply(writers[i], row, extra)) changed++;
+          }
+        }
+      }
+      yield PAUSE;
+    }
+    const info = `Rows matched: ${found}  Changed: ${changed}  Warnings: ${context.diagnostics.count}`;
+    yield { kind: 'outcome', affectedRows: context.options.countFoundRows ? found : changed, info };
+  }
+  return { run };
+}
