@@ -1,3 +1,6 @@
+export type { AccountRecord } from './accounts/account.ts';
+export { type AccountStore, Accounts, type AccountsOptions } from './accounts/accounts.ts';
+export { compileStored } from './ddl/stored-expressions.ts';
 export type { Access } from './engine/access.ts';
 export type { FoundTable } from './engine/catalog.ts';
 export type { ResultSink } from './engine/drive.ts';
@@ -9,9 +12,9 @@ export type { RowEvent, RowTriggers } from './engine/row-triggers.ts';
 export type { QueryResult, Session } from './engine/session.ts';
 export type { SessionOptions, StatementContext, StoredPrograms } from './engine/statement-context.ts';
 export { SqlError, unsupported } from './errors.ts';
+export { converter, type ScalarFunction, storeConverter, truthTest } from './expressions/index.ts';
 export { MemorySource } from './memory/memory-source.ts';
 export * from './parser/index.ts';
+export { printColumn, printCreateTable, printForeignKey, printIndex } from './show/create-table.ts';
 export * from './source/index.ts';
 export { MYSQL_VERSION } from './variables/definitions.ts';
-export { compileStored } from './ddl/stored-expressions.ts';
-export { converter, type ScalarFunction, storeConverter, truthTest } from './expressions/index.ts';

@@ -1,6 +1,7 @@
+import { runAccountStatement } from '../accounts/index.ts';
 import { effectOfDdl, runDdl } from '../ddl/index.ts';
-import { unsupported } from '../errors.ts';
 import type { Statement } from '../parser/index.ts';
+import { runMaintenance, runShow } from '../show/index.ts';
 import { compileCall, effectOfCall } from '../statements/call.ts';
 import { compileExplain, compileQueryStatement } from '../statements/query.ts';
 import { runSessionStatement } from '../statements/session.ts';
@@ -70,11 +71,25 @@ export function routeOf(statement: Statement, context: StatementContext): Route 
     case 'createView':
     case 'dropView':
       return interpreted(effectOfDdl(statement), () => runDdl(statement, context));
+    case 'show':
+      return interpreted('read', () => runShow(statement, context));
+    case 'maintainTables':
+      return interpreted('read', () => runMaintenance(statement, context));
+    case 'createUser':
+    case 'alterUser':
+    case 'dropUser':
+    case 'renameUser':
+    case 'grant':
+    case 'revoke':
+    case 'grantRole':
+    case 'revokeRole':
+    case 'setRole':
+      return interpreted(statement.kind === 'setRole' ? 'read' : 'definition', () =>
+        runAccountStatement(statement, context),
+      );
     case 'extension': {
       const programs = context.server.programs as StoredPrograms;
       return { effect: programs.effectOf(statement.node), compile: () => programs.compile(statement.node, context) };
     }
-    default:
-      throw unsupported(statement.kind);
   }
 }

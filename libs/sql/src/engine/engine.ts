@@ -1,6 +1,8 @@
 import type { Value } from '@rowhouse/values';
+import type { Accounts } from '../accounts/accounts.ts';
 import type { ScalarFunction } from '../expressions/expression.ts';
 import { createFunctionRegistry } from '../functions/index.ts';
+import { systemDatabases } from '../information-schema/index.ts';
 import type { DataSource } from '../source/index.ts';
 import { BUILT_IN_VARIABLES } from '../variables/definitions.ts';
 import { VariableStore } from '../variables/variable-store.ts';
@@ -13,6 +15,8 @@ export interface EngineOptions {
   /** Added to the built-in functions, by name in lower case. */
   readonly functions?: Readonly<Record<string, ScalarFunction>>;
   readonly programs?: StoredPrograms;
+  /** What CREATE USER and GRANT change. Without it they are refused. */
+  readonly accounts?: Accounts;
   /** Starting values of global system variables, such as `read_only` and `version`. */
   readonly variables?: Readonly<Record<string, Value>>;
 }
@@ -23,13 +27,14 @@ export class Engine {
   readonly #sessions = new WeakMap<StatementContext, Session>();
   #lastConnectionId = 0;
 
-  constructor({ source, functions, programs, variables = {} }: EngineOptions) {
+  constructor({ source, functions, programs, accounts, variables = {} }: EngineOptions) {
     this.state = {
       source,
       programs,
       functions: createFunctionRegistry(functions),
       variables: VariableStore.global([...BUILT_IN_VARIABLES, ...(source.variables ?? [])]),
-      systemDatabases: new Map(),
+      accounts,
+      systemDatabases: systemDatabases(accounts !== undefined),
       locks: new Map(),
       sessions: new Map(),
       counters: { Connections: 0, Questions: 0, Query_errors: 0, Query_time_ms: 0 },

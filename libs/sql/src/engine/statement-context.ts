@@ -1,4 +1,5 @@
 import { type Charset, findCharset, type Integer, LONGTEXT, type SqlType, type Value } from '@rowhouse/values';
+import type { Accounts } from '../accounts/accounts.ts';
 import { SqlError } from '../errors.ts';
 import type { EvaluationContext } from '../expressions/context.ts';
 import type {
@@ -47,6 +48,7 @@ export interface ServerState {
   readonly source: DataSource;
   readonly functions: FunctionRegistry;
   readonly programs: StoredPrograms | undefined;
+  readonly accounts: Accounts | undefined;
   readonly variables: VariableStore;
   readonly systemDatabases: ReadonlyMap<string, (context: StatementContext) => Database>;
   readonly locks: LockTable;

@@ -28,7 +28,7 @@ export interface LexerMode {
 }
 
 /** Versioned comments that ask for a later MySQL than this are skipped. */
-const MYSQL_VERSION = 80040;
+const MYSQL_VERSION = 80036;
 
 const LONG_SYMBOLS = /<=>|->>|<<|>>|<=|>=|<>|!=|:=|\|\||&&|->|@@/y;
 const NUMBER_TAIL = /(\.\d*)?([eE][-+]?\d+)?/y;

@@ -1,5 +1,7 @@
-import type { Expression, ParsedStatement, Statement } from './ast/index.ts';
+import type { Expression, ParsedStatement, RoutineHead, Statement, TriggerHead } from './ast/index.ts';
+import { acceptDefiner } from './grammar/ddl.ts';
 import { expression } from './grammar/expressions.ts';
+import { routineHead, triggerHead } from './grammar/program-heads.ts';
 import { innerQuery } from './grammar/queries.ts';
 import { statement } from './grammar/statements.ts';
 import { type Grammar, Parser, type SyntaxMode } from './parser.ts';
@@ -15,7 +17,7 @@ const MYSQL: Grammar = { expression, query: innerQuery, statement };
 
 let lastMode: { readonly text: string; readonly mode: SyntaxMode } | undefined;
 
-export function syntaxModeOf(sqlMode = ''): SyntaxMode {
+function syntaxModeOf(sqlMode = ''): SyntaxMode {
   if (lastMode?.text === sqlMode) return lastMode.mode;
   const flags = sqlMode.toUpperCase().split(',');
   const ansi = flags.includes('ANSI');
@@ -48,4 +50,23 @@ export function parseExpression(text: string, options: ParseOptions = {}): Expre
   const parsed = parser.expression();
   if (parser.token.type !== 'end') throw parser.expected('the end of the expression');
   return parsed;
+}
+
+function afterCreate(definition: string, options: ParseOptions): Parser {
+  const parser = new Parser(definition, 0, syntaxModeOf(options.sqlMode), MYSQL);
+  parser.expect('create');
+  acceptDefiner(parser);
+  return parser;
+}
+
+/** These two read a stored program as far as its body. */
+export function parseTriggerHead(definition: string, options: ParseOptions): TriggerHead {
+  const parser = afterCreate(definition, options);
+  parser.expect('trigger');
+  return triggerHead(parser);
+}
+
+export function parseRoutineHead(definition: string, options: ParseOptions): RoutineHead {
+  const parser = afterCreate(definition, options);
+  return routineHead(parser, parser.expectAny('procedure', 'function'));
 }

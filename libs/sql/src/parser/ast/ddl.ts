@@ -156,3 +156,35 @@ export type DdlStatement =
   | { readonly kind: 'truncateTable'; readonly table: ObjectName }
   | CreateView
   | { readonly kind: 'dropView'; readonly views: readonly ObjectName[]; readonly ifExists: boolean };
+
+/** CREATE TRIGGER up to its body, which is a stored-program front end's to read. */
+export interface TriggerHead {
+  readonly name: ObjectName;
+  readonly ifNotExists: boolean;
+  readonly timing: 'before' | 'after';
+  readonly event: 'insert' | 'update' | 'delete';
+  readonly table: ObjectName;
+  /** Where the table's name is in the source. */
+  readonly tableSpan: readonly [start: number, end: number];
+  readonly order?: { readonly place: 'follows' | 'precedes'; readonly other: string };
+  readonly bodyStart: number;
+}
+
+export interface RoutineParameter {
+  readonly mode: 'in' | 'out' | 'inout';
+  readonly name: string;
+  readonly type: TypeName;
+}
+
+/** CREATE PROCEDURE or CREATE FUNCTION up to its body. */
+export interface RoutineHead {
+  readonly type: 'procedure' | 'function';
+  readonly name: ObjectName;
+  readonly ifNotExists: boolean;
+  readonly parameters: readonly RoutineParameter[];
+  readonly returns?: TypeName;
+  readonly comment: string;
+  readonly deterministic: boolean;
+  readonly dataAccess: 'CONTAINS SQL' | 'NO SQL' | 'READS SQL DATA' | 'MODIFIES SQL DATA';
+  readonly bodyStart: number;
+}
