@@ -21,6 +21,8 @@ export interface EvaluationContext {
   readonly functions: FunctionRegistry;
   /** The values of the running statement's `?` marks. */
   readonly parameters: readonly Value[];
+  /** Differs for each statement that the session runs. */
+  readonly statementId: number;
   /** When the statement began, in microseconds since 1970, UTC. */
   readonly statementTime: number;
   /** As in `time_zone`: `SYSTEM` (which is UTC), `+02:00` or `Europe/Paris`. */

@@ -1,8 +1,8 @@
 import type { SqlType } from '@rowhouse/values';
-import { SqlError } from '../errors.ts';
+import { SqlError, unsupported } from '../errors.ts';
 import { cast } from './cast.ts';
 import type { EvaluationContext } from './context.ts';
-import type { Evaluator, Expression, Operand, ResolvedCall, Volatility } from './expression.ts';
+import type { Evaluator, Expression, Operand, ResolvedCall, ScalarFunction, Volatility } from './expression.ts';
 
 const notBuilt: Evaluator = () => {
   throw new Error('A function evaluated its arguments while it was being compiled');
@@ -40,19 +40,29 @@ export function wrongArgumentCount(name: string): SqlError {
   return new SqlError(1582, `Incorrect parameter count in the call to native function '${name}'`);
 }
 
-/** Settles an operator or a function, named in lower case, for the types of its arguments. */
-export function resolveCall(name: string, operands: readonly Operand[], context: EvaluationContext): ResolvedCall {
-  const definition = context.functions.get(name);
-  if (!definition) {
-    throw new SqlError(
-      1305,
-      `FUNCTION ${context.database === undefined ? '' : `${context.database}.`}${name} does not exist`,
-    );
-  }
+/** MySQL's spatial, vector and other functions that are known, but not implemented. */
+const UNSUPPORTED =
+  /^(?:st_|mbr|vec_|(?:multi)?(?:point|linestring|polygon)$|geom(?:etry)?collection$|distance$|\w*vector\w*$|(?:benchmark|extractvalue|updatexml|weight_string|statement_digest(?:_text)?|last_insert_uuid)$)/;
+
+export function resolveFunction(
+  definition: ScalarFunction,
+  name: string,
+  operands: readonly Operand[],
+  context: EvaluationContext,
+): ResolvedCall {
   const [least, most] = definition.arity;
   if (operands.length < least || operands.length > most) throw wrongArgumentCount(name);
   const volatility = definition.volatility ?? (operands.some(dependsOnSession) ? 'statement' : 'pure');
   return resolve(operands, volatility, (args) => definition.compile(args, context, name));
+}
+
+/** Settles an operator or a function, named in lower case, for the types of its arguments. */
+export function resolveCall(name: string, operands: readonly Operand[], context: EvaluationContext): ResolvedCall {
+  const definition = context.functions.get(name);
+  if (definition) return resolveFunction(definition, name, operands, context);
+  if (UNSUPPORTED.test(name)) throw unsupported(`the function ${name.toUpperCase()}`);
+  const qualifier = context.database === undefined ? '' : `${context.database}.`;
+  throw new SqlError(1305, `FUNCTION ${qualifier}${name} does not exist`);
 }
 
 export function resolveCast(operand: Operand, target: SqlType, context: EvaluationContext): ResolvedCall {

@@ -1,23 +1,25 @@
 import { SqlError } from '../errors.ts';
-import { complain, type EvaluationContext } from './context.ts';
+import type { EvaluationContext } from './context.ts';
 import { excerpt } from './reader.ts';
 
 /** The column that a value is being stored in, with the ways in which it may not fit. */
 export class StoreTarget {
   readonly name: string;
   readonly context: EvaluationContext;
+  private readonly alwaysStrict: boolean;
 
-  constructor(name: string, context: EvaluationContext) {
+  constructor(name: string, context: EvaluationContext, alwaysStrict: boolean) {
+    this.alwaysStrict = alwaysStrict;
     this.name = name;
     this.context = context;
   }
 
   outOfRange(): void {
-    complain(this.context, 1264, `Out of range value for ${this.place}`);
+    this.complain(1264, `Out of range value for ${this.place}`);
   }
 
   truncated(): void {
-    complain(this.context, 1265, `Data truncated for ${this.place}`);
+    this.complain(1265, `Data truncated for ${this.place}`);
   }
 
   /** For a loss that even strict mode accepts, such as rounding. */
@@ -26,12 +28,21 @@ export class StoreTarget {
   }
 
   tooLong(): void {
-    if (this.context.strict) throw new SqlError(1406, `Data too long for ${this.place}`);
+    if (this.strict) throw new SqlError(1406, `Data too long for ${this.place}`);
     this.truncated();
   }
 
   incorrect(code: 1292 | 1366, kind: string, text: string): void {
-    complain(this.context, code, `Incorrect ${kind} value: '${excerpt(text)}' for ${this.place}`);
+    this.complain(code, `Incorrect ${kind} value: '${excerpt(text)}' for ${this.place}`);
+  }
+
+  private complain(code: number, message: string): void {
+    if (this.strict) throw new SqlError(code, message);
+    this.context.warn(code, message);
+  }
+
+  private get strict(): boolean {
+    return this.alwaysStrict || this.context.strict;
   }
 
   private get place(): string {

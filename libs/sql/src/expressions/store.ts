@@ -70,9 +70,10 @@ export function storeConverter(
   from: Operand,
   column: { readonly name: string; readonly type: SqlType },
   context: EvaluationContext,
+  alwaysStrict = false,
 ): Converter {
   if (from.type.kind === 'null') return identity;
-  return converterOf(storeReader(from, column.type, new StoreTarget(column.name, context)));
+  return converterOf(storeReader(from, column.type, new StoreTarget(column.name, context, alwaysStrict)));
 }
 
 /** What a NOT NULL column holds when it is given nothing. */

@@ -141,3 +141,8 @@ export function fractionDigits({ type, constant }: Operand): number {
   const parsed: ParsedTemporal<unknown> | undefined = parseDatetime(constant);
   return Math.max(parsed?.precision ?? 0, parseTime(constant)?.precision ?? 0);
 }
+
+/** As `fractionDigits`, for an operand that counts seconds. Text is then a number of unknown scale. */
+export function secondsPrecision({ type }: Operand): number {
+  return fractionDigits({ type, nullable: true });
+}

@@ -32,7 +32,7 @@ import { wrongArgumentCount } from '../expressions/resolve.ts';
 import { cutToBytes } from '../expressions/store-strings.ts';
 import { bytesOfString, charsetOf, stringReader, stringType, textReader } from '../expressions/strings.ts';
 import { unifyTypes } from '../expressions/unify.ts';
-import { DIVISION_DIGITS, divideDecimals, outOfRange } from './arithmetic.ts';
+import { divideDecimals, divisionDigits, outOfRange } from './arithmetic.ts';
 import { andWords, orWords, xorWords } from './bits.ts';
 import { nullMemberName } from './json-building.ts';
 
@@ -116,9 +116,10 @@ function summing(average: boolean): Resolver {
       });
     }
     const { whole, scale } = digitsOf(operand);
-    const type = average ? decimalType(whole, scale + DIVISION_DIGITS) : decimalType(whole + SUM_DIGITS, scale);
+    const addedDigits = divisionDigits(context);
+    const type = average ? decimalType(whole, scale + addedDigits) : decimalType(whole + SUM_DIGITS, scale);
     const finish = (sum: Decimal, count: number) =>
-      count === 0 ? null : average ? divideDecimals(sum, new Decimal(count)) : sum;
+      count === 0 ? null : average ? divideDecimals(sum, new Decimal(count), addedDigits) : sum;
     if (kind === 'decimal') {
       const read = decimalReader(operand, context);
       return folding(type, { start: Decimal.ZERO, step: (sum, value) => sum.add(read(value)), finish });

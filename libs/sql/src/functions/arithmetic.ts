@@ -8,6 +8,7 @@ import {
   formatDouble,
   type Integer,
   MAX_DECIMAL_PRECISION,
+  MAX_DECIMAL_SCALE,
   multiplyIntegers,
   negateInteger,
   remainderOfIntegers,
@@ -31,8 +32,6 @@ import type { FunctionTable } from './define.ts';
 
 type Digits = ReturnType<typeof digitsOf>;
 
-/** MySQL's default `div_precision_increment`. */
-export const DIVISION_DIGITS = 4;
 /** MySQL keeps no more of a product's fraction. */
 const MAX_WORKING_SCALE = 31;
 
@@ -47,14 +46,19 @@ function divisionByZero(context: EvaluationContext): null {
   return null;
 }
 
+/** How many digits a division adds to its dividend's scale. */
+export function divisionDigits(context: EvaluationContext): number {
+  return Math.max(0, Math.min(Number(context.variable('div_precision_increment')), MAX_DECIMAL_SCALE));
+}
+
 /**
  * MySQL computes a quotient in groups of nine digits and rounds only what it shows,
  * which is why 1 / 3 * 3 is 1.0000 there.
  */
-export function divideDecimals(a: Decimal, b: Decimal): Decimal {
+export function divideDecimals(a: Decimal, b: Decimal, addedDigits: number): Decimal {
   const groups = Math.max(
     Math.ceil(a.scale / 9) + Math.ceil(b.scale / 9),
-    Math.ceil((a.scale + b.scale + DIVISION_DIGITS) / 9),
+    Math.ceil((a.scale + b.scale + addedDigits) / 9),
   );
   return a.divide(b, Math.min(groups, 7) * 9, 'down');
 }
@@ -153,6 +157,20 @@ const remainder = arithmetic({
   doubles: (a, b) => a % b,
   decimalType: (a, b) => decimalType(Math.max(a.whole, b.whole), Math.max(a.scale, b.scale)),
 });
+
+const division: ScalarFunction = {
+  arity: [2, 2],
+  compile(args, context, name) {
+    const addedDigits = divisionDigits(context);
+    return arithmetic({
+      symbol: '/',
+      divides: true,
+      decimals: (a, b) => divideDecimals(a, b, addedDigits),
+      doubles: (a, b) => a / b,
+      decimalType: (a, b) => decimalType(a.whole + b.scale, a.scale + addedDigits),
+    }).compile(args, context, name);
+  },
+};
 
 const integerDivision: ScalarFunction = {
   arity: [2, 2],
@@ -255,13 +273,7 @@ export const ARITHMETIC: FunctionTable = {
     doubles: (a, b) => a * b,
     decimalType: (a, b) => decimalType(a.whole + b.whole, a.scale + b.scale),
   }),
-  '/': arithmetic({
-    symbol: '/',
-    divides: true,
-    decimals: divideDecimals,
-    doubles: (a, b) => a / b,
-    decimalType: (a, b) => decimalType(a.whole + b.scale, a.scale + DIVISION_DIGITS),
-  }),
+  '/': division,
   '%': remainder,
   mod: remainder,
   div: integerDivision,

@@ -7,10 +7,9 @@ import {
   type SqlType,
   sliceCharacters,
 } from '@rowhouse/values';
-import { wrongArguments } from '../errors.ts';
 import type { ScalarFunction } from '../expressions/expression.ts';
 import { displayLength, stringType, trimEndSpaces } from '../expressions/strings.ts';
-import { type Call, define, type FunctionTable, fitsPacket, keywordOf, overloaded } from './define.ts';
+import { type Call, define, type FunctionTable, fitsPacket } from './define.ts';
 
 /** For a result that is no longer than the first argument. */
 function partOfFirst({ args, collation }: Call): SqlType {
@@ -84,12 +83,6 @@ function trimming(trim: (text: string, unwanted: string) => string): ScalarFunct
   return define(['string', 'string?'], partOfFirst, (text, unwanted) => trim(text, unwanted ?? ' '));
 }
 
-const TRIMS: FunctionTable = {
-  both: trimming((text, unwanted) => trimEnd(trimStart(text, unwanted), unwanted)),
-  leading: trimming(trimStart),
-  trailing: trimming(trimEnd),
-};
-
 /** MySQL maps one character to one, so `ß` stays and a final sigma is not special. Bytes have no case. */
 function changingCase(change: (text: string) => string): ScalarFunction {
   const changeOne = (character: string): string => {
@@ -161,13 +154,9 @@ export const STRINGS: FunctionTable = {
     repeat,
   ),
   space: define(['count'], sizedBy(0), (count, call) => repeat(' ', count, call)),
-  trim: overloaded([1, 3], ([, , side], name) => {
-    const trim = TRIMS[side ? keywordOf(side, name) : 'both'];
-    if (!trim?.compile) throw wrongArguments(name);
-    return trim;
-  }),
-  'trim leading': TRIMS.leading,
-  'trim trailing': TRIMS.trailing,
+  trim: trimming((text, unwanted) => trimEnd(trimStart(text, unwanted), unwanted)),
+  'trim leading': trimming(trimStart),
+  'trim trailing': trimming(trimEnd),
   ltrim: define(['string'], partOfFirst, (text) => trimStart(text, ' ')),
   rtrim: define(['string'], partOfFirst, trimEndSpaces),
   lower,
