@@ -1,0 +1,192 @@
+import type { HashKey, Row } from '@rowhouse/values';
+import type { Accumulator } from '../expressions/index.ts';
+import type { PhysicalOf } from '../planner/physical.ts';
+import { PAUSE } from '../source/index.ts';
+import { type AggregateStep, compileAggregate } from './aggregates.ts';
+import { BATCH_ROWS, type Compiler, type Frame, type Operator, positionsIn } from './compiler.ts';
+import { compileKey, equalityComparator, type KeyReader } from './keys.ts';
+import { Partitions, sizeOfRow } from './spill.ts';
+
+interface Group {
+  /** Absent in the one group of no rows. */
+  readonly first: Row | undefined;
+  readonly states: Accumulator[];
+}
+
+const BYTES_PER_STATE = 96;
+const BYTES_PER_KEY = 48;
+
+/** Starts, feeds and finishes the groups of one plan node. */
+class Grouping {
+  private readonly steps: readonly AggregateStep[];
+  private readonly carried: readonly number[];
+
+  constructor(plan: PhysicalOf<'group'>, frame: Frame, compiler: Compiler) {
+    this.steps = plan.aggregates.map((aggregate) => compileAggregate(aggregate, frame, compiler));
+    this.carried = positionsIn(frame.columns, plan.carried);
+  }
+
+  start(first: Row | undefined): Group {
+    return { first, states: this.steps.map((step) => step.create()) };
+  }
+
+  /** Gives about how many bytes the group grew by. */
+  add({ states }: Group, row: Row): number {
+    const { steps } = this;
+    let bytes = 0;
+    for (let at = 0; at < steps.length; at++) bytes += steps[at].add(states[at], row);
+    return bytes;
+  }
+
+  finish({ first, states }: Group): Row {
+    const row: Row = this.carried.map((at) => (first ? first[at] : null));
+    for (const state of states) row.push(state.result());
+    return row;
+  }
+}
+
+/** Once memory is full, the groups in it carry on, and the rows of any other group wait in files for a later pass. */
+function* groupByHash(
+  input: Iterable<Row[]>,
+  grouping: Grouping,
+  keyOf: KeyReader,
+  memoryLimit: number,
+  depth: number,
+): Generator<Row[]> {
+  const groups = new Map<HashKey | undefined, Group>();
+  let bytes = 0;
+  let deferred: Partitions | undefined;
+  try {
+    for (const batch of input) {
+      for (let at = 0; at < batch.length; at++) {
+        const row = batch[at];
+        const key = keyOf(row);
+        let group = groups.get(key);
+        if (!group) {
+          if (bytes > memoryLimit) {
+            deferred ??= new Partitions(depth);
+            deferred.add(key, row);
+            continue;
+          }
+          group = grouping.start(row);
+          groups.set(key, group);
+          bytes += sizeOfRow(row) + BYTES_PER_STATE * (group.states.length + 1);
+        }
+        bytes += grouping.add(group, row);
+      }
+      yield PAUSE;
+    }
+    let finished: Row[] = [];
+    for (const group of groups.values()) {
+      if (finished.push(grouping.finish(group)) < BATCH_ROWS) continue;
+      yield finished;
+      finished = [];
+    }
+    yield finished;
+    groups.clear();
+    for (const file of deferred?.files ?? []) {
+      if (file.count > 0) yield* groupByHash(file.batches(), grouping, keyOf, memoryLimit, depth + 1);
+    }
+  } finally {
+    deferred?.close();
+  }
+}
+
+function streamGroups(plan: PhysicalOf<'group'>, input: Operator, grouping: Grouping): Operator {
+  const compare = equalityComparator(plan.keys, plan.input.columns);
+  const hasKeys = plan.keys.length > 0;
+  return function* aggregate() {
+    let group: Group | undefined;
+    for (const batch of input()) {
+      const finished: Row[] = [];
+      for (let at = 0; at < batch.length; at++) {
+        const row = batch[at];
+        if (!group || (hasKeys && compare(group.first as Row, row) !== 0)) {
+          if (group) finished.push(grouping.finish(group));
+          group = grouping.start(row);
+        }
+        grouping.add(group, row);
+      }
+      yield finished;
+    }
+    if (group || !hasKeys) yield [grouping.finish(group ?? grouping.start(undefined))];
+  };
+}
+
+/** `open[level]` is the current group by the first `level` keys. */
+function rollUp(plan: PhysicalOf<'group'>, input: Operator, grouping: Grouping): Operator {
+  const comparators = plan.keys.map((key) => equalityComparator([key], plan.input.columns));
+  const keyPositions = positionsIn(plan.carried, plan.keys);
+  return function* rollup() {
+    const open: Group[] = [];
+    const closeDownTo = (level: number, finished: Row[]) => {
+      while (open.length > level) {
+        const row = grouping.finish(open.pop() as Group);
+        for (const at of keyPositions.slice(open.length)) if (at >= 0) row[at] = null;
+        finished.push([...row, open.length]);
+      }
+      return finished;
+    };
+    for (const batch of input()) {
+      const finished: Row[] = [];
+      for (const row of batch) {
+        const last = open.at(-1)?.first;
+        const changed = last ? comparators.findIndex((compare) => compare(last, row) !== 0) : -1;
+        if (changed >= 0) closeDownTo(changed + 1, finished);
+        while (open.length <= comparators.length) open.push(grouping.start(row));
+        for (const group of open) grouping.add(group, row);
+      }
+      yield finished;
+    }
+    yield closeDownTo(0, []);
+  };
+}
+
+export function compileGroup(plan: PhysicalOf<'group'>, outer: Frame | undefined, compiler: Compiler): Operator {
+  const frame = compiler.frame(plan.input.columns, outer);
+  const grouping = new Grouping(plan, frame, compiler);
+  const input = compiler.operator(plan.input, outer);
+  if (plan.strategy === 'stream') return streamGroups(plan, input, grouping);
+  if (plan.strategy === 'rollup') return rollUp(plan, input, grouping);
+  const keyOf = compileKey(plan.keys, true, frame, compiler);
+  return () => groupByHash(input(), grouping, keyOf, compiler.env.memoryLimit, 0);
+}
+
+export function sizeOfKey(key: HashKey | undefined): number {
+  return BYTES_PER_KEY + (typeof key === 'string' ? key.length : 0);
+}
+
+/** Passes on each key's first row at once, for as long as the keys fit in memory. */
+export function* distinctRows(
+  input: Iterable<Row[]>,
+  keyOf: KeyReader,
+  memoryLimit: number,
+  depth = 0,
+): Generator<Row[]> {
+  const seen = new Set<HashKey | undefined>();
+  let bytes = 0;
+  let deferred: Partitions | undefined;
+  try {
+    for (const batch of input) {
+      const fresh: Row[] = [];
+      for (const row of batch) {
+        const key = keyOf(row);
+        if (seen.has(key)) continue;
+        if (bytes > memoryLimit) {
+          deferred ??= new Partitions(depth);
+          deferred.add(key, row);
+          continue;
+        }
+        seen.add(key);
+        bytes += sizeOfKey(key);
+        fresh.push(row);
+      }
+      yield fresh;
+    }
+    seen.clear();
+    for (const file of deferred?.files ?? [])
+      if (file.count > 0) yield* distinctRows(file.batches(), keyOf, memoryLimit, depth + 1);
+  } finally {
+    deferred?.close();
+  }
+}

@@ -1,0 +1,41 @@
+import type { Value } from '@rowhouse/values';
+import { NO_ROW } from '../binder/calls.ts';
+import { compileRanges, type ValueReader } from '../planner/key-ranges.ts';
+import type { PhysicalOf } from '../planner/physical.ts';
+import type { Compiler, Frame, Operator } from './compiler.ts';
+
+export function compileScan(plan: PhysicalOf<'scan'>, outer: Frame | undefined, compiler: Compiler): Operator {
+  const { source, index, reverse, searches, equalities, expectedRows } = plan;
+  const scan = source.table.prepareScan({
+    columns: plan.columns.map((column) => source.columns.indexOf(column)),
+    index,
+    reverse,
+  });
+  const frame = compiler.frame([], outer);
+  const read: ValueReader = (scalar) => {
+    const evaluate = compiler.scalar(scalar, frame);
+    return () => evaluate(NO_ROW);
+  };
+  const findRanges =
+    index &&
+    searches &&
+    compileRanges(
+      searches,
+      index.columns.map((at) => source.columns[at].type),
+      read,
+    );
+  const hints =
+    equalities && [...equalities].map(([position, { probe, value }]) => ({ position, probe, value: read(value) }));
+  return () => {
+    const ranges = findRanges?.();
+    if (ranges?.length === 0) return [];
+    if (!hints) return scan({ ranges, expectedRows });
+    const values = new Map<number, Value>();
+    for (const { position, probe, value } of hints) {
+      const found = probe(value());
+      if (found?.offset !== 0) return [];
+      values.set(position, found.value);
+    }
+    return scan({ ranges, equalities: values, expectedRows });
+  };
+}
