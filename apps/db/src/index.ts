@@ -1,1 +1,1 @@
-export {};
+export { type SqlServer, type SqlServerOptions, startSqlServer } from './sql-server.ts';

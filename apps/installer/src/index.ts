@@ -1,1 +1,1 @@
-export {};
+export { install } from './install.ts';

@@ -1,1 +1,3 @@
-export {};
+export { isRunning } from './instance-state.ts';
+export { runInForeground, startInBackground, stopInstance } from './lifecycle.ts';
+export { withPlatform } from './with-platform.ts';

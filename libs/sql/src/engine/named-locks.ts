@@ -106,6 +106,6 @@ export class SessionLocks implements NamedLocks {
 
   holder(name: string): number | undefined {
     const lock = this.#table.get(name.toLowerCase());
-    return lock && lock.holder.#connectionId;
+    return lock ? lock.holder.#connectionId : undefined;
   }
 }

@@ -97,6 +97,7 @@ export class Session {
     const now = Date.now();
     const timeLimit = Number(context.variable('max_execution_time'));
     context.activity = { sql: prepared.text, since: now };
+    context.statementId++;
     context.statementTime = now * 1000;
     context.deadline = timeLimit > 0 && statement.kind === 'query' ? now + timeLimit : Number.POSITIVE_INFINITY;
     context.server.counters.Questions++;

@@ -109,6 +109,7 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
   scope: ProgramScope | undefined;
   parameters: readonly Value[] = [];
   parameterTypes: readonly SqlType[] = [];
+  statementId = 0;
   statementTime = 0;
   strict = false;
   rowNumber = 1;

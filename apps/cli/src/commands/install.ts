@@ -1,0 +1,1 @@
+export { install as run } from '@rowhouse/installer';
