@@ -12,6 +12,7 @@ export { ARCHIVE_SUFFIX, ChunkFile } from './files/chunk-file.ts';
 export type { ChunkSpan } from './files/chunk-index.ts';
 export { decodeDictionary, decodeRecord, decodeZstdChunk, MAX_RECORD_BYTES } from './files/compression.ts';
 export { isAbsentError, readTextIfPresent, replaceFile, temporaryPath } from './files/disk.ts';
+export { lockFolder } from './files/folder-lock.ts';
 export { JOURNAL_NAME, type RootChange } from './files/journal.ts';
 export { formatManifest, MANIFEST_FILE, MANIFEST_VERSION, type Manifest, STORAGE_FORMAT } from './files/manifest.ts';
 export { TableFileWriter, type WrittenFile, writeTableFiles } from './files/table-file-writer.ts';

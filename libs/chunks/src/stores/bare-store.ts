@@ -8,6 +8,7 @@ import type { ChunkFile } from '../files/chunk-file.ts';
 import { lockFolder } from '../files/folder-lock.ts';
 import { JOURNAL_NAME } from '../files/journal.ts';
 import { EMPTY_MANIFEST, type Manifest, readManifest, writeManifest } from '../files/manifest.ts';
+import type { WrittenFile } from '../files/table-file-writer.ts';
 import { SnapshotStore } from './snapshot-store.ts';
 import { installFile, listingOf, OLD_GENERATION, openListedFile } from './store-folder.ts';
 
@@ -42,11 +43,6 @@ export class BareStore extends SnapshotStore implements ChunkStore {
     return store;
   }
 
-  /** The table files that hold the root, for copying whole. */
-  get tableFiles(): readonly ChunkFile[] {
-    return this.files;
-  }
-
   root(): Address {
     return this.#manifest.root;
   }
@@ -67,9 +63,16 @@ export class BareStore extends SnapshotStore implements ChunkStore {
     this.#manifest = manifest;
   }
 
+  /** Takes in files that were written in this folder. Other processes see them after the next commit. */
+  addFiles(written: readonly WrittenFile[]): void {
+    const added = written.map((file) => installFile(this.#folder, file));
+    this.#unlisted.push(...added);
+    this.files = [...this.files, ...added];
+  }
+
   /** Durable on return. After a lost race, `root` gives the winner's root, and the chunks put so far remain. */
   commit(next: Address, expected: Address): boolean {
-    for (const file of this.seal()) this.#unlisted.push(installFile(this.#folder, file));
+    this.addFiles(this.seal());
     const unlock = lockFolder(this.#folder, LOCK_PATIENCE_MS);
     try {
       this.refresh();
