@@ -1,1 +1,12 @@
-export {};
+export type { Credentials } from './credentials/authorization.ts';
+export { DoltHome, SettingsFile } from './credentials/dolt-home.ts';
+export { SigningKey } from './credentials/signing-key.ts';
+export { type Identity, whoAmI } from './credentials/who-am-i.ts';
+export * from './errors.ts';
+export * from './open-remote.ts';
+export * from './remote.ts';
+export * from './remote-url.ts';
+export * from './sync/clone.ts';
+export { type FetchOptions, fetchRefs, fetchRoot } from './sync/fetch.ts';
+export * from './sync/push.ts';
+export { parseFetchSpec, type RefSpec, trackingRef } from './sync/ref-spec.ts';
