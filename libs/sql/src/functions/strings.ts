@@ -123,7 +123,7 @@ function soundex(text: string): string {
     code += code === '' ? upper : digit;
     last = digit;
   }
-  return code && code.padEnd(4, '0');
+  return code === '' ? code : code.padEnd(4, '0');
 }
 
 const substringFunction = define(['string', 'count', 'count?'], partOfFirst, substring);
