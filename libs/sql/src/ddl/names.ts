@@ -2,7 +2,16 @@ import { characterCount } from '@rowhouse/values';
 import { SqlError } from '../errors.ts';
 
 const LONGEST_NAME = 64;
-const WRONG_NAME_CODES = { database: 1102, table: 1103, column: 1166, index: 1280, constraint: 1280 } as const;
+const WRONG_NAME_CODES = {
+  database: 1102,
+  table: 1103,
+  column: 1166,
+  index: 1280,
+  constraint: 1280,
+  procedure: 1458,
+  function: 1458,
+  trigger: 1458,
+} as const;
 
 export function sameName(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();

@@ -40,7 +40,7 @@ export function rowConversion(
     const store = storeConverter(compiled, column, context);
     return (row) => store(compiled.evaluate(row));
   };
-  const valueOf = ({ schema, origin }: DraftColumn): Step => {
+  const stepFor = ({ schema, origin }: DraftColumn): Step => {
     if (schema.generated) return computed(schema.generated.expression, schema);
     if (origin !== undefined) {
       const from = draft.original.columns[origin];
@@ -59,7 +59,7 @@ export function rowConversion(
     .map((column) => {
       const { schema, origin } = column;
       const numbers = schema.autoIncrement && !draft.original.columns[origin ?? -1]?.autoIncrement;
-      const step = numbers ? numbering(valueOf(column), schema, firstNumber, context) : valueOf(column);
+      const step = numbers ? numbering(stepFor(column), schema, firstNumber, context) : stepFor(column);
       return { position: draft.columns.indexOf(column), schema, step };
     });
   context.rowNumber = 0;

@@ -61,7 +61,10 @@ export function createView(statement: CreateView, context: StatementContext): vo
   if (replaces) {
     const error = tableExists(view.name);
     if (existing === 'refuse') throw error;
-    if (existing === 'keep') return context.warn(error.code, error.message, 'Note');
+    if (existing === 'keep') {
+      context.warn(error.code, error.message, 'Note');
+      return;
+    }
     if (!hasView(database, view.name)) throw wrongObject(database, view.name, 'VIEW');
     catalog.require('DROP', database.name, view.name);
   } else if (existing === 'require') throw catalog.noSuchTable(view);

@@ -30,6 +30,9 @@ export class Catalog {
   readonly #owner: CatalogOwner;
   #temporary: MemorySession | undefined;
   #dependencies: Dependency[] | undefined;
+  #tablesNamed: FoundTable[] = [];
+  /** The tables of each statement that is waiting for a trigger or stored function to return. */
+  readonly tablesInUse: (readonly FoundTable[])[] = [];
 
   constructor(owner: CatalogOwner) {
     this.#owner = owner;
@@ -38,12 +41,31 @@ export class Catalog {
   /** Runs `compile`, and collects its dependencies into the given list. */
   recording<Result>(dependencies: Dependency[], compile: () => Result): Result {
     const outer = this.#dependencies;
+    const outerTables = this.#tablesNamed;
     this.#dependencies = dependencies;
+    this.#tablesNamed = [];
     try {
       return compile();
     } finally {
       this.#dependencies = outer;
+      this.#tablesNamed = outerTables;
     }
+  }
+
+  /** Those of the statement being compiled. The list grows until it is compiled. */
+  get tablesNamed(): readonly FoundTable[] {
+    return this.#tablesNamed;
+  }
+
+  /** A table may not change under a statement that is reading or writing it. */
+  checkNotInUse({ database, table }: FoundTable): void {
+    const isSame = (used: FoundTable): boolean =>
+      used.table.name === table.name && used.database.name === database.name;
+    if (!this.tablesInUse.some((tables) => tables.some(isSame))) return;
+    throw new SqlError(
+      1442,
+      `Can't update table '${table.name}' in stored function/trigger because it is already used by statement which invoked this stored function/trigger.`,
+    );
   }
 
   dependOn(dependency: Dependency): void {
@@ -97,6 +119,7 @@ export class Catalog {
 
   findTable(name: ObjectName, asOf?: TypedValue): FoundTable | undefined {
     const found = (asOf ? undefined : this.#findTemporary(name)) ?? this.#findStored(name, asOf);
+    if (found && this.#dependencies && !asOf) this.#tablesNamed.push(found);
     // A revision such as a branch's name can move, so a statement that names one is never reused.
     if (asOf) this.dependOn(() => false);
     else if (found?.temporary) this.dependOnTable(found.table);

@@ -11,13 +11,16 @@ export class Diagnostics {
   count = 0;
   /** The count of the statement before this one, for `@@warning_count`. */
   previousCount = 0;
+  /** Its conditions, for GET DIAGNOSTICS. */
+  previous: Condition[] = [];
 
   add(condition: Condition, limit: number): void {
     if (this.count++ < limit) this.conditions.push(condition);
   }
 
   clear(): void {
-    if (this.count > 0) this.conditions = [];
+    this.previous = this.conditions;
+    this.conditions = [];
     this.previousCount = this.count;
     this.count = 0;
   }

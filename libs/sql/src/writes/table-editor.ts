@@ -14,12 +14,19 @@ import {
   type TableSchema,
   type TableWriter,
 } from '../source/index.ts';
-import { CHECK_VIOLATED, NO_REFERENCED_ROW, ROW_IS_REFERENCED } from './errors.ts';
+import { CHECK_VIOLATED, NO_REFERENCED_ROW, OUTSIDE_VIEW, ROW_IS_REFERENCED } from './errors.ts';
 import { ForeignKeyEnd } from './foreign-keys.ts';
 import { RowRules } from './row-rules.ts';
+import type { WriteTarget } from './write-target.ts';
 
 const DUPLICATE_ENTRY = 1062;
-const IGNORABLE: readonly number[] = [DUPLICATE_ENTRY, CHECK_VIOLATED, NO_REFERENCED_ROW, ROW_IS_REFERENCED];
+const IGNORABLE: readonly number[] = [
+  DUPLICATE_ENTRY,
+  OUTSIDE_VIEW,
+  CHECK_VIOLATED,
+  NO_REFERENCED_ROW,
+  ROW_IS_REFERENCED,
+];
 const DEEPEST_CASCADE = 15;
 
 export interface Collision {
@@ -32,7 +39,7 @@ export type Cascades = Map<string, TableEditor>;
 
 /** Changes one table's rows under its constraints. It is compiled with a statement, and opened for each run. */
 export class TableEditor {
-  readonly target: FoundTable;
+  readonly target: WriteTarget;
   readonly rules: RowRules;
   readonly #context: StatementContext;
   readonly #unique: readonly { readonly index: IndexSchema; readonly sameKey: (a: Row, b: Row) => boolean }[];
@@ -43,7 +50,7 @@ export class TableEditor {
   #cascades: Cascades = new Map();
   #writer: TableWriter | undefined;
 
-  constructor(target: FoundTable, context: StatementContext) {
+  constructor(target: WriteTarget, context: StatementContext) {
     const { table, database } = target;
     if (!table.openWriter) throw new SqlError(1036, `Table '${table.name}' is read only`);
     this.target = target;
@@ -84,6 +91,7 @@ export class TableEditor {
   }
 
   open(cascades: Cascades = new Map()): TableWriter {
+    this.#context.catalog.checkNotInUse(this.target);
     this.#asParent = undefined;
     this.#cascades = cascades;
     this.#writer = this.target.table.openWriter?.() as TableWriter;

@@ -166,7 +166,7 @@ export interface TriggerHead {
   readonly table: ObjectName;
   /** Where the table's name is in the source. */
   readonly tableSpan: readonly [start: number, end: number];
-  readonly order?: { readonly place: 'follows' | 'precedes'; readonly other: string };
+  readonly order?: { readonly place: 'follows' | 'precedes'; readonly other: string; readonly start: number };
   readonly bodyStart: number;
 }
 

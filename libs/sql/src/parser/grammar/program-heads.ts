@@ -13,8 +13,9 @@ export function triggerHead(parser: Parser): TriggerHead {
   const table = parser.objectName();
   const tableSpan = [start, parser.previousEnd] as const;
   parser.expectAll('for', 'each', 'row');
+  const orderStart = parser.token.start;
   const place = parser.acceptAny('follows', 'precedes');
-  const order = place && { place, other: parser.nameOrString('a trigger name') };
+  const order = place && { place, other: parser.nameOrString('a trigger name'), start: orderStart };
   return { name, ifNotExists, timing, event, table, tableSpan, order, bodyStart: parser.token.start };
 }
 

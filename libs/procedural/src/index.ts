@@ -1,0 +1,1 @@
+export { mysqlPrograms } from './mysql/programs.ts';

@@ -1,0 +1,63 @@
+import { type Execution, type FoundTable, SqlError, type StatementContext, unsupported } from '@rowhouse/sql';
+import { Diagnostics } from '@rowhouse/sql/extension';
+import type { Machine } from '../machine/machine.ts';
+
+/** Where a program is stored, and the mode that it was created in. */
+export interface Home {
+  readonly database: string;
+  readonly sqlMode: string;
+}
+
+/** A function or trigger cannot pause, so no other connection runs meanwhile, and none could send KILL. */
+const LONGEST_UNPAUSED_MS = 10_000;
+
+/** A program's plans are only ever made in its own mode, so changing to it and back leaves every plan valid. */
+function switchMode(sqlMode: string, context: StatementContext): void {
+  if (context.sqlMode === sqlMode) return;
+  const { settingsVersion } = context;
+  context.variables.put('sql_mode', sqlMode);
+  context.settingsChanged();
+  context.settingsVersion = settingsVersion;
+}
+
+export function* runAtHome(machine: Machine, home: Home): Execution {
+  const { context } = machine.frame;
+  const { database, sqlMode } = context;
+  const moves = database?.toLowerCase() !== home.database.toLowerCase();
+  if (moves) context.database = home.database;
+  switchMode(home.sqlMode, context);
+  try {
+    yield* machine.run();
+  } finally {
+    switchMode(sqlMode, context);
+    if (moves) context.database = database;
+  }
+}
+
+/** Runs a function or trigger to its end, inside a statement that uses `tables`. */
+export function runEmbedded(machine: Machine, home: Home, tables: readonly FoundTable[]): void {
+  const { context } = machine.frame;
+  const { diagnostics, lastInsertId, rowCount, foundRows, rowNumber, catalog } = context;
+  let limit: number | undefined;
+  // Its handlers must not see the statement's warnings, nor its statements clear them.
+  context.diagnostics = new Diagnostics();
+  catalog.tablesInUse.push(tables);
+  try {
+    for (const step of runAtHome(machine, home)) {
+      if (step instanceof Promise) throw unsupported('waiting for another transaction inside a function or trigger');
+      if (!Array.isArray(step))
+        throw new SqlError(1415, 'Not allowed to return a result set from a function or trigger');
+      context.checkInterruption();
+      limit ??= Date.now() + LONGEST_UNPAUSED_MS;
+      if (Date.now() > limit) {
+        throw new SqlError(
+          3024,
+          `A function or trigger ran for over ${LONGEST_UNPAUSED_MS / 1000} seconds. Move long work into a procedure`,
+        );
+      }
+    }
+  } finally {
+    catalog.tablesInUse.pop();
+    Object.assign(context, { diagnostics, lastInsertId, rowCount, foundRows, rowNumber });
+  }
+}

@@ -1,0 +1,21 @@
+// What a stored-program front end or another dialect builds on.
+export { editorOf } from './ddl/editing.ts';
+export { checkName, sameName } from './ddl/names.ts';
+export { orderedTriggers } from './ddl/table-triggers.ts';
+export type { Dependency } from './engine/catalog.ts';
+export { type Condition, Diagnostics } from './engine/diagnostics.ts';
+export { environmentOf } from './engine/environment.ts';
+export { compileAssigner, compileSubordinateQuery, compileValue } from './engine/parts.ts';
+export type { ProgramScope } from './engine/statement-context.ts';
+export { compileExpression } from './executor/index.ts';
+export {
+  COERCIBILITY,
+  type Expression as CompiledExpression,
+  type Operand,
+  type ResolvedCall,
+} from './expressions/index.ts';
+export { variableTarget } from './parser/grammar/clauses.ts';
+export { acceptDefiner } from './parser/grammar/ddl.ts';
+export { routineHead, triggerHead } from './parser/grammar/program-heads.ts';
+export { dataType } from './parser/grammar/types.ts';
+export type { Parser } from './parser/parser.ts';
