@@ -1,1 +1,10 @@
-export {};
+export { createEngine } from './engine.ts';
+export { versionControlFunctions } from './functions.ts';
+export { createTableStatement, schemaStatements } from './patches/schema-statements.ts';
+export { openDataFolder, openSnapshotSource, type SnapshotOptions } from './provider/open.ts';
+export { type SourceOptions, VersionedSource } from './provider/source.ts';
+export { DataFolder, initRepository } from './repositories/data-folder.ts';
+export { fixedRepositories, type Repositories } from './repositories/repositories.ts';
+export { Repository } from './repositories/repository.ts';
+export { sqlCompiler } from './sql-compiler.ts';
+export { storedObjects } from './tables/stored-objects.ts';

@@ -80,7 +80,8 @@ let mask: BigUint64Array | undefined;
 
 /** Gives the 63-bit numbers that Go's `math/rand` draws from this seed. */
 export function tagGenerator(seed: bigint): () => bigint {
-  const fixed = (mask ??= computeMask());
+  mask ??= computeMask();
+  const fixed = mask;
   const state = seededState(seed, 40n, 20n).map((value, i) => value ^ fixed[i]);
   let draw = 0;
   return () => {

@@ -6,6 +6,7 @@ import { systemDatabases } from '../information-schema/index.ts';
 import type { DataSource } from '../source/index.ts';
 import { BUILT_IN_VARIABLES } from '../variables/definitions.ts';
 import { VariableStore } from '../variables/variable-store.ts';
+import { compileQueryText } from './parts.ts';
 import { runStatement } from './run-statement.ts';
 import { Session } from './session.ts';
 import { type ServerState, type SessionOptions, StatementContext, type StoredPrograms } from './statement-context.ts';
@@ -40,6 +41,7 @@ export class Engine {
       counters: { Connections: 0, Questions: 0, Query_errors: 0, Query_time_ms: 0 },
       startedAt: Date.now(),
       run: runStatement,
+      query: compileQueryText,
     };
     for (const [name, value] of Object.entries(variables)) this.state.variables.put(name, value);
   }

@@ -2,7 +2,7 @@
 import { SqlError } from '../errors.ts';
 import { type CompiledQuery, compileExpression, compileQuery } from '../executor/index.ts';
 import type { Expression, Query, VariableTarget } from '../parser/index.ts';
-import type { TypedValue } from '../source/index.ts';
+import type { SessionHost, TypedValue } from '../source/index.ts';
 import { environmentOf } from './environment.ts';
 import type { StatementContext } from './statement-context.ts';
 
@@ -25,4 +25,14 @@ export function compileSubordinateQuery(query: Query, context: StatementContext)
   const compiled = compileQuery(query, environmentOf(context));
   context.catalog.dependOn(() => !compiled.isStale());
   return compiled;
+}
+
+/** A query that a source runs from inside a statement. The text is data, so it may only read. */
+export function compileQueryText(context: StatementContext, sql: string): ReturnType<SessionHost['query']> {
+  const { statement, next, parameterCount } = context.parse(sql);
+  if (statement.kind !== 'query' || statement.lock || statement.into || next !== undefined || parameterCount > 0) {
+    throw new SqlError(1105, 'Only a single read-only query can be run here');
+  }
+  const { columns, run } = compileQuery(statement.query, environmentOf(context));
+  return { columns, batches: { [Symbol.iterator]: () => run()[Symbol.iterator]() } };
 }

@@ -59,6 +59,7 @@ export interface ServerState {
   readonly startedAt: number;
   /** Runs one statement to its end, transaction and all. */
   run(context: StatementContext, statement: PreparedStatement, parameters: readonly TypedValue[]): Execution;
+  query(context: StatementContext, sql: string): ReturnType<SessionHost['query']>;
 }
 
 export interface SessionOptions {
@@ -282,5 +283,6 @@ function hostOf(context: StatementContext): SessionHost {
     },
     variable: (name) => context.variable(name),
     warn: (code, message) => context.warn(code, message),
+    query: (sql) => context.server.query(context, sql),
   };
 }

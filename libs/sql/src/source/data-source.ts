@@ -1,4 +1,5 @@
 import type { Integer, Row, SqlType, Value } from '@rowhouse/values';
+import type { ResultColumn } from '../engine/execution.ts';
 import type { ForeignKeySchema, StoredObject, StoredObjectKind, TableSchema } from './schema.ts';
 import type { Table } from './table.ts';
 import type { Work } from './work.ts';
@@ -73,6 +74,8 @@ export interface SessionHost {
   /** A system variable's value for this session. */
   variable(name: string): Value;
   warn(code: number, message: string): void;
+  /** Compiles one SELECT under the session's rights, for a table function. Each iteration of the batches runs it. */
+  query(sql: string): { readonly columns: readonly ResultColumn[]; readonly batches: Iterable<Row[]> };
 }
 
 /** Opaque to the engine. Savepoints nest: rolling back to one, or releasing it, ends all later ones. */

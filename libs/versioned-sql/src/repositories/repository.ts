@@ -1,0 +1,124 @@
+import { type Address, type ChunkStore, type Collection, LocalStore } from '@rowhouse/chunks';
+import { BRANCH_PREFIX, RefMap, walkReferences } from '@rowhouse/history';
+import { refusal, serializationFailure } from '../errors.ts';
+import { AutoIncrementCounters } from './auto-increment.ts';
+import { DEFAULT_SETTINGS, type RepositorySettings, readSettings, writeSettings } from './settings.ts';
+import { Snapshot, type SnapshotChanges } from './snapshot.ts';
+
+/** An open transaction, as garbage collection sees it. */
+export interface RepositoryUser {
+  /** It may have put chunks that no root reaches yet. */
+  readonly writing: boolean;
+  rootIn(repository: Repository): Address | undefined;
+}
+
+export interface RepositoryOptions {
+  /** The folder that holds `.dolt`. Without one, settings last only as long as this object. */
+  readonly folder?: string;
+  readonly readOnly?: boolean;
+  /** What the database's bare name stands for: a branch, or any other revision, which is then read-only. */
+  readonly defaultRevision?: string | undefined;
+}
+
+/** One database, shared by every session. */
+export class Repository {
+  readonly name: string;
+  readonly store: ChunkStore;
+  readonly folder: string | undefined;
+  readonly readOnly: boolean;
+  readonly counters: AutoIncrementCounters = new AutoIncrementCounters(() => this.latest);
+  readonly users: Set<RepositoryUser> = new Set();
+  /** Overrides the settings' `head`. */
+  defaultRevision: string | undefined;
+  closed = false;
+  #settings: RepositorySettings;
+  #latest: Snapshot | undefined;
+  #collectionFailed = false;
+
+  constructor(name: string, store: ChunkStore, options: RepositoryOptions = {}) {
+    this.name = name;
+    this.store = store;
+    this.folder = options.folder;
+    this.readOnly = options.readOnly ?? false;
+    this.defaultRevision = options.defaultRevision;
+    this.#settings = options.folder === undefined ? DEFAULT_SETTINGS : readSettings(options.folder);
+  }
+
+  get latest(): Snapshot {
+    const root = this.store.root();
+    if (this.#latest?.refs.address !== root) this.#latest = new Snapshot(RefMap.load(this.store, root));
+    return this.#latest;
+  }
+
+  /** Where a new connection starts. */
+  get startingRevision(): string {
+    if (this.defaultRevision !== undefined) return this.defaultRevision;
+    const head = this.#settings.head.slice(BRANCH_PREFIX.length);
+    return this.latest.branch(head) ? head : (this.latest.refs.defaultBranch() ?? head);
+  }
+
+  get settings(): RepositorySettings {
+    return this.#settings;
+  }
+
+  updateSettings(changes: Partial<RepositorySettings>): void {
+    this.requireWritable();
+    const settings = { ...this.#settings, ...changes };
+    if (this.folder !== undefined) writeSettings(this.folder, settings);
+    this.#settings = settings;
+  }
+
+  requireWritable(): void {
+    if (this.readOnly) throw refusal(`Database ${this.name} is read-only.`);
+  }
+
+  /** Applies changes to the latest refs. Everyone sees them at once; they are durable after `store.flush()`. */
+  publish(changes: SnapshotChanges): void {
+    this.requireWritable();
+    const { latest } = this;
+    const next = latest.with(changes);
+    if (!this.store.commit(next.refs.address, latest.refs.address)) {
+      throw serializationFailure('another process changed this database');
+    }
+    this.#latest = next;
+  }
+
+  /** `caller` vouches that it holds nothing unpublished. */
+  collectGarbage(caller?: RepositoryUser): Promise<Collection> {
+    const { store } = this;
+    if (!(store instanceof LocalStore))
+      throw refusal(`Database ${this.name} is not a local repository: its host collects its garbage.`);
+    if (this.#hasWriter(caller))
+      throw refusal('Another connection has uncommitted changes. Collect garbage once it has finished.');
+    const { refs } = this.latest;
+    // The reference walk does not follow these, but an abort needs them.
+    const restorePoints = refs.branchNames().flatMap((branch) => {
+      const set = refs.workingSet(branch);
+      return [set?.merge?.preHead, set?.rebase?.preWorking, set?.rebase?.onto];
+    });
+    const held = [...restorePoints, ...[...this.users].map((user) => user.rootIn(this))];
+    return store.collectGarbage(
+      walkReferences,
+      held.filter((address) => address !== undefined).filter((address) => store.has(address)),
+    );
+  }
+
+  /** Every commit leaves a few chunks behind, so a busy database must be collected without being asked. */
+  collectIfDue(onFailure: (error: unknown) => void): void {
+    const due = this.store instanceof LocalStore && this.store.wantsCollection;
+    if (!due || this.closed || this.#collectionFailed || this.#hasWriter()) return;
+    this.collectGarbage().catch((error: unknown) => {
+      this.#collectionFailed = true;
+      onFailure(error);
+    });
+  }
+
+  close(): Promise<void> {
+    this.closed = true;
+    return this.store.close();
+  }
+
+  #hasWriter(except?: RepositoryUser): boolean {
+    return this.users.values().some((user) => user.writing && user !== except);
+  }
+}

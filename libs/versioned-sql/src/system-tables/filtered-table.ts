@@ -1,0 +1,40 @@
+import { type ColumnSchema, computedTable, type Table } from '@rowhouse/sql';
+import type { Row, Value } from '@rowhouse/values';
+
+/** A row, or `undefined` as a chance to pause during a long search. */
+export type Found = Row | undefined;
+
+const BATCH_ROWS = 256;
+
+function* batchesOf(found: Iterable<Found>, columns: readonly number[], firstSize = BATCH_ROWS): Generator<Row[]> {
+  let batch: Row[] = [];
+  let left = Math.min(firstSize, BATCH_ROWS);
+  for (const row of found) {
+    if (row) batch.push(columns.map((column) => row[column]));
+    if (--left > 0) continue;
+    yield batch;
+    batch = [];
+    left = BATCH_ROWS;
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/** A computed table that hears what the `filters` columns must equal, by their names, and so can skip most of its work. */
+export function filteredTable(
+  name: string,
+  columns: readonly ColumnSchema[],
+  filters: readonly string[],
+  rows: (equal: (column: string) => Value | undefined) => Iterable<Found>,
+): Table {
+  const positionOf = (column: string) => columns.findLastIndex((candidate) => candidate.name === column);
+  return {
+    ...computedTable(name, columns, () => []),
+    filterColumns: filters.map(positionOf),
+    prepareScan: (shape) => (bounds) =>
+      batchesOf(
+        rows((column) => bounds.equalities?.get(positionOf(column))),
+        shape.columns,
+        bounds.expectedRows,
+      ),
+  };
+}
