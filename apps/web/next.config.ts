@@ -7,6 +7,14 @@ const config: NextConfig = {
   typescript: { ignoreBuildErrors: true },
   // Pages are shells that fetch their own data, so there is nothing worth holding in the server's memory.
   cacheMaxMemorySize: 0,
+  redirects: async () =>
+    Object.entries({
+      '/settings': '/settings/profile',
+      '/settings/email': '/settings/profile',
+      '/settings/databases': '/profile',
+      '/users/:name/repositories': '/users/:name',
+      '/repositories/:owner/:database/queries/:ref*': '/repositories/:owner/:database/query/:ref*',
+    }).map(([source, destination]) => ({ source, destination, permanent: false })),
   experimental: { preloadEntriesOnStart: false },
 };
 

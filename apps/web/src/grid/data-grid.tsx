@@ -15,12 +15,14 @@ type Row = readonly Cell[];
 interface DataGridProps
   extends Pick<GridProps<Row>, 'label' | 'rows' | 'first' | 'total' | 'target' | 'onShow' | 'footer'> {
   readonly columns: readonly ColumnInfo[];
+  /** More about an opened row, given its position and the place of the column that was chosen. */
+  readonly details?: (position: number, place: number) => ReactNode;
 }
 
 const heightOf = (): number => 29;
 
 /** The rows of a table or a query. */
-export function DataGrid({ columns, ...grid }: DataGridProps): ReactNode {
+export function DataGrid({ columns, details, ...grid }: DataGridProps): ReactNode {
   const { rows, first = 0 } = grid;
   const [frame, room] = useWidth();
   const [open, setOpen] = useState<OpenCell>();
@@ -82,6 +84,7 @@ export function DataGrid({ columns, ...grid }: DataGridProps): ReactNode {
           bounds={[first, first + rows.length - 1]}
           onChange={setOpen}
         >
+          {details?.(open.position, Number(open.columnId))}
           <dl>
             {columns.map((column, place) => (
               // biome-ignore lint/suspicious/noArrayIndexKey: a query may give two columns one name

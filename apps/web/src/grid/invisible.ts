@@ -7,7 +7,7 @@ export interface Run {
 // Controls, format characters (zero-width, direction overrides) and unusual spaces. A joiner inside an emoji is left
 // alone. A plain space counts only where the eye cannot find it: at either end, or beside another.
 const HIDDEN =
-  /^ +| +$| {2,}|(?! |(?<=[\p{Extended_Pictographic}\p{Emoji_Modifier}\ufe0f])\u200d)[\p{Cc}\p{Cf}\p{Z}]/gu;
+  /^ +| +$| {2,}|(?! |(?<=\p{Extended_Pictographic}|\p{Emoji_Modifier}|\ufe0f)\u200d)[\p{Cc}\p{Cf}\p{Z}]/gu;
 
 const SIGNS: Readonly<Record<string, Run>> = {
   '\n': { text: '↵', standsFor: 'line feed' },

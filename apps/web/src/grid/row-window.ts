@@ -5,6 +5,11 @@ export interface Cursor {
   readonly token?: string;
 }
 
+/** A cursor as the API's paging parameters. */
+export function startOf({ offset, limit, token }: Cursor): { limit: number; page_token?: string; offset?: number } {
+  return token ? { limit, page_token: token } : { limit, offset };
+}
+
 export interface RowPage<Row> {
   readonly rows: readonly Row[];
   readonly nextToken: string | undefined;

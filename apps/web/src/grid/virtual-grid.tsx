@@ -181,12 +181,10 @@ export function VirtualGrid<Row>({
 
 /** Takes up the width that the columns leave over. */
 function Filler(): ReactNode {
-  // biome-ignore lint/a11y/noAriaHiddenOnFocusable: a cell cannot take focus
   return <td className="filler" aria-hidden />;
 }
 
 function Spacer({ height }: { readonly height: number }): ReactNode {
-  // biome-ignore lint/a11y/noAriaHiddenOnFocusable: a row cannot take focus
   return <tr aria-hidden style={{ height }} />;
 }
 

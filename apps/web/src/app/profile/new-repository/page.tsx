@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export { NewDatabasePage as default } from '@/databases/new-database-page';
+
+export const metadata: Metadata = { title: 'New database' };

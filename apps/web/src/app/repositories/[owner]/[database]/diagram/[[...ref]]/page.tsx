@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export { DiagramPage as default } from '@/data/diagram-page';
+
+export const metadata: Metadata = { title: 'Diagram' };

@@ -1,0 +1,1 @@
+export { PullCommitsPage as default } from '@/pulls/pull-tabs';

@@ -1,0 +1,1 @@
+export { PullChangesPage as default } from '@/pulls/pull-tabs';

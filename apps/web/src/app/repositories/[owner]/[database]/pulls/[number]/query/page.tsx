@@ -1,0 +1,1 @@
+export { PullQueryPage as default } from '@/pulls/pull-tabs';

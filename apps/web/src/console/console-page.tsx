@@ -1,0 +1,53 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { call } from '@/api/client';
+import { useApi } from '@/api/hooks';
+import { Loaded } from '@/api/loaded';
+import { DataFrame } from '@/data/data-frame';
+import { queryPath, selectAll } from '@/data/data-paths';
+import { useEditableBranch } from '@/data/use-editable-branch';
+import { useDatabase, usePageRef } from '@/database/database-context';
+import { useAddressQuery } from '@/ui/use-address-query';
+import { OpenWorkspaces } from '@/workspaces/open-workspaces';
+import { useStartWorkspace } from '@/workspaces/use-start-workspace';
+import { WriteOffer } from '@/workspaces/write-offer';
+import { QueryRunner } from './query-runner';
+
+export function ConsolePage(): ReactNode {
+  const database = useDatabase();
+  const ref = usePageRef();
+  const branch = useEditableBranch();
+  const startWorkspace = useStartWorkspace();
+  const [query] = useAddressQuery();
+  const contents = useApi('getContents', { ...database.at, ref });
+  return (
+    <Loaded resource={contents}>
+      {({ data }) => (
+        <DataFrame
+          contents={data}
+          pathTo={(other) => queryPath(database, other, query.get('q') ?? '')}
+          tableHref={(table) => queryPath(database, ref, selectAll(table))}
+        >
+          <div className="stack">
+            <h1 className="visually-hidden">SQL console</h1>
+            <QueryRunner
+              downloadable
+              schemaRef={data.commit_sha}
+              initial={data.tables.length ? selectAll(data.tables[0].name) : ''}
+              read={(q, signal) => call('postQuery', database.at, { ref, q, binary: 'hex' }, signal)}
+              offerWrite={(q) =>
+                branch && (
+                  <WriteOffer label="Run it in a workspace" onRun={() => startWorkspace(branch, q)}>
+                    This statement changes data. A workspace lets you check the result before it reaches {branch}.
+                  </WriteOffer>
+                )
+              }
+            />
+            {database.canWrite && <OpenWorkspaces />}
+          </div>
+        </DataFrame>
+      )}
+    </Loaded>
+  );
+}

@@ -1,0 +1,62 @@
+import type { ReactNode } from 'react';
+import { urlOf } from '@/api/client';
+import type { QueryResult } from '@/api/generated/schema';
+import { DownloadMenu } from '@/data/download-menu';
+import { useDatabase } from '@/database/database-context';
+import { DataGrid } from '@/grid/data-grid';
+import { RowRange } from '@/grid/window-footer';
+import { formatCount, plural } from '@/text/format';
+import { Notice } from '@/ui/states';
+
+export interface FinishedQuery {
+  readonly q: string;
+  readonly result: QueryResult;
+  readonly milliseconds: number;
+}
+
+export function QueryResultCard({
+  q,
+  result,
+  milliseconds,
+  downloadable,
+}: FinishedQuery & { readonly downloadable?: boolean }): ReactNode {
+  const { at } = useDatabase();
+  const { status, rows, columns, message, warnings } = result;
+  if (status !== 'success' && status !== 'row_limit')
+    return (
+      <Notice tone="bad">
+        <span className="prose">{message}</span>
+      </Notice>
+    );
+  return (
+    <section className="card" aria-label="Result">
+      <div className="card-header">
+        <h2 aria-live="polite">
+          {status === 'row_limit' && 'First '}
+          {plural(rows.length, 'row')}
+        </h2>
+        <span className="muted small grow">in {formatCount(Math.round(milliseconds))} ms</span>
+        {downloadable && (
+          <DownloadMenu
+            urlFor={(options) => urlOf('downloadQuery', { ...at, ref: result.commit_sha, q, ...options })}
+          />
+        )}
+      </div>
+      {status === 'row_limit' && <Notice tone="info">{message}</Notice>}
+      {warnings.length > 0 && (
+        <Notice tone="warning">
+          <span className="prose">{[...new Set(warnings)].slice(0, 10).join('\n')}</span>
+        </Notice>
+      )}
+      {columns.length > 0 && (
+        <DataGrid
+          label="Query result"
+          columns={columns}
+          rows={rows}
+          total={rows.length}
+          footer={(from, to) => <RowRange from={from} to={to} total={rows.length} />}
+        />
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,30 @@
+'use client';
+
+import { Building2, KeyRound, ScrollText, ShieldCheck, Ticket, UserRound, UsersRound } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { SignedIn, useSession } from '@/account/session';
+import { SideLayout } from '@/ui/side-layout';
+
+const personal = [
+  { label: 'Profile', icon: UserRound, href: '/settings/profile' },
+  { label: 'Password', icon: ShieldCheck, href: '/settings/security' },
+  { label: 'Credentials', icon: KeyRound, href: '/settings/credentials' },
+  { label: 'Tokens', icon: Ticket, href: '/settings/tokens' },
+  { label: 'Organizations', icon: Building2, href: '/settings/organizations' },
+];
+
+const administrative = [
+  { label: 'All users', icon: UsersRound, href: '/settings/users' },
+  { label: 'Audit log', icon: ScrollText, href: '/settings/audit-log' },
+];
+
+export function SettingsLayout({ children }: { readonly children: ReactNode }): ReactNode {
+  const pages = useSession().user?.is_admin ? [...personal, ...administrative] : personal;
+  return (
+    <SignedIn>
+      <SideLayout title="Settings" pages={pages}>
+        {children}
+      </SideLayout>
+    </SignedIn>
+  );
+}
