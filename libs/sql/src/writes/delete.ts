@@ -20,7 +20,10 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
     (table) => new MatchedTable(table, 'DELETE', items, tables.length > 1, context),
   );
   const triggers = targets.map(({ editor }) => editor.triggers('delete'));
-  const query = compileSubordinateQuery(rowsReadBy(statement, items), context);
+  const query = compileSubordinateQuery(
+    rowsReadBy({ ...statement, from: MatchedTable.exposedIn(statement.from, targets) }, items),
+    context,
+  );
 
   function* run(): Execution {
     MatchedTable.openAll(targets);

@@ -4,6 +4,7 @@ import type { ForeignKeySchema } from '../source/index.ts';
 
 export const ROW_IS_REFERENCED = 1451;
 export const NO_REFERENCED_ROW = 1452;
+export const OUTSIDE_VIEW = 1369;
 export const CHECK_VIOLATED = 3819;
 
 export function checkViolated(name: string): SqlError {

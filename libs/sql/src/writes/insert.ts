@@ -4,7 +4,7 @@ import { environmentOf } from '../engine/environment.ts';
 import type { CompiledStatement, Execution } from '../engine/execution.ts';
 import { compileSubordinateQuery } from '../engine/parts.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
-import { SqlError } from '../errors.ts';
+import { SqlError, unsupported } from '../errors.ts';
 import { compileExpression } from '../executor/index.ts';
 import { type Evaluator, NULL_LITERAL, numberLiteral, storeConverter, stringLiteral } from '../expressions/index.ts';
 import { type ColumnReference, descendantsOf, type Expression, type Insert, type Query } from '../parser/index.ts';
@@ -14,21 +14,12 @@ import { cannotAssignGenerated, rowColumnsOf, storing } from './row-rules.ts';
 import { RowUpdater } from './row-updater.ts';
 import { readAhead } from './spool.ts';
 import { TableEditor } from './table-editor.ts';
-import { requireColumn, writeTarget } from './write-target.ts';
+import { givenColumns, requireColumn, writeTarget } from './write-target.ts';
 
 const ROWS_BETWEEN_PAUSES = 256;
 
 function wrongValueCount(row: number): SqlError {
   return new SqlError(1136, `Column count doesn't match value count at row ${row}`);
-}
-
-/** The positions of the named columns, or else of all that are visible. */
-export function givenColumns(schema: TableSchema, names: readonly string[] | undefined): number[] {
-  if (!names) return [...schema.columns.keys()].filter((position) => !schema.columns[position].hidden);
-  const positions = names.map((name) => requireColumn(schema, name));
-  const repeated = positions.findIndex((position, i) => positions.indexOf(position) !== i);
-  if (repeated !== -1) throw new SqlError(1110, `Column '${names[repeated]}' specified twice`);
-  return positions;
 }
 
 function compileOnDuplicate(
@@ -39,7 +30,7 @@ function compileOnDuplicate(
   context: StatementContext,
 ): RowUpdater | undefined {
   if (!insert.onDuplicate) return undefined;
-  const { schema } = editor.target.table;
+  if (editor.target.view) throw unsupported('ON DUPLICATE KEY UPDATE through a view');
   const stored = rowColumnsOf(editor.target);
   const refused = stored.map((column, position) => {
     const name = insert.rowAlias?.columns?.[given.indexOf(position)] ?? column.schema.name;
@@ -48,7 +39,7 @@ function compileOnDuplicate(
   const row = [...stored, ...refused, ...extra];
   const env = environmentOf(context);
   const assignments = insert.onDuplicate.map(({ column, value }) => ({
-    position: requireColumn(schema, column.name),
+    position: requireColumn(editor.target, column.name),
     value,
   }));
   return new RowUpdater(editor, assignments, (value) => compileExpression(value, row, env), insert.ignore, context);
@@ -61,7 +52,7 @@ function compileRows(
   context: StatementContext,
 ): CompiledStatement {
   const { name, schema } = editor.target.table;
-  const given = givenColumns(schema, insert.columns?.length || rows[0].length > 0 ? insert.columns : []);
+  const given = givenColumns(editor.target, insert.columns?.length || rows[0].length > 0 ? insert.columns : []);
   const rowColumns = rowColumnsOf(editor.target);
   const env = environmentOf(context);
 
@@ -125,7 +116,7 @@ function compileFromQuery(
   context: StatementContext,
 ): CompiledStatement {
   const { name, schema } = editor.target.table;
-  const given = givenColumns(schema, insert.columns?.length ? insert.columns : undefined);
+  const given = givenColumns(editor.target, insert.columns?.length ? insert.columns : undefined);
   const read = sourceColumnsRead(insert, source, schema, context);
   const extraItems = read.map((expression) => ({ kind: 'expression', expression, text: '' }) as const);
   const query = compileSubordinateQuery(

@@ -18,11 +18,10 @@ import { storeConverter } from '../expressions/index.ts';
 import type { LoadData } from '../parser/index.ts';
 import { waitFor } from '../source/index.ts';
 import { DelimitedText, type Fields } from './delimited-text.ts';
-import { givenColumns } from './insert.ts';
 import { RowInserter } from './row-inserter.ts';
 import { rowColumnsOf, storing } from './row-rules.ts';
 import { TableEditor } from './table-editor.ts';
-import { requireColumn, writeTarget } from './write-target.ts';
+import { givenColumns, requireColumn, writeTarget } from './write-target.ts';
 
 /** Stores a line's field, which is `undefined` when the line is short. */
 type FieldTarget = (field: string | null | undefined, row: Row) => void;
@@ -97,15 +96,15 @@ export function compileLoadData(load: LoadData, context: StatementContext): Comp
   }
 
   const fromFile = givenColumns(
-    schema,
+    editor.target,
     load.targets?.filter((target) => target.kind === 'column').map(({ name }) => name),
   );
   const targets =
     load.targets?.map(({ kind, name }) =>
-      kind === 'column' ? columnTarget(requireColumn(schema, name)) : variableTarget(name),
+      kind === 'column' ? columnTarget(requireColumn(editor.target, name)) : variableTarget(name),
     ) ?? fromFile.map(columnTarget);
   const assignments = load.assignments.map(({ column, value }) => {
-    const position = requireColumn(schema, column.name);
+    const position = requireColumn(editor.target, column.name);
     const compiled = compileExpression(value, rowColumnsOf(editor.target), environmentOf(context));
     return { position, evaluate: storing(compiled, schema.columns[position], context) };
   });

@@ -4,6 +4,7 @@ import { SqlError } from '../errors.ts';
 import type { SelectItem, TableExpression } from '../parser/index.ts';
 import { primaryKeyOf, type Table, type TableWriter } from '../source/index.ts';
 import { type Cascades, TableEditor } from './table-editor.ts';
+import { storedColumnName } from './writable-view.ts';
 import { writeTarget } from './write-target.ts';
 
 export type Leaf = Exclude<TableExpression, { kind: 'join' }>;
@@ -20,6 +21,7 @@ export function aliasOf(table: Leaf): string {
 export class MatchedTable {
   readonly editor: TableEditor;
   readonly alias: string;
+  readonly #leaf: Leaf;
   readonly #start: number;
   readonly #width: number;
   readonly #joined: boolean;
@@ -35,10 +37,26 @@ export class MatchedTable {
     this.#start = items.length;
     this.#width = columns.length;
     this.#joined = joined;
-    const database = table.alias ? undefined : table.database;
-    for (const { name } of columns) {
+    this.#leaf = table;
+    const { view } = this.editor.target;
+    const database = table.alias || view ? undefined : table.database;
+    for (const [position, column] of columns.entries()) {
+      const name = view ? storedColumnName(position) : column.name;
       items.push({ kind: 'expression', expression: { kind: 'column', database, table: this.alias, name }, text: '' });
     }
+  }
+
+  /** `from`, with each view that is written to giving its table's rows too. */
+  static exposedIn(from: TableExpression, targets: readonly MatchedTable[]): TableExpression {
+    if (from.kind === 'join') {
+      return {
+        ...from,
+        left: MatchedTable.exposedIn(from.left, targets),
+        right: MatchedTable.exposedIn(from.right, targets),
+      };
+    }
+    const target = targets.find((target) => target.#leaf === from);
+    return target?.editor.target.view?.withStoredRows(target.alias) ?? from;
   }
 
   /** Starts a run of the statement. */

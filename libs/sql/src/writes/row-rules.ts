@@ -16,7 +16,8 @@ import {
 } from '../expressions/index.ts';
 import { parseExpression } from '../parser/index.ts';
 import type { ColumnSchema } from '../source/index.ts';
-import { checkViolated } from './errors.ts';
+import { checkViolated, OUTSIDE_VIEW } from './errors.ts';
+import type { WriteTarget } from './write-target.ts';
 
 interface ComputedColumn {
   readonly position: number;
@@ -48,9 +49,9 @@ export class RowRules {
   readonly #row: readonly RowColumn[];
   readonly #required: readonly number[];
   readonly #generated: readonly ComputedColumn[];
-  readonly #checks: readonly { readonly name: string; readonly fails: Evaluator<boolean> }[];
+  readonly #checks: { readonly fails: Evaluator<boolean>; readonly error: () => SqlError }[];
 
-  constructor(target: FoundTable, context: StatementContext) {
+  constructor(target: WriteTarget, context: StatementContext) {
     const { columns, checks } = target.table.schema;
     this.#context = context;
     this.#columns = columns;
@@ -63,8 +64,14 @@ export class RowRules {
         const compiled = this.#compile(expression);
         const holds = truthTest(compiled);
         const isFalse = (value: Value): boolean => value !== null && !holds(value);
-        return { name, fails: (row) => isFalse(compiled.evaluate(row)) };
+        return { fails: (row) => isFalse(compiled.evaluate(row)), error: () => checkViolated(name) };
       });
+    const { view } = target;
+    if (!view?.condition) return;
+    const condition = compileExpression(view.condition, rowColumnsOf(target, view.baseAlias), environmentOf(context));
+    const holds = truthTest(condition);
+    const error = (): SqlError => new SqlError(OUTSIDE_VIEW, `CHECK OPTION failed '${view.name}'`);
+    this.#checks.push({ fails: (row) => !holds(condition.evaluate(row)), error });
   }
 
   #compile(text: string): Expression {
@@ -113,8 +120,8 @@ export class RowRules {
       complain(this.#context, 1048, message);
       row[position] = implicitDefault(type);
     }
-    for (const { name, fails } of this.#checks) {
-      if (fails(row)) throw checkViolated(name);
+    for (const { fails, error } of this.#checks) {
+      if (fails(row)) throw error();
     }
   }
 }

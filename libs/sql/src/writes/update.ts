@@ -7,7 +7,6 @@ import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
 import { compileExpression } from '../executor/index.ts';
 import type { Expression as CompiledExpression } from '../expressions/index.ts';
-import { isAggregate } from '../functions/aggregates.ts';
 import { type ColumnReference, descendantsOf, type Expression, type SelectItem, type Update } from '../parser/index.ts';
 import { columnPosition, PAUSE } from '../source/index.ts';
 import { aliasOf, type Leaf, MatchedTable, tablesIn } from './matched-rows.ts';
@@ -15,6 +14,7 @@ import { rowColumnsOf } from './row-rules.ts';
 import { type ColumnAssignment, RowUpdater } from './row-updater.ts';
 import { rowsReadBy } from './rows-read.ts';
 import { readAhead } from './spool.ts';
+import { summarisesRows } from './writable-view.ts';
 import { requireColumn, unknownField } from './write-target.ts';
 
 function ownerOf(column: ColumnReference, tables: readonly Leaf[], context: StatementContext): Leaf {
@@ -33,10 +33,9 @@ function ownerOf(column: ColumnReference, tables: readonly Leaf[], context: Stat
 }
 
 /** A value that reads other rows is computed by the statement's query, before any row changes. */
-function readsOtherRows(value: Expression, joined: boolean): boolean {
-  const nodes = [...descendantsOf(value)];
-  if (nodes.some((node) => node.kind === 'call' && (node.over || isAggregate(node.name)))) throw misplacedAggregate();
-  return nodes.some((node) => 'query' in node || (joined && node.kind === 'column'));
+function readsOtherRows(value: Expression, indirect: boolean): boolean {
+  if (summarisesRows(value)) throw misplacedAggregate();
+  return descendantsOf(value).some((node) => 'query' in node || (indirect && node.kind === 'column'));
 }
 
 export function compileUpdate(update: Update, context: StatementContext): CompiledStatement {
@@ -50,13 +49,18 @@ export function compileUpdate(update: Update, context: StatementContext): Compil
       matched: new MatchedTable(owner, 'UPDATE', items, joined, context),
       assignments: [],
     };
-    target.assignments.push({ position: requireColumn(target.matched.editor.target.table.schema, column.name), value });
+    target.assignments.push({ position: requireColumn(target.matched.editor.target, column.name), value });
     targets.set(owner, target);
   }
   const firstComputed = items.length;
-  const computed = update.assignments.map(({ value }) => value).filter((value) => readsOtherRows(value, joined));
+  const written = [...targets.values()].map(({ matched }) => matched);
+  const indirect = joined || written[0].editor.target.view !== undefined;
+  const computed = update.assignments.map(({ value }) => value).filter((value) => readsOtherRows(value, indirect));
   items.push(...computed.map((expression) => ({ kind: 'expression', expression, text: '' }) as const));
-  const query = compileSubordinateQuery(rowsReadBy(update, items), context);
+  const query = compileSubordinateQuery(
+    rowsReadBy({ ...update, from: MatchedTable.exposedIn(update.from, written) }, items),
+    context,
+  );
 
   const env = environmentOf(context);
   function compileValue(value: Expression, row: readonly RowColumn[]): CompiledExpression {
@@ -74,7 +78,7 @@ export function compileUpdate(update: Update, context: StatementContext): Compil
   });
 
   function* run(): Execution {
-    const writers = MatchedTable.openAll(steps.map((step) => step.matched));
+    const writers = MatchedTable.openAll(written);
     let found = 0;
     let changed = 0;
     for (const batch of readAhead(query, context)) {

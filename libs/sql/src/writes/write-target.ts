@@ -1,26 +1,49 @@
 import type { FoundTable } from '../engine/catalog.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
-import { SqlError, unsupported } from '../errors.ts';
+import { SqlError } from '../errors.ts';
 import type { ObjectName } from '../parser/index.ts';
-import { columnPosition, type TableSchema } from '../source/index.ts';
+import { columnPosition } from '../source/index.ts';
+import { WritableView } from './writable-view.ts';
 
-/** The table that a statement names for writing, once the user is known to hold the privileges. */
-export function writeTarget(name: ObjectName, privileges: readonly string[], context: StatementContext): FoundTable {
+/** The table that a write changes, and the view that it goes through, if any. */
+export interface WriteTarget extends FoundTable {
+  readonly view?: WritableView;
+}
+
+/** Resolves the name that a statement writes to, once the user is known to hold the privileges. */
+export function writeTarget(name: ObjectName, privileges: readonly string[], context: StatementContext): WriteTarget {
   const { catalog } = context;
   const found = catalog.findTable(name);
   if (!found?.temporary) {
     for (const privilege of privileges) catalog.require(privilege, catalog.databaseName(name.database), name.name);
   }
   if (found) return found;
-  throw catalog.findObject('view', name) ? unsupported('writing through a view') : catalog.noSuchTable(name);
+  const stored = catalog.findObject('view', name);
+  if (!stored) throw catalog.noSuchTable(name);
+  const view = new WritableView(catalog.databaseName(name.database), stored, privileges[0], context);
+  for (const privilege of privileges) catalog.require(privilege, view.base.database.name, view.base.table.name);
+  return { ...view.base, view };
 }
 
 export function unknownField(name: string): SqlError {
   return new SqlError(1054, `Unknown column '${name}' in 'field list'`);
 }
 
-export function requireColumn(schema: TableSchema, name: string): number {
-  const position = columnPosition(schema, name);
+/** The position in the table of a column that the statement names. */
+export function requireColumn({ table, view }: WriteTarget, name: string): number {
+  const position = view ? view.positionOf(name) : columnPosition(table.schema, name);
   if (position === -1) throw unknownField(name);
   return position;
+}
+
+/** The positions of the named columns, or else of all that are visible. */
+export function givenColumns(target: WriteTarget, given: readonly string[] | undefined): number[] {
+  const names =
+    given ??
+    target.view?.columnNames ??
+    target.table.schema.columns.filter(({ hidden }) => !hidden).map(({ name }) => name);
+  const positions = names.map((name) => requireColumn(target, name));
+  const repeated = positions.findIndex((position, i) => positions.indexOf(position) !== i);
+  if (repeated !== -1) throw new SqlError(1110, `Column '${names[repeated]}' specified twice`);
+  return positions;
 }
