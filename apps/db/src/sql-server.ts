@@ -2,8 +2,8 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import { listenMysql, type MysqlServer } from '@rowhouse/mysql-wire';
 import { createEngine, openDataFolder } from '@rowhouse/versioned-sql';
+import { authenticatorFor, openAccounts } from './accounts.ts';
 import { isLoopback, listenFailure } from './listening.ts';
-import { singleAccount } from './single-account.ts';
 
 /** Plain data, so that it can be handed to a thread. */
 export interface SqlServerOptions {
@@ -39,11 +39,13 @@ export async function startSqlServer(options: SqlServerOptions, onFault: (error:
     required: options.tls.required,
   };
   mkdirSync(dataDir, { recursive: true });
-  const engine = createEngine(openDataFolder(dataDir, { transactions, onBackgroundError: onFault }), options.variables);
+  const accounts = openAccounts(dataDir, user, password);
+  const source = openDataFolder(dataDir, { transactions, onBackgroundError: onFault });
+  const engine = createEngine(source, { accounts, variables: options.variables });
   let server: MysqlServer;
   try {
     const listen = socket ? { path: socket } : { host, port };
-    server = await listenMysql({ engine, authenticator: singleAccount(user, password), tls, listen, onFault });
+    server = await listenMysql({ engine, authenticator: authenticatorFor(accounts), tls, listen, onFault });
   } catch (error) {
     await engine.close();
     throw listenFailure(error, host, port, 'choose another with --port');

@@ -22,7 +22,7 @@ async function fill(platform: Platform, access: Access): Promise<void> {
   async function commit(toBranch: string, message: string, sql: string): Promise<void> {
     const { uuid } = await requestSqlWrite(platform, access, { fromBranch: 'main', toBranch, message, sql });
     const failure = errorOf(await waitForJob(platform, uuid));
-    if (failure) throw new Error(`The demo could not be added: ${failure.detail}`);
+    if (failure) throw new Error(`The demo could not be added: ${failure.message}`);
   }
   await commit('main', 'Add airports and their 2008 routes', demoData());
   await commit(BRANCH, TITLE, demoFile('change.sql'));
