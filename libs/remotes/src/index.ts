@@ -5,6 +5,7 @@ export { type Identity, whoAmI } from './credentials/who-am-i.ts';
 export * from './errors.ts';
 export * from './open-remote.ts';
 export * from './remote.ts';
+export * from './remote-access.ts';
 export * from './remote-url.ts';
 export * from './sync/clone.ts';
 export { type FetchOptions, fetchRefs, fetchRoot } from './sync/fetch.ts';

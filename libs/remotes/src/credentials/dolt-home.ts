@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { readTextIfPresent, replaceFile } from '@rowhouse/chunks';
 import { RemoteError } from '../errors.ts';
+import type { RemoteAccess } from '../remote-access.ts';
 import type { Credentials } from './authorization.ts';
 import { SigningKey } from './signing-key.ts';
 
@@ -72,6 +73,11 @@ export class DoltHome {
     const password = this.#env.DOLT_REMOTE_PASSWORD;
     if (password !== undefined) return { kind: 'password', user, password };
     throw new RemoteError('invalid-argument', `--user needs a password. Put ${user}'s in DOLT_REMOTE_PASSWORD.`);
+  }
+
+  /** Whatever the user could reach from a shell. */
+  access(): RemoteAccess {
+    return { allows: () => true, credentials: (user) => this.credentials(user) };
   }
 
   #key(id: string): SigningKey | undefined {

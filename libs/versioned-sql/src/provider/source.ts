@@ -1,4 +1,5 @@
 import type { Person } from '@rowhouse/history';
+import type { RemoteAccess } from '@rowhouse/remotes';
 import { type DataSource, type SessionHost, type SourceSession, type SystemVariable, WriteLock } from '@rowhouse/sql';
 import type { Repositories } from '../repositories/repositories.ts';
 import { Connection } from '../session/connection.ts';
@@ -17,6 +18,8 @@ export interface SourceOptions {
   readonly transactions?: 'merge' | 'serial';
   /** Who commits are by. The SQL user, when absent. */
   readonly identity?: Person | undefined;
+  /** Lets `dolt_clone`, `dolt_push` and their kin reach files and other hosts. Without it they are refused. */
+  readonly remoteAccess?: RemoteAccess | undefined;
   /** Hears of a failure that no statement was waiting for, as in automatic garbage collection. */
   readonly onBackgroundError?: (error: unknown) => void;
 }
@@ -38,7 +41,11 @@ export class VersionedSource implements DataSource {
   }
 
   connect(host: SessionHost): SourceSession {
-    const { identity, onBackgroundError = (error) => process.emitWarning(error as Error) } = this.#options;
+    const {
+      identity,
+      remoteAccess,
+      onBackgroundError = (error) => process.emitWarning(error as Error),
+    } = this.#options;
     const transaction = new Transaction({
       lock: this.#lock,
       beforePublish: (workspace) => beforePublish(connection, workspace),
@@ -49,6 +56,7 @@ export class VersionedSource implements DataSource {
       repositories: this.repositories,
       transaction,
       identity,
+      remoteAccess,
       peers: this.#connections,
     });
     this.#connections.add(connection);

@@ -1,6 +1,7 @@
 import { HistoryError, type Person } from '@rowhouse/history';
+import type { RemoteAccess } from '@rowhouse/remotes';
 import { type SessionHost, SqlError } from '@rowhouse/sql';
-import { refusal, translating } from '../errors.ts';
+import { translating } from '../errors.ts';
 import type { Repositories } from '../repositories/repositories.ts';
 import type { Repository } from '../repositories/repository.ts';
 import type { Transaction } from '../transactions/transaction.ts';
@@ -21,6 +22,7 @@ export interface ConnectionOptions {
   readonly repositories: Repositories;
   readonly transaction: Transaction;
   readonly identity: Person | undefined;
+  readonly remoteAccess: RemoteAccess | undefined;
   /** Every open connection of the source, this one included. */
   readonly peers: ReadonlySet<Connection>;
 }
@@ -31,6 +33,7 @@ export class Connection {
   readonly repositories: Repositories;
   readonly transaction: Transaction;
   readonly peers: ReadonlySet<Connection>;
+  readonly remoteAccess: RemoteAccess | undefined;
   readonly #identity: Person | undefined;
   readonly #checkouts = new WeakMap<Repository, string>();
 
@@ -39,6 +42,7 @@ export class Connection {
     this.repositories = options.repositories;
     this.transaction = options.transaction;
     this.peers = options.peers;
+    this.remoteAccess = options.remoteAccess;
     this.#identity = options.identity;
   }
 
@@ -106,8 +110,9 @@ export class Connection {
         return this.transaction.workspace(repository, revision());
       } catch (error) {
         if (!(error instanceof HistoryError && error.code === 'unknown-revision')) throw error;
-        throw refusal(
-          `branch not found: ${revision()}. It may have been deleted: switch with USE \`${repository.name}/BRANCH\`.`,
+        throw new SqlError(
+          1049,
+          `Unknown database '${repository.name}/${revision()}'. The branch may have been deleted: switch with USE \`${repository.name}/BRANCH\`.`,
         );
       }
     };

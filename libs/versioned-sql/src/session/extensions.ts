@@ -13,7 +13,7 @@ export interface Procedure {
   /** Allowed in a read-only session. */
   readonly readOnly?: boolean;
   /** Giving nothing means one row with status 0. */
-  run(connection: Connection, args: Arguments): Row[] | Work<Row[] | undefined> | undefined;
+  run(connection: Connection, args: Arguments): Row[] | Work<Row[] | undefined> | Work | undefined;
 }
 
 /** Made when a statement is compiled. Its scans read `scope.workspace()` when they run. */

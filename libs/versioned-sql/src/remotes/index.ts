@@ -1,0 +1,32 @@
+import { waitFor } from '@rowhouse/sql';
+import { refusal } from '../errors.ts';
+import type { Extensions, Procedure } from '../session/extensions.ts';
+import { backup } from './backup.ts';
+import { clone } from './clone.ts';
+import { fetch } from './fetch.ts';
+import { remote } from './named-remotes.ts';
+import { push } from './push.ts';
+
+/** Every collection here is a full one, so Dolt's choices of effort are taken and change nothing. */
+const gc: Procedure = {
+  options: ['shallow|s', 'full|f'],
+  administrative: true,
+  *run(connection, { positional }) {
+    if (positional.length > 0) throw refusal('error: dolt_gc takes only --shallow or --full.');
+    const { transaction } = connection;
+    transaction.save();
+    yield* waitFor(connection.scope().repository.collectGarbage(transaction));
+  },
+};
+
+/** What moves or removes chunks in bulk. */
+export const STORAGE_PROCEDURES: Extensions = {
+  procedures: {
+    dolt_backup: backup,
+    dolt_clone: clone,
+    dolt_fetch: fetch,
+    dolt_gc: gc,
+    dolt_push: push,
+    dolt_remote: remote,
+  },
+};
