@@ -21,7 +21,7 @@ const optionsFor = (more) => ({
 
 async function start(options) {
   const server = await startSqlServer(options, fail);
-  let closing;
+  let closing = null;
   const close = () => (closing ??= server.close());
   onTestFinished(close);
   return { port: server.port, close };
