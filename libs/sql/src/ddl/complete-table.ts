@@ -39,7 +39,9 @@ export function completeTable(
   return schema;
 }
 
-function checkColumnList({ columns }: TableDraft): void {
+function checkColumnList({ columns, original }: TableDraft): void {
+  if (columns.length === 0 && original.columns.length > 0)
+    throw new SqlError(1090, "You can't delete all columns with ALTER TABLE; use DROP TABLE instead");
   if (columns.length === 0) throw new SqlError(1113, 'A table must have at least 1 column');
   if (columns.length > MOST_COLUMNS)
     throw new SqlError(1117, `Too many columns; a table holds at most ${MOST_COLUMNS}`);

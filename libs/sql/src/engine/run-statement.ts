@@ -95,12 +95,17 @@ function* runAtomically(context: StatementContext, prepared: PreparedStatement, 
   try {
     const turn = effect === 'read' ? undefined : context.source.beforeWrite?.();
     if (turn) yield turn;
+    if (writes && transaction.depth > 1) transaction.firstInnerWrite ??= transaction.mark();
     if (writes) mark = transaction.mark();
     const execution = compiledForm(context, prepared).run();
     yield* writes ? holdingResults(execution, results) : execution;
     succeeded = true;
   } finally {
     transaction.depth--;
+    if (transaction.depth === 0) {
+      mark ??= transaction.firstInnerWrite;
+      transaction.firstInnerWrite = undefined;
+    }
     if (mark && !succeeded) transaction.rollbackTo(mark);
     if (mark) transaction.release(mark);
     if (!succeeded && ends()) transaction.rollback();

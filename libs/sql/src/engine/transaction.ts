@@ -15,6 +15,8 @@ export class Transaction {
   started = false;
   /** How many statements are running that must succeed or fail whole. Above 1, a trigger or function is at work. */
   depth = 0;
+  /** Taken before a stored function first writes, so that a query that fails later can be undone too. */
+  firstInnerWrite: Mark | undefined;
   /** Between LOCK TABLES and UNLOCK TABLES. */
   holdsTables = false;
   readonly #sources: SourceSession[];

@@ -71,11 +71,13 @@ export function printExpression(node: Expression): string {
       return negate(true, printExpression(node.operand));
     case 'arithmetic':
       return `(${operand(node.left)} ${node.operator} ${operand(node.right)})`;
-    case 'comparison':
+    case 'comparison': {
+      const { left, operator, right } = node;
       return negate(
-        node.operator === '<>',
-        `(${operand(node.left)} ${node.operator === '<>' ? '=' : node.operator} ${operand(node.right)})`,
+        operator === '<>',
+        `(${compared(left, right)} ${operator === '<>' ? '=' : operator} ${compared(right, left)})`,
       );
+    }
     case 'logical': {
       const [first, ...rest] = node.operands.map(printExpression);
       const joint = ` ${node.operator.toUpperCase()} `;
@@ -141,7 +143,7 @@ function printLiteral(node: Literal): string {
     case 'null':
       return 'NULL';
     case 'boolean':
-      return node.value ? '1' : '0';
+      return String(node.value);
     case 'number':
       return node.form === 'float' ? node.text : node.text.replace(/^\./, '0.').replace(/^0+(?=\d)|\.$/g, '');
     case 'string':
@@ -159,6 +161,12 @@ function printLiteral(node: Literal): string {
 function operand(node: Expression): string {
   const text = printExpression(node);
   return (node.kind === 'is' || node.kind === 'like') && !node.negated ? `(${text})` : text;
+}
+
+/** Dolt gives a literal the type of the column that it is compared with. */
+function compared(node: Expression, other: Expression): string {
+  if (other.kind === 'column' && node.kind === 'boolean') return node.value ? '1' : '0';
+  return operand(node);
 }
 
 function negate(negated: boolean, text: string): string {
@@ -187,10 +195,7 @@ function printCastType(type: TypeName): string {
 
 function printCall(node: Call): string {
   const name = SYNONYMS.get(node.name) ?? node.name;
-  // In JSON, true is not 1.
-  const args = node.args.map((arg) =>
-    arg.kind === 'boolean' && name.startsWith('json_') ? String(arg.value) : printExpression(arg),
-  );
+  const args = node.args.map(printExpression);
   if (node.database !== undefined) return `${quoteName(node.database)}.${quoteName(node.name)}(${args.join(',')})`;
   if (name === 'trim') return `trim(${args[2]?.toLowerCase() ?? 'both'} ${args[1] ?? "' '"} from ${args[0]})`;
   if (name === 'extract') return `extract(${args[0]} from ${args[1]})`;
