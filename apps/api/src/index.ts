@@ -1,1 +1,1 @@
-export {};
+export { type Api, createApi } from './create-api.ts';

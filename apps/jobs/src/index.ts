@@ -1,1 +1,20 @@
-export {};
+import type { Platform } from '@rowhouse/platform';
+import { HANDLERS } from './handlers.ts';
+import { Runner } from './runner.ts';
+import { scheduleUpkeep } from './upkeep.ts';
+
+export interface Jobs {
+  /** Lets running jobs end, and hands back those that take too long. Call it before closing the platform. */
+  stop(): Promise<void>;
+}
+
+export function startJobs(platform: Platform): Jobs {
+  const runner = new Runner(platform, HANDLERS, { pollMs: 1000, leaseMs: 12_000, drainMs: 5000 });
+  const stopUpkeep = scheduleUpkeep(platform);
+  return {
+    stop() {
+      stopUpkeep();
+      return runner.stop();
+    },
+  };
+}

@@ -3,7 +3,10 @@ import { type Logger, pino } from 'pino';
 import { Authenticator } from './accounts/authenticator.ts';
 import { ensureDefaultUser } from './accounts/users.ts';
 import type { Config } from './config/config.ts';
-import type { Platform } from './platform.ts';
+import { HostedDatabases } from './hosted/index.ts';
+import type { Platform, Signals } from './platform.ts';
+import { ResultCache } from './reading/result-cache.ts';
+import { COMMON_TASK_MODULES } from './reading/tasks.ts';
 import { migrate } from './store/migrate.ts';
 import { openPrisma } from './store/prisma.ts';
 import { WorkerPool } from './workers/pool.ts';
@@ -12,9 +15,11 @@ import { WorkerPool } from './workers/pool.ts';
 export async function openPlatform(config: Config, log: Logger = pino({ level: config.logLevel })): Promise<Platform> {
   await migrate(config.applicationDatabase);
   const prisma = openPrisma(config.applicationDatabase);
-  const pool = new WorkerPool(config.workers);
+  const pool = new WorkerPool({ ...config.workers, preload: COMMON_TASK_MODULES });
+  const hosted = new HostedDatabases({ config, prisma, pool, log });
   const close = async (): Promise<void> => {
     await pool.close();
+    await hosted.close();
     await prisma.$disconnect();
   };
   try {
@@ -24,5 +29,7 @@ export async function openPlatform(config: Config, log: Logger = pino({ level: c
     await close();
     throw error;
   }
-  return { config, log, prisma, pool, auth: new Authenticator(prisma, config), signals: new EventEmitter(), close };
+  const auth = new Authenticator(prisma, config);
+  const signals = new EventEmitter<Signals>().setMaxListeners(0);
+  return { config, log, prisma, pool, hosted, auth, results: new ResultCache(), signals, close };
 }

@@ -3,6 +3,8 @@ import type { Logger } from 'pino';
 import type { Authenticator } from './accounts/authenticator.ts';
 import type { Config } from './config/config.ts';
 import type { PrismaClient } from './generated/client.ts';
+import type { HostedDatabases } from './hosted/index.ts';
+import type { ResultCache } from './reading/result-cache.ts';
 import type { WorkerPool } from './workers/pool.ts';
 
 /** Hints that save a poll. Losing one delays work, and loses none. */
@@ -17,6 +19,8 @@ export interface Platform {
   readonly prisma: PrismaClient;
   readonly pool: WorkerPool;
   readonly auth: Authenticator;
+  readonly hosted: HostedDatabases;
+  readonly results: ResultCache;
   readonly signals: EventEmitter<Signals>;
   close(): Promise<void>;
 }

@@ -39,7 +39,7 @@ const ChangeKind = z.enum(['added', 'deleted', 'modified']).meta({ id: 'ChangeKi
 const RowDiff = z
   .object({
     kind: ChangeKind,
-    key: z.string().describe('Names the row in threads. As a `page_token`, it starts a page at this row'),
+    key: z.string().describe('Names the row in threads, and in its history'),
     before: Cells.nullable().describe('In the order of `columns`. Binary values are `0x` and hex digits'),
     after: Cells.nullable(),
     changed: z.array(z.int()).describe('Positions of the cells that differ, in a modified row'),

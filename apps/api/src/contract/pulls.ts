@@ -234,7 +234,9 @@ const Side = z.enum(['ours', 'theirs']).meta({ id: 'Side' });
 const TableChoice = z
   .object({
     table: name(),
-    take: Side.optional().describe('For conflicts that `rows` leaves out. After a schema conflict, the whole table'),
+    take: Side.optional().describe(
+      'Settles what `rows` leaves open: conflicting cells, or else the row. After a schema conflict, the whole table',
+    ),
     rows: z
       .array(
         z.object({

@@ -8,6 +8,7 @@ import { issueRoutes } from './issues.ts';
 import { operationRoutes } from './operations.ts';
 import { organizationRoutes, teamRoutes } from './organizations.ts';
 import { mergeRoutes, pullRoutes, reviewRoutes } from './pulls.ts';
+import { v1DatabaseRoutes, v1DataRoutes, v1JobRoutes, v1PullRoutes } from './v1.ts';
 
 /** Every route, under its OpenAPI tag and operation id. */
 export const routesByTag = {
@@ -30,6 +31,10 @@ export const routesByTag = {
   Merging: mergeRoutes,
   Issues: issueRoutes,
   Operations: operationRoutes,
+  'v1alpha1 SQL': v1DataRoutes,
+  'v1alpha1 databases': v1DatabaseRoutes,
+  'v1alpha1 pull requests': v1PullRoutes,
+  'v1alpha1 jobs': v1JobRoutes,
 };
 
 type Intersection<Union> = (Union extends unknown ? (all: Union) => void : never) extends (all: infer All) => void

@@ -1,4 +1,5 @@
 export { type Artifact, Artifacts, type ViolationKind } from './artifacts.ts';
+export { findForeignKeyViolations } from './foreign-key-violations.ts';
 export { type CommitMergeOutcome, mergeCommits, mergeRoots, sideOfCommit } from './merge-roots.ts';
 export type {
   BlockedMerge,
@@ -8,8 +9,6 @@ export type {
   MergeSides,
   RefusalCode,
   RefusedMerge,
-  RowConflict,
-  RowResolution,
   SchemaConflict,
   TableProblems,
 } from './outcome.ts';
@@ -21,3 +20,4 @@ export {
   type RowVersion,
   type Violation,
 } from './problems.ts';
+export { entriesSince, findRowViolations } from './row-violations.ts';

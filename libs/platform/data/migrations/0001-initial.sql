@@ -241,6 +241,7 @@ CREATE TABLE IF NOT EXISTS `Thread` (
   `pullId` INT NOT NULL,
   `tableName` VARCHAR(255) NOT NULL,
   `rowKey` TEXT,
+  `rowLabel` VARCHAR(255),
   `columnName` VARCHAR(255),
   `commit` CHAR(32) NOT NULL,
   `fingerprint` VARCHAR(64) NOT NULL,

@@ -41,3 +41,7 @@ export function requireRole(access: Access, needed: Role, action: string): Actor
   const message = `You need the ${needed} role on ${fullName(access.database)} to ${action}. Ask one of its admins.`;
   throw new PlatformError('PERMISSION_DENIED', message);
 }
+
+export function requireAuthorOr(access: Access, authorId: number, needed: Role, action: string): Actor {
+  return access.actor?.id === authorId ? access.actor : requireRole(access, needed, action);
+}

@@ -18,11 +18,21 @@ export function actorOf(account: Account, config: Config): Actor {
   if (account.suspended) {
     throw new PlatformError('UNAUTHENTICATED', `The account ${account.name} is suspended. Ask an administrator.`);
   }
-  const email = account.email ?? '';
-  // Anyone may sign up with any address, so only a verified one counts.
-  const isSuperAdmin = account.emailVerified && config.superAdmins.includes(email.toLowerCase());
-  const { id, name, displayName } = account;
-  return { id, name, displayName, email, isAdmin: account.isAdmin || isSuperAdmin, isSuperAdmin };
+  const { id, name, displayName, email } = account;
+  const everywhere = isSuperAdmin(account, config);
+  return {
+    id,
+    name,
+    displayName,
+    email: email ?? '',
+    isAdmin: account.isAdmin || everywhere,
+    isSuperAdmin: everywhere,
+  };
+}
+
+/** Anyone may sign up with any address, so only a verified one counts. */
+export function isSuperAdmin({ email, emailVerified }: Account, config: Config): boolean {
+  return emailVerified && email !== null && config.superAdmins.includes(email.toLowerCase());
 }
 
 export function requireSignedIn(actor: Actor | null): Actor {

@@ -1,7 +1,8 @@
+import { roleOn } from '../access/roles.ts';
 import type { Config } from '../config/config.ts';
 import { found, PlatformError } from '../errors.ts';
 import { recordEvent } from '../events/events.ts';
-import type { Account, PrismaClient } from '../generated/client.ts';
+import type { Account, Database, PrismaClient } from '../generated/client.ts';
 import { type Queries, unlessDuplicate } from '../store/prisma.ts';
 import type { Actor } from './actor.ts';
 import { checkEmail, checkName } from './names.ts';
@@ -68,4 +69,11 @@ export async function setPassword(
     await tx.signIn.deleteMany({ where: { userId: user.id } });
     await recordEvent(tx, { kind: 'user.password_changed', actorId: by.id, details: { user: user.name } });
   });
+}
+
+/** A user who is to be drawn into a database's work, and so must be able to see it. */
+export async function readerNamed(prisma: Queries, database: Database, name: string): Promise<Account> {
+  const user = await userNamed(prisma, name);
+  if (await roleOn(prisma, { id: user.id, isSuperAdmin: false }, database)) return user;
+  throw new PlatformError('UNPROCESSABLE', `${user.name} cannot read this database. Add them as a collaborator first.`);
 }

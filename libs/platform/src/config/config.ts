@@ -35,6 +35,12 @@ export interface Config {
   readonly limits: {
     readonly queryRows: number;
     readonly queryBytes: number;
+    /** One download's CSV files, together. */
+    readonly exportBytes: number;
+    /** One file of a push. `dolt` cuts its files at about 1 GiB. */
+    readonly uploadBytes: number;
+    /** A push is refused if it would take a database past this. */
+    readonly databaseBytes: number;
     /** Wrong passwords in 15 minutes, for one account from one address. */
     readonly signInAttempts: number;
     /** For one user or one anonymous address. */
@@ -68,7 +74,7 @@ const environment = z.object({
   ROWHOUSE_OPEN_SIGN_UP: z.stringbool().default(true),
   ROWHOUSE_SUPER_ADMINS: list,
   ROWHOUSE_LOG_LEVEL: z.enum(['silent', 'error', 'warn', 'info', 'debug']).default('info'),
-  ROWHOUSE_WORKERS: count(Math.min(8, Math.max(3, availableParallelism()))),
+  ROWHOUSE_WORKERS: count(Math.min(8, Math.max(4, availableParallelism()))),
   ROWHOUSE_WORKER_MEMORY_MB: count(1024),
   ROWHOUSE_TASK_TIMEOUT_SECONDS: count(60),
   ROWHOUSE_JOB_CONCURRENCY: count(4),
@@ -76,6 +82,9 @@ const environment = z.object({
   ROWHOUSE_JOB_TIMEOUT_SECONDS: count(3600),
   ROWHOUSE_QUERY_ROW_LIMIT: count(10_000),
   ROWHOUSE_QUERY_RESULT_MB: count(32),
+  ROWHOUSE_UPLOAD_MB: count(4096),
+  ROWHOUSE_DATABASE_MB: count(2 ** 20),
+  ROWHOUSE_EXPORT_MB: count(8192),
   ROWHOUSE_SIGN_IN_ATTEMPTS: count(10),
   ROWHOUSE_REQUESTS_PER_MINUTE: count(30_000),
 });
@@ -140,6 +149,9 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
     limits: {
       queryRows: values.ROWHOUSE_QUERY_ROW_LIMIT,
       queryBytes: values.ROWHOUSE_QUERY_RESULT_MB * 2 ** 20,
+      uploadBytes: values.ROWHOUSE_UPLOAD_MB * 2 ** 20,
+      databaseBytes: values.ROWHOUSE_DATABASE_MB * 2 ** 20,
+      exportBytes: values.ROWHOUSE_EXPORT_MB * 2 ** 20,
       signInAttempts: values.ROWHOUSE_SIGN_IN_ATTEMPTS,
       requestsPerMinute: values.ROWHOUSE_REQUESTS_PER_MINUTE,
     },

@@ -24,14 +24,18 @@ function numberIn({ token }: PageRequest): number | undefined {
 }
 
 /** Pages by a rising number, so that rows added meanwhile shift nothing. `find` gets the last number seen. */
-export async function pageByNumber<T>(
+export async function pageByNumber<Field extends string, T extends Record<Field, number>>(
   request: PageRequest,
-  numberOf: (item: T) => number,
+  field: Field,
   find: (last: number | undefined, take: number) => Promise<T[]>,
 ): Promise<Page<T>> {
   const rows = await find(numberIn(request), request.limit + 1);
   const items = rows.slice(0, request.limit);
-  return { items, nextToken: rows.length > items.length ? String(numberOf(items[items.length - 1])) : undefined };
+  return { items, nextToken: rows.length > items.length ? String(items[items.length - 1][field]) : undefined };
+}
+
+export function offsetIn(request: PageRequest): number {
+  return numberIn(request) ?? 0;
 }
 
 /** For lists in an order that no one number gives. */
@@ -39,7 +43,7 @@ export async function pageByOffset<T>(
   request: PageRequest,
   find: (window: { skip: number; take: number }) => Promise<T[]> | T[],
 ): Promise<Page<T>> {
-  const skip = numberIn(request) ?? 0;
+  const skip = offsetIn(request);
   const rows = await find({ skip, take: request.limit + 1 });
   const items = rows.slice(0, request.limit);
   return { items, nextToken: rows.length > items.length ? String(skip + items.length) : undefined };

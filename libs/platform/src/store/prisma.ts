@@ -37,3 +37,18 @@ export async function unlessDuplicate<T>(write: PromiseLike<T>, message: string)
 export function literally(text: string): string {
   return text.replace(/[\\%_]/g, '\\$&');
 }
+
+/** Refuses with NOT_FOUND when an update or a delete met no row. */
+export function changed({ count }: { count: number }, message: string): void {
+  if (count === 0) throw new PlatformError('NOT_FOUND', message);
+}
+
+/** Whether the error says that the application database is away, which trying again may cure. */
+export function isUnreachable(error: unknown): boolean {
+  if (error instanceof Prisma.PrismaClientInitializationError) return true;
+  if (error instanceof Prisma.PrismaClientKnownRequestError && /^P10|^P202[48]$/.test(error.code)) return true;
+  return (
+    error instanceof Error &&
+    /pool timeout|socket has unexpectedly been closed|ECONNRESET|ECONNREFUSED/.test(error.message)
+  );
+}

@@ -5,8 +5,6 @@ import { type FromWorker, siblingModule, type Task, type TaskFailure, type ToWor
 /** How long an interrupted task has to end by itself, which keeps its worker's caches warm. */
 const GRACE_MS = 250;
 
-export type PartHandler = (part: unknown) => unknown;
-
 /** One thread, which runs one task at a time. */
 export class PoolWorker {
   readonly #thread: Worker;
@@ -36,29 +34,23 @@ export class PoolWorker {
   }
 
   /** Settles only when the thread is free or dead. After an abort, it rejects with the signal's reason. */
-  async run<I, O>(task: Task<I, O>, input: I, signal: AbortSignal, onPart?: PartHandler): Promise<O> {
+  async run<I, O>(task: Task<I, O>, input: I, signal: AbortSignal): Promise<O> {
     const { promise, resolve, reject } = Promise.withResolvers<O>();
     let interruption: { reason: unknown; timer: NodeJS.Timeout } | undefined;
-    const interrupt = (reason: unknown): void => {
+    const onAbort = (): void => {
       Atomics.store(this.#interrupt, 0, 1);
-      interruption ??= { reason, timer: setTimeout(() => void this.stop(), GRACE_MS) };
-    };
-    const onAbort = (): void => interrupt(signal.reason);
-    const deliver = async (part: unknown): Promise<void> => {
-      await onPart?.(part);
-      if (!interruption) this.#post({ kind: 'more' });
+      interruption = { reason: signal.reason, timer: setTimeout(() => void this.stop(), GRACE_MS) };
     };
     this.#onDeath = reject;
     this.#onMessage = (message) => {
-      if (message.kind === 'part') deliver(message.part).catch(interrupt);
-      else if (message.kind === 'done') resolve(message.output as O);
+      if (message.kind === 'done') resolve(message.output as O);
       else reject(revive(message.error));
     };
     Atomics.store(this.#interrupt, 0, 0);
     signal.addEventListener('abort', onAbort);
     this.#thread.ref();
     try {
-      this.#post({ kind: 'run', module: task.module, name: task.name, input });
+      this.#thread.postMessage({ module: task.module, name: task.name, input } satisfies ToWorker);
       const output = await promise;
       if (interruption) throw interruption.reason;
       return output;
@@ -75,10 +67,6 @@ export class PoolWorker {
   async stop(): Promise<void> {
     this.#alive = false;
     await this.#thread.terminate();
-  }
-
-  #post(message: ToWorker): void {
-    this.#thread.postMessage(message);
   }
 
   #died(error: Error): void {

@@ -1,5 +1,5 @@
 import { PlatformError } from '../errors.ts';
-import { type PartHandler, PoolWorker } from './pool-worker.ts';
+import { PoolWorker } from './pool-worker.ts';
 import type { Task } from './task.ts';
 
 export interface PoolOptions {
@@ -17,10 +17,10 @@ export interface RunOptions {
   /** Includes the wait for a worker. */
   readonly timeoutMs?: number;
   readonly signal?: AbortSignal;
-  /** Receives what the task sends. The task waits for a promise returned from here. */
-  readonly onPart?: PartHandler;
   /** For work that may be long. Such tasks never fill the pool, so that pages still load while they run. */
   readonly slow?: boolean;
+  /** For users' own SQL, which is slow and gets half of the pool at most, so that it cannot hold up pushes and merges. */
+  readonly query?: boolean;
 }
 
 export class DeadlineError extends PlatformError {
@@ -31,6 +31,7 @@ export class DeadlineError extends PlatformError {
 
 interface Waiter {
   readonly slow: boolean;
+  readonly query: boolean;
   start(worker: PoolWorker): void;
 }
 
@@ -68,9 +69,9 @@ export class WorkerPool {
     const signal = AbortSignal.any([stop.signal, this.#closing.signal, ...(options.signal ? [options.signal] : [])]);
     let worker: PoolWorker | undefined;
     try {
-      worker = await this.#acquire(options.slow ?? false, signal);
+      worker = await this.#acquire(options, signal);
       signal.throwIfAborted();
-      return await worker.run(task, input, signal, options.onPart);
+      return await worker.run(task, input, signal);
     } finally {
       clearTimeout(timer);
       if (worker) this.#release(worker);
@@ -84,7 +85,7 @@ export class WorkerPool {
     await Promise.all(workers.map((worker) => worker.stop()));
   }
 
-  #acquire(slow: boolean, signal: AbortSignal): Promise<PoolWorker> {
+  #acquire({ query = false, slow = query }: RunOptions, signal: AbortSignal): Promise<PoolWorker> {
     signal.throwIfAborted();
     if (this.#waiting.length >= MAX_WAITING) {
       throw new PlatformError('SERVICE_UNAVAILABLE', 'Rowhouse is too busy to take this now. Try again shortly.');
@@ -98,7 +99,7 @@ export class WorkerPool {
         signal.removeEventListener('abort', leave);
         resolve(worker);
       };
-      const waiter: Waiter = { slow, start };
+      const waiter: Waiter = { slow, query, start };
       signal.addEventListener('abort', leave);
       this.#waiting.push(waiter);
       this.#dispatch(false);
@@ -108,8 +109,10 @@ export class WorkerPool {
   #dispatch(mayGrow: boolean): void {
     const { size } = this.#options;
     while (this.#busy.size < size) {
-      const slowRunning = [...this.#busy.values()].filter(({ slow }) => slow).length;
-      const index = this.#waiting.findIndex(({ slow }) => !slow || slowRunning < Math.max(1, size - 1));
+      const running = [...this.#busy.values()];
+      const slowFull = running.filter(({ slow }) => slow).length >= Math.max(1, size - 1);
+      const queriesFull = running.filter(({ query }) => query).length >= Math.max(1, Math.floor(size / 2));
+      const index = this.#waiting.findIndex(({ slow, query }) => !(slow && slowFull) && !(query && queriesFull));
       if (index < 0) return;
       let worker = this.#takeIdle();
       if (!worker && (mayGrow || this.#busy.size === 0)) {

@@ -18,8 +18,6 @@ type TaskOf<F> = F extends (input: infer Input, context: TaskContext) => infer O
 export interface TaskContext {
   /** True once the deadline has passed or the caller has left. A task that ignores it is ended with its worker. */
   interrupted(): boolean;
-  /** Hands a piece of a long result to the caller's `onPart`, and resolves when the caller wants more. */
-  send(part: unknown): Promise<void>;
 }
 
 /**
@@ -39,13 +37,14 @@ export function siblingModule(importer: string, path: string): URL {
   return new URL(path + extname(new URL(importer).pathname), importer);
 }
 
-export type ToWorker =
-  | { readonly kind: 'run'; readonly module: string; readonly name: string; readonly input: unknown }
-  | { readonly kind: 'more' };
+export interface ToWorker {
+  readonly module: string;
+  readonly name: string;
+  readonly input: unknown;
+}
 
 export type FromWorker =
   | { readonly kind: 'done'; readonly output: unknown }
-  | { readonly kind: 'part'; readonly part: unknown }
   | { readonly kind: 'failed'; readonly error: TaskFailure };
 
 export interface TaskFailure {

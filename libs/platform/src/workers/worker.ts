@@ -4,18 +4,10 @@ import type { FromWorker, TaskContext, TaskFailure, ToWorker } from './task.ts';
 
 const port = parentPort as MessagePort;
 const { interrupt, preload } = workerData as { interrupt: Int32Array; preload: readonly string[] };
-let resume: (() => void) | undefined;
 
 const post = (message: FromWorker): void => port.postMessage(message);
 
-const context: TaskContext = {
-  interrupted: () => Atomics.load(interrupt, 0) !== 0,
-  send: (part) =>
-    new Promise((resolve) => {
-      resume = resolve;
-      post({ kind: 'part', part });
-    }),
-};
+const context: TaskContext = { interrupted: () => Atomics.load(interrupt, 0) !== 0 };
 
 function describe(error: unknown): TaskFailure {
   if (!(error instanceof Error)) return { name: 'Error', message: String(error) };
@@ -24,7 +16,6 @@ function describe(error: unknown): TaskFailure {
 }
 
 port.on('message', async (message: ToWorker) => {
-  if (message.kind === 'more') return resume?.();
   try {
     const tasks = await import(message.module);
     post({ kind: 'done', output: await tasks[message.name](message.input, context) });

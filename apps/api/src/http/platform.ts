@@ -1,0 +1,5 @@
+import { Inject } from '@nestjs/common';
+
+export const PLATFORM = Symbol('platform');
+
+export const InjectPlatform = (): ParameterDecorator => Inject(PLATFORM);

@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import type { Platform } from '@rowhouse/platform';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { InjectPlatform } from '../http/platform.ts';
+
+@Injectable()
+export class Metrics {
+  private readonly registry = new Registry();
+  private watchingProcess = false;
+
+  private readonly requests = new Histogram({
+    name: 'rowhouse_http_request_duration_seconds',
+    help: 'Time taken to answer API requests',
+    labelNames: ['method', 'route', 'status'],
+    buckets: [0.005, 0.025, 0.1, 0.25, 1, 5, 30],
+    registers: [this.registry],
+  });
+
+  private readonly workers = this.gauge('workers', 'Worker threads, by state', 'state');
+  private readonly waitingTasks = this.gauge('tasks_waiting', 'Tasks that wait for a worker');
+  private readonly jobs = this.gauge('jobs', 'Jobs, by status', 'status');
+  private readonly users = this.gauge('users', 'User accounts');
+  private readonly databases = this.gauge('databases', 'Hosted databases');
+  private readonly bytes = this.gauge('database_bytes', 'The sum of the sizes of hosted databases');
+
+  constructor(@InjectPlatform() private readonly platform: Platform) {}
+
+  observe(request: FastifyRequest, reply: FastifyReply): void {
+    // The pattern, never the path: paths are unbounded, and name private databases.
+    const labels = { method: request.method, route: request.routeOptions.url ?? 'unknown', status: reply.statusCode };
+    this.requests.observe(labels, reply.elapsedTime / 1000);
+  }
+
+  async scrape(): Promise<{ type: string; text: string }> {
+    // Watching the event loop wakes the process often, so an instance that nobody scrapes does not.
+    if (!this.watchingProcess) collectDefaultMetrics({ register: this.registry });
+    this.watchingProcess = true;
+    const { pool, prisma } = this.platform;
+    this.workers.set({ state: 'busy' }, pool.load.busy);
+    this.workers.set({ state: 'idle' }, pool.load.idle);
+    this.waitingTasks.set(pool.load.waiting);
+    for (const status of ['queued', 'running', 'succeeded', 'failed'] as const) {
+      this.jobs.set({ status }, await prisma.job.count({ where: { status } }));
+    }
+    this.users.set(await prisma.account.count({ where: { kind: 'user' } }));
+    this.databases.set(await prisma.database.count());
+    this.bytes.set(Number((await prisma.store.aggregate({ _sum: { sizeBytes: true } }))._sum.sizeBytes ?? 0));
+    return { type: this.registry.contentType, text: await this.registry.metrics() };
+  }
+
+  private gauge(name: string, help: string, ...labelNames: string[]): Gauge {
+    return new Gauge({ name: `rowhouse_${name}`, help, labelNames, registers: [this.registry] });
+  }
+}
