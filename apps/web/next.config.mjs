@@ -1,6 +1,6 @@
-import type { NextConfig } from 'next';
-
-const config: NextConfig = {
+// Plain JavaScript, because reading a TypeScript config would load a compiler into the server.
+/** @type {import('next').NextConfig} */
+const config = {
   poweredByHeader: false,
   images: { unoptimized: true },
   // `npm run typecheck` does this in a fraction of the time, and an installation need not repeat it.
