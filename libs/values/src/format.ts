@@ -30,7 +30,7 @@ export function formatterFor(type: SqlType): (value: NonNullable<Value>) => stri
     case 'timestamp':
       return (value) => formatDatetime(value as Integer, type.precision);
     case 'time':
-      return (value) => formatTime(value as number, type.precision);
+      return (value) => formatTime(value as number, type.trimmed && (value as number) % 1e6 === 0 ? 0 : type.precision);
     case 'enum':
       return (value) => type.members[(value as number) - 1] ?? '';
     case 'set':

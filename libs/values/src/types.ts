@@ -14,7 +14,12 @@ export type SqlType =
   | { readonly kind: 'year' }
   | { readonly kind: 'date' }
   /** `precision` counts the digits of a second's fraction, from 0 to 6. */
-  | { readonly kind: 'time' | 'datetime' | 'timestamp'; readonly precision: number }
+  | {
+      readonly kind: 'time' | 'datetime' | 'timestamp';
+      readonly precision: number;
+      /** A TIME that prints no fraction when it has none. Dolt's format stores every TIME as `time(6)`. */
+      readonly trimmed?: boolean;
+    }
   /** `length` counts characters. */
   | { readonly kind: 'char' | 'varchar'; readonly length: number; readonly collation: string }
   | { readonly kind: 'text'; readonly size: LobSize; readonly collation: string }

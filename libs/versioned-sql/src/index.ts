@@ -1,6 +1,6 @@
 export { createEngine } from './engine.ts';
 export { versionControlFunctions } from './functions.ts';
-export { createTableStatement, schemaStatements } from './patches/schema-statements.ts';
+export { createTableStatement } from './patches/schema-statements.ts';
 export { openDataFolder, openSnapshotSource, type SnapshotOptions } from './provider/open.ts';
 export { type SourceOptions, VersionedSource } from './provider/source.ts';
 export { DataFolder, initRepository } from './repositories/data-folder.ts';

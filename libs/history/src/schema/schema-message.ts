@@ -72,10 +72,11 @@ export function decodeSchema(chunk: Uint8Array): Schema {
 }
 
 function readColumn(column: MessageTable): Column {
+  const type = parseType(column.string(1));
   return {
     name: column.string(0),
     tag: column.number(5),
-    type: parseType(column.string(1)),
+    type: type.kind === 'time' ? { ...type, precision: 6, trimmed: true } : type,
     encoding: column.u8(6) as Encoding,
     nullable: column.bool(8) && !column.bool(7),
     autoIncrement: column.bool(9),

@@ -118,6 +118,8 @@ export function* alteredTable(name: string, table: Table, schema: Schema, altera
   const altered = table.with({ schema, rows, indexes });
   const counted = schema.columns.findIndex((column) => column.autoIncrement);
   if (counted < 0) return altered.with({ autoIncrement: 1 });
-  const [least, wanted] = [leastAutoIncrement(altered, counted), alteration.nextAutoIncrement ?? table.autoIncrement];
+  const least = leastAutoIncrement(altered, counted);
+  const wanted = alteration.nextAutoIncrement ?? table.autoIncrement;
+  // biome-ignore lint/complexity/useMathMinMax: Math.max refuses a bigint.
   return altered.with({ autoIncrement: wanted > least ? wanted : least });
 }

@@ -37,12 +37,15 @@ export class TagChooser {
   }
 
   /** A table that is dropped and made again before a commit keeps its columns' identities. */
-  choose(column: ColumnSchema, earlier: readonly SqlType[]): number {
-    const former = this.#committed.find(
+  former(column: ColumnSchema): Column | undefined {
+    return this.#committed.find(
       ({ name, type }) =>
         name.toLowerCase() === column.name.toLowerCase() && tagKindOf(type) === tagKindOf(column.type),
     );
-    const tag = former?.tag ?? chooseTag(this.#table, column, earlier, this.#taken);
+  }
+
+  choose(column: ColumnSchema, earlier: readonly SqlType[]): number {
+    const tag = chooseTag(this.#table, column, earlier, this.#taken);
     this.#taken.add(tag);
     return tag;
   }
@@ -94,10 +97,11 @@ export function storedSchema(schema: TableSchema, tags: TagChooser, lineage?: Li
   const primary = primaryKeyOf(schema);
   if (primary?.prefixLengths?.some(Boolean)) throw unsupported('a primary key on a prefix of a column');
   const oldColumn = (at: number) => lineage?.old.columns[lineage.origins[at] ?? -1];
-  const earlier = schema.columns.flatMap((_, at) => oldColumn(at)?.type ?? []);
+  const earlier = schema.columns.flatMap((column, at) => (oldColumn(at) ?? tags.former(column))?.type ?? []);
   const columns = schema.columns.map((column, at) => {
     const old = oldColumn(at);
-    if (old) return storedColumn(column, old.tag, old);
+    const known = old ?? tags.former(column);
+    if (known) return storedColumn(column, known.tag, old);
     const tag = tags.choose(column, earlier);
     earlier.push(column.type);
     return storedColumn(column, tag, undefined);

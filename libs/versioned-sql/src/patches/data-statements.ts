@@ -31,6 +31,11 @@ export function* dataStatements(name: string, from: Table | undefined, to: Table
     (primaryKey.length > 0 ? primaryKey : written).map((at) => condition(columns[at], row[at])).join(' AND ');
   const names = written.map((at) => quoteName(columns[at].name)).join(',');
   if (diff.primaryKeyChanged) yield `DELETE FROM ${table};`;
+  // ADD COLUMN gave every row the default, but the diff lists only the rows in which it is not NULL.
+  for (const { from: old, to: column, toPosition } of from?.rows.count && !diff.primaryKeyChanged ? diff.columns : []) {
+    if (!old && column?.nullable && column.default !== '' && written.includes(toPosition))
+      yield `UPDATE ${table} SET ${quoteName(column.name)}=NULL;`;
+  }
   for (const { kind, before, after, changed, count } of diff.rows(diff.primaryKeyChanged ? { kinds: ['added'] } : {})) {
     if (kind === 'removed') {
       yield `DELETE FROM ${table} WHERE ${where(inNewSchema(before))}${primaryKey.length > 0 ? '' : ` LIMIT ${count}`};`;

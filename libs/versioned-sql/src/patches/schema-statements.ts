@@ -1,4 +1,4 @@
-import { diffSchemas, type RootValue, type Schema, type TableDelta } from '@rowhouse/history';
+import { type ColumnPair, diffSchemas, type RootValue, type Schema, type TableDelta } from '@rowhouse/history';
 import { printColumn, printCreateTable, printForeignKey, quoteName, quoteString } from '@rowhouse/sql';
 import { sqlForeignKey, sqlSchemaOf } from '../tables/sql-schema.ts';
 
@@ -9,9 +9,15 @@ export function createTableStatement(root: RootValue, name: string): string | un
   return table && printCreateTable(name, sqlSchemaOf(table.schema), { foreignKeys });
 }
 
+const becomesRequired = ({ from, to }: ColumnPair): boolean => from?.nullable === true && to?.nullable === false;
+
 function columnActions(from: Schema, to: Schema): string[] {
   const { columns } = diffSchemas(from, to);
-  const printed = (position: number) => printColumn(sqlSchemaOf(to).columns[position], to.collation);
+  const printed = (position: number) => {
+    const column = sqlSchemaOf(to).columns[position];
+    const waits = columns.some((pair) => pair.toPosition === position && becomesRequired(pair));
+    return printColumn(waits ? { ...column, nullable: true, autoIncrement: false } : column, to.collation);
+  };
   // The order of the columns so far, by their new positions, tells which need a place of their own.
   const order = columns
     .filter((pair) => pair.from && pair.to)
@@ -40,20 +46,30 @@ function columnActions(from: Schema, to: Schema): string[] {
   return [...dropped, ...others];
 }
 
-/** What goes comes first and what is new comes last, so that each statement is valid when it runs. */
-function alterActions(toRoot: RootValue, { foreignKeys }: TableDelta, from: Schema, to: Schema): string[] {
+/** What goes comes first, so that each statement is valid when it runs. */
+function looseningActions({ foreignKeys }: TableDelta, from: Schema, to: Schema): string[] {
   const { indexes, checks, primaryKeyChanged } = diffSchemas(from, to);
-  const keyList = (columns: readonly number[], prefixes: readonly number[] = []) =>
-    columns
-      .map((column, at) => quoteName(to.columns[column].name) + (prefixes[at] ? `(${prefixes[at]})` : ''))
-      .join(',');
   return [
     ...foreignKeys.flatMap((key) => (key.from ? [`DROP FOREIGN KEY ${quoteName(key.name)}`] : [])),
     ...checks.flatMap((check) => (check.from ? [`DROP CONSTRAINT ${quoteName(check.name)}`] : [])),
     ...indexes.flatMap((index) => (index.from ? [`DROP INDEX ${quoteName(index.name)}`] : [])),
     ...(primaryKeyChanged && from.primaryKey.length > 0 ? ['DROP PRIMARY KEY'] : []),
     ...(from.collation === to.collation ? [] : [`COLLATE=${quoteString(to.collation)}`]),
+    ...(from.comment === to.comment ? [] : [`COMMENT=${quoteString(to.comment)}`]),
     ...columnActions(from, to),
+  ];
+}
+
+function tighteningActions(toRoot: RootValue, { foreignKeys }: TableDelta, from: Schema, to: Schema): string[] {
+  const { columns, indexes, checks, primaryKeyChanged } = diffSchemas(from, to);
+  const keyList = (positions: readonly number[], prefixes: readonly number[] = []) =>
+    positions
+      .map((column, at) => quoteName(to.columns[column].name) + (prefixes[at] ? `(${prefixes[at]})` : ''))
+      .join(',');
+  return [
+    ...columns
+      .filter(becomesRequired)
+      .map((pair) => `MODIFY COLUMN ${printColumn(sqlSchemaOf(to).columns[pair.toPosition], to.collation)}`),
     ...(primaryKeyChanged && to.primaryKey.length > 0 ? [`ADD PRIMARY KEY (${keyList(to.primaryKey)})`] : []),
     ...indexes.flatMap(({ name, to: index }) => {
       if (!index) return [];
@@ -68,18 +84,27 @@ function alterActions(toRoot: RootValue, { foreignKeys }: TableDelta, from: Sche
         : [],
     ),
     ...foreignKeys.flatMap((key) => (key.to ? [`ADD ${printForeignKey(sqlForeignKey(toRoot, key.to))}`] : [])),
-    ...(from.comment === to.comment ? [] : [`COMMENT=${quoteString(to.comment)}`]),
   ];
 }
 
+export interface SchemaStatements {
+  readonly beforeRows: readonly string[];
+  /** New constraints, which the old rows need not meet. */
+  readonly afterRows: readonly string[];
+}
+
 /** The statements that give a table its newer name and schema. */
-export function schemaStatements(toRoot: RootValue, delta: TableDelta): string[] {
+export function schemaStatements(toRoot: RootValue, delta: TableDelta): SchemaStatements {
   const { name, fromName, from, to } = delta;
-  if (!from || !to) return [to ? `${createTableStatement(toRoot, name)};` : `DROP TABLE ${quoteName(name)};`];
-  return [
-    ...(fromName === name ? [] : [`RENAME TABLE ${quoteName(fromName as string)} TO ${quoteName(name)};`]),
-    ...(delta.schemaChanged ? alterActions(toRoot, delta, from.schema, to.schema) : []).map(
-      (action) => `ALTER TABLE ${quoteName(name)} ${action};`,
-    ),
-  ];
+  if (!from || !to)
+    return {
+      beforeRows: [to ? `${createTableStatement(toRoot, name)};` : `DROP TABLE ${quoteName(name)};`],
+      afterRows: [],
+    };
+  const altering = (action: string) => `ALTER TABLE ${quoteName(name)} ${action};`;
+  const renaming = fromName === name ? [] : [`RENAME TABLE ${quoteName(fromName as string)} TO ${quoteName(name)};`];
+  return {
+    beforeRows: [...renaming, ...looseningActions(delta, from.schema, to.schema).map(altering)],
+    afterRows: tighteningActions(toRoot, delta, from.schema, to.schema).map(altering),
+  };
 }

@@ -14,7 +14,7 @@ import { copyTables } from '../version-control/staging.ts';
 function switchTo(connection: Connection, workspace: Workspace, branch: string, args: Arguments, note = ''): Row[] {
   if (args.has('move') && workspace.branch !== branch) carryChanges(connection, workspace, branch, args.has('force'));
   connection.checkOut(workspace.repository, branch);
-  return [[0, `Switched to branch '${branch}'\n${note}`]];
+  return [[0, `Switched to branch '${branch}'${note}`]];
 }
 
 function createAndSwitch(
@@ -34,7 +34,7 @@ function createAndSwitch(
   const upstream = upstreamNamed(workspace, start);
   const follows = upstream && (upstream.remote !== '' || args.has('track'));
   if (follows) setUpstream(repository, name, upstream);
-  return switchTo(connection, workspace, name, args, follows ? `branch '${name}' set up to track '${start}'.\n` : '');
+  return switchTo(connection, workspace, name, args, follows ? `\nbranch '${name}' set up to track '${start}'.` : '');
 }
 
 /** Discards unstaged changes to tables or, given a revision, takes them from there and stages them. */
@@ -76,12 +76,11 @@ export const checkout: Procedure = {
     const isSwitch = created === undefined && !args.has('track') && words.length === 1 && args.separatorAt !== 0;
     if (isSwitch && latestName !== undefined && !args.has('move')) {
       // This must work even when the present branch has been deleted.
-      if (connection.revisionInUse(scope.repository) === latestName)
-        return [[0, `Already on branch '${latestName}'\n`]];
+      if (connection.revisionInUse(scope.repository) === latestName) return [[0, `Already on branch '${latestName}'`]];
       if (!connection.transaction.snapshot(scope.repository).branch(latestName))
         connection.transaction.catchUp(scope.repository);
       connection.checkOut(scope.repository, latestName);
-      return [[0, `Switched to branch '${latestName}'\n`]];
+      return [[0, `Switched to branch '${latestName}'`]];
     }
     const workspace = scope.workspace();
     const tracked = args.value('track') === 'direct' ? first : args.value('track');

@@ -25,6 +25,14 @@ function* stepsOf(workspace: Workspace, hash: Value | undefined): Generator<Step
   }
 }
 
+/** `data_change` and `schema_change`. Dolt counts a new name, and a new AUTO_INCREMENT counter, as the latter. */
+export function changeFlags({ kind, from, to, dataChanged, schemaChanged }: TableDelta): number[] {
+  return [
+    Number(dataChanged),
+    Number(schemaChanged || kind === 'renamed' || from?.autoIncrement !== to?.autoIncrement),
+  ];
+}
+
 const DIFF_COLUMNS = columnsOf({
   commit_hash: TEXT,
   table_name: TEXT,
@@ -37,15 +45,8 @@ const DIFF_COLUMNS = columnsOf({
 export const diffTable: SystemTable = (scope, name) =>
   filteredTable(name, DIFF_COLUMNS, ['commit_hash'], function* (equal) {
     for (const { label, commit, deltas } of stepsOf(scope.workspace(), equal('commit_hash'))) {
-      for (const { name: table, kind, dataChanged, schemaChanged } of deltas) {
-        yield [
-          label,
-          table,
-          ...committerCells(commit),
-          Number(dataChanged),
-          Number(schemaChanged || kind === 'renamed'),
-          ...authorCells(commit),
-        ];
+      for (const delta of deltas) {
+        yield [label, delta.name, ...committerCells(commit), ...changeFlags(delta), ...authorCells(commit)];
       }
       yield undefined;
     }

@@ -4,13 +4,14 @@ import { BIGINT, BOOLEAN, type Row } from '@rowhouse/values';
 import { refusal } from '../errors.ts';
 import { Arguments, textOf } from '../session/arguments.ts';
 import { columnsOf, type TableFunction, TEXT } from '../session/extensions.ts';
+import { changeFlags } from '../system-tables/changes.ts';
 import { filteredTable } from '../system-tables/filtered-table.ts';
 import { diffColumns, diffRows } from '../system-tables/row-diffs.ts';
 import { tableIn } from '../system-tables/row-shapes.ts';
 import { DATABASE_PREFIX } from '../version-control/staging.ts';
 import { diffRange, requireTableInRange } from './diff-range.ts';
 
-/** The tags of the columns that are worth showing: all but those that no row changes. */
+/** Passes all columns but those that no row changes. */
 function changingColumns(diff: RowDiff): (column: Column) => boolean {
   const { added, removed, modifiedCells } = diff.count();
   const still = diff.columns.filter((pair, at) => added + removed + modifiedCells[at] === 0 && pair.from && pair.to);
@@ -57,8 +58,7 @@ export const diffSummary: TableFunction = (scope, values, name) => {
     delta.fromName ?? '',
     delta.to ? delta.name : '',
     delta.kind,
-    Number(delta.dataChanged),
-    Number(delta.schemaChanged || delta.kind === 'renamed'),
+    ...changeFlags(delta),
   ]);
   const database = DATABASE_PREFIX + scope.repository.name;
   if (table === undefined && from.root.collation !== to.root.collation)

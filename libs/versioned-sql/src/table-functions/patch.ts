@@ -33,10 +33,11 @@ function* statementsOf(
     return;
   }
   // A system table is made by its first write.
-  const implicit = delta.to && systemSchema(delta.name);
-  for (const statement of implicit ? [] : schemaStatements(to.root, delta)) yield ['schema', statement];
+  const schema = delta.to && systemSchema(delta.name) ? undefined : schemaStatements(to.root, delta);
+  for (const statement of schema?.beforeRows ?? []) yield ['schema', statement];
   for (const statement of withData && delta.to ? dataStatements(delta.name, delta.from, delta.to) : [])
     yield ['data', statement];
+  for (const statement of schema?.afterRows ?? []) yield ['schema', statement];
 }
 
 /** Parents before their children, or after them when they are dropped, and views last of all. */

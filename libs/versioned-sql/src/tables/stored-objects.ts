@@ -19,7 +19,8 @@ function objectOf(record: TableRecord): StoredObject {
   };
 }
 
-function recordOf({ kind, name, definition, sqlMode, createdAt }: StoredObject): TableRecord {
+function recordOf({ kind, name, definition, sqlMode: modes, createdAt }: StoredObject): TableRecord {
+  const sqlMode = modes.split(',').sort().join();
   if (kind !== 'procedure') {
     const extra = Json.fromStored(`{"CreatedAt":${Math.floor(createdAt / 1000)}}`);
     return { type: kind, name, fragment: definition, extra, sql_mode: sqlMode };
@@ -61,7 +62,7 @@ export function withStoredObject(
     return other.kind !== kind || other.name.toLowerCase() !== name.toLowerCase();
   });
   if (object) records.push(recordOf(object));
-  if (records.length === 0) return root.withoutTable(tableName);
+  if (records.length === 0 && kind !== 'procedure') return root.withoutTable(tableName);
   const present = systemSchema(tableName) as Schema;
   const names = (schema: Schema) => schema.columns.map((column) => column.name).join();
   const table = stored && names(stored.schema) === names(present) ? stored : Table.create(root.store, present);

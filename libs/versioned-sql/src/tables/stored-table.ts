@@ -16,6 +16,7 @@ import { sqlCompiler } from '../sql-compiler.ts';
 import { treeRange } from './key-ranges.ts';
 import { compileScan, indexRanges, type TableContent } from './scan.ts';
 import { sqlSchemaOf } from './sql-schema.ts';
+import { TEST_CHECKS } from './system-schemas.ts';
 
 /** Each range costs two seeks to count, so a long IN list is estimated from its start. */
 const COUNTED_RANGES = 16;
@@ -38,7 +39,8 @@ export class StoredTable implements Table {
     this.#scope = scope;
     this.#stored = definition instanceof TableVersion ? definition.schema : definition;
     this.#schemaAddress = definition instanceof TableVersion ? definition.schemaAddress : undefined;
-    this.schema = sqlSchemaOf(this.#stored);
+    const schema = sqlSchemaOf(this.#stored);
+    this.schema = name === 'dolt_tests' ? { ...schema, checks: TEST_CHECKS } : schema;
   }
 
   isCurrent(): boolean {

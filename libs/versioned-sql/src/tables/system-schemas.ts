@@ -8,7 +8,6 @@ interface Definition {
   readonly keyed: number;
   /** The first column's tag above the system tables' base. Absent: tags are drawn as for a user's table. */
   readonly firstTag?: number;
-  readonly checks?: readonly Check[];
 }
 
 const CI = 'COLLATE utf8mb4_0900_ai_ci';
@@ -58,12 +57,14 @@ const DEFINITIONS: Readonly<Record<string, Definition>> = {
       'assertion_value text',
     ],
     keyed: 1,
-    checks: [
-      oneOf('assertion_type', "'expected_rows', 'expected_columns', 'expected_single_value'"),
-      oneOf('assertion_comparator', "'==', '!=', '<', '>', '<=', '>='"),
-    ],
   },
 };
+
+/** They are enforced, but not stored. */
+export const TEST_CHECKS: readonly Check[] = [
+  oneOf('assertion_type', "'expected_rows', 'expected_columns', 'expected_single_value'"),
+  oneOf('assertion_comparator', "'==', '!=', '<', '>', '<=', '>='"),
+];
 
 export const VERSIONED_SYSTEM_TABLES: readonly string[] = Object.keys(DEFINITIONS);
 
@@ -71,7 +72,7 @@ export function isSystemName(table: string): boolean {
   return /^dolt_/i.test(table);
 }
 
-function build(table: string, { columns, keyed, firstTag, checks = [] }: Definition): Schema {
+function build(table: string, { columns, keyed, firstTag }: Definition): Schema {
   const parsed = columns.map((text) => {
     const [, name, type, required] = /^(\w+) (.*?)(!?)$/.exec(text) as RegExpExecArray;
     return { name, type: parseType(type), nullable: required === '' };
@@ -88,7 +89,6 @@ function build(table: string, { columns, keyed, firstTag, checks = [] }: Definit
   return newSchema({
     columns: parsed.map((column, at) => newColumn({ ...column, tag: tagOf(at) })),
     primaryKey: [...parsed.keys()].slice(0, keyed),
-    checks,
   });
 }
 

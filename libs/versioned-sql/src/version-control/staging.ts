@@ -48,7 +48,7 @@ export function untrackedTables({ staged, working }: BranchState): string[] {
 }
 
 export interface StagingOptions {
-  /** Leaves new tables out. */
+  /** Leaves new and renamed tables out. */
   readonly trackedOnly?: boolean;
   /** Stages ignored tables too. */
   readonly force?: boolean;
@@ -63,9 +63,14 @@ export function stageTables(
   const { staged, working } = state;
   const isIgnored = ignoreTest(working);
   const untracked = new Set(untrackedTables(state));
+  const renamed = diffRoots(staged, working).flatMap(({ kind, name, fromName }) =>
+    kind === 'renamed' ? [name, fromName] : [],
+  );
   const staysOut = (name: string) =>
-    untracked.has(name) && (options.trackedOnly || (!options.force && isIgnored(name)));
-  if (!names && !untracked.values().some(staysOut)) return { ...state, staged: working };
+    options.trackedOnly
+      ? untracked.has(name) || renamed.includes(name)
+      : untracked.has(name) && !options.force && isIgnored(name);
+  if (!names && !working.tableNames.some(staysOut)) return { ...state, staged: working };
   const wanted = names ?? [...new Set([...staged.tableNames, ...working.tableNames]), DATABASE_PREFIX];
   return {
     ...state,

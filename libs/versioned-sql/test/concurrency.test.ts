@@ -1,0 +1,80 @@
+import { fsck } from '@rowhouse/history';
+import { Random } from '@rowhouse/test-support';
+import { describe, expect, it } from 'vitest';
+import { sqlCompiler } from '../src/index.ts';
+import { lines, startDatabase } from './engines.ts';
+
+const ACCOUNTS = `CREATE TABLE accounts (id int PRIMARY KEY, balance int, KEY (balance));
+  INSERT INTO accounts VALUES (1, 100), (2, 100), (3, 100)`;
+
+describe('serial transactions', () => {
+  it('lose no update, even after reading first', async () => {
+    const { session, connect } = await startDatabase(ACCOUNTS, { transactions: 'serial' });
+    const deposit = async (client = connect()) => {
+      for (let round = 0; round < 10; round++) {
+        await client.query('BEGIN; SELECT * FROM accounts');
+        const [[balance]] = (await client.query('SELECT balance FROM accounts WHERE id = 1 FOR UPDATE')).rows;
+        await client.query('UPDATE accounts SET balance = ? WHERE id = 1', [Number(balance) + 1]);
+        await client.query('COMMIT');
+      }
+    };
+    await Promise.all([deposit(), deposit(), deposit(), deposit()]);
+    expect(await lines(session, 'SELECT balance FROM accounts WHERE id = 1')).toEqual(['140']);
+  });
+
+  it('let readers by, and free the lock when its holder goes away', async () => {
+    const { session, connect } = await startDatabase(ACCOUNTS, { transactions: 'serial' });
+    const [holder, cancelled] = [connect(), connect()];
+    await holder.query('BEGIN; DELETE FROM accounts');
+    expect(await lines(session, 'SELECT COUNT(*) FROM accounts')).toEqual(['3']);
+    const abandoned = cancelled.query('DELETE FROM accounts WHERE id = 2');
+    const waiting = session.query('DELETE FROM accounts WHERE id = 1');
+    cancelled.cancel();
+    await expect(abandoned).rejects.toMatchObject({ code: 1317 });
+    await holder.close();
+    await waiting;
+    expect(await lines(session, 'SELECT id FROM accounts ORDER BY id')).toEqual(['2', '3']);
+  });
+});
+
+describe('merged transactions', () => {
+  it.each([1, 2, 3])('keep what each acknowledged, and indexes in step (seed %i)', async (seed) => {
+    const random = new Random(seed);
+    const { session, connect, source } = await startDatabase(
+      'CREATE TABLE t (id int AUTO_INCREMENT PRIMARY KEY, code int UNIQUE, note text)',
+    );
+    const clients = [0, 1, 2].map(() => ({ session: connect(), codes: [] as number[] }));
+    const committed: number[] = [];
+    for (const client of clients) await client.session.query('SET autocommit = 0');
+    for (let step = 0; step < 200; step++) {
+      const client = random.pick(clients);
+      const code = random.int(1, 120);
+      const sql = random.chance(0.7)
+        ? `INSERT INTO t (code) VALUES (${code})`
+        : random.pick(['COMMIT', 'COMMIT', 'ROLLBACK', "CALL dolt_commit('-A', '--allow-empty', '-m', 'x')"]);
+      const failure = await client.session.query(sql).then(
+        () => undefined,
+        (error) => error.code,
+      );
+      expect([undefined, sql.startsWith('INSERT') ? 1062 : 1213]).toContain(failure);
+      if (!sql.startsWith('INSERT'))
+        committed.push(...client.codes.splice(0).filter(() => !failure && sql !== 'ROLLBACK'));
+      else if (!failure) client.codes.push(code);
+    }
+    expect(committed.length).toBeGreaterThan(20);
+    expect(await lines(session, 'SELECT code FROM t ORDER BY code')).toEqual(
+      committed.sort((a, b) => a - b).map(String),
+    );
+    const { store } = source.repositories.find('db');
+    expect(fsck(store, store.root(), { compiler: sqlCompiler }).problems).toEqual([]);
+  });
+
+  it('build an index over rows that arrive meanwhile', async () => {
+    const { session, connect } = await startDatabase(`CREATE TABLE t (id int PRIMARY KEY, v int);
+      INSERT INTO t WITH RECURSIVE n (i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 199) SELECT a.i * 200 + b.i, 0 FROM n a, n b`);
+    const other = connect();
+    await other.query('BEGIN; INSERT INTO t VALUES (-1, 7)');
+    await Promise.all([session.query('CREATE INDEX by_v ON t (v)'), other.query('COMMIT')]);
+    expect(await lines(session, 'SELECT id FROM t FORCE INDEX (by_v) WHERE v = 7')).toEqual(['-1']);
+  });
+});
