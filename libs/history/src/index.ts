@@ -36,3 +36,4 @@ export * from './tables/table-writer.ts';
 export * from './verify/fsck.ts';
 export { walkReferences } from './verify/references.ts';
 export { verifyCommit } from './verify/verify-commit.ts';
+export { TableVerifier } from './verify/verify-table.ts';

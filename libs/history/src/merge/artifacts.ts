@@ -67,7 +67,9 @@ export class Artifacts {
   constructor(table: Table) {
     const own = [Encoding.CommitAddress, Encoding.Uint8, Encoding.Bytes].map((encoding) => ({ encoding }));
     this.#table = table;
-    this.#key = new TupleDescriptor([...table.codec.key.fields, ...own]);
+    // Dolt orders artifacts without the key's collations.
+    const rowKey = table.codec.key.fields.map((field) => ({ ...field, collation: undefined }));
+    this.#key = new TupleDescriptor([...rowKey, ...own]);
     this.#format = artifactFormat(this.#key);
   }
 

@@ -4,7 +4,8 @@ import { pairColumns } from '../diff/schema-diff.ts';
 import type { Column, Schema } from '../schema/schema.ts';
 import { sideToTake } from './outcome.ts';
 
-export type Side = 'base' | 'ours' | 'theirs';
+export const SIDES = ['base', 'ours', 'theirs'] as const;
+export type Side = (typeof SIDES)[number];
 export type BySide<Item> = Readonly<Record<Side, Item>>;
 
 /** One column through its three versions: its position on each side, or -1, and what it becomes. */
@@ -16,9 +17,7 @@ export interface ColumnLineage extends BySide<number> {
 /** Our columns in our order, then those that only they have, then those that both dropped. */
 export function mergeColumns(schemas: BySide<Schema>, clashes: string[]): ColumnLineage[] {
   const lineages = traceColumns(schemas).map((positions) => {
-    const [base, ours, theirs] = (['base', 'ours', 'theirs'] as const).map(
-      (side) => schemas[side].columns[positions[side]],
-    );
+    const [base, ours, theirs] = SIDES.map((side) => schemas[side].columns[positions[side]]);
     return { ...positions, merged: mergeColumn(base, ours, theirs, clashes) };
   });
   const kept = lineages.flatMap(({ merged }) => merged ?? []);
@@ -49,9 +48,19 @@ function traceColumns({ base, ours, theirs }: BySide<Schema>): BySide<number>[] 
   return traced;
 }
 
+/** Dolt quotes and qualifies a generated column's names anew whenever it rewrites the table. */
+function expressionOf(column: Column): string {
+  return column.generated ? column.default.replaceAll('`', '').replace(/\b[A-Za-z_]\w*\./g, '') : column.default;
+}
+
 /** What Dolt compares. A changed comment, for one, never makes a conflict. */
 function sameDefinition(a: Column, b: Column): boolean {
-  return a.name === b.name && isDeepStrictEqual(a.type, b.type) && a.default === b.default && a.nullable === b.nullable;
+  return (
+    a.name === b.name &&
+    isDeepStrictEqual(a.type, b.type) &&
+    expressionOf(a) === expressionOf(b) &&
+    a.nullable === b.nullable
+  );
 }
 
 function mergeColumn(

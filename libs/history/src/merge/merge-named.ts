@@ -9,7 +9,7 @@ export interface NamedMerge<Item> {
   readonly rivals: (readonly [ours: Item, theirs: Item])[];
 }
 
-/** Merges indexes, checks or foreign keys, whose names ignore case. */
+/** Merges checks or foreign keys, whose names ignore case. */
 export function mergeNamed<Item extends { readonly name: string }>(
   base: readonly Item[],
   ours: readonly Item[],

@@ -68,11 +68,7 @@ function mergeOrRefuse(sides: MergeSides, options: MergeOptions): MergeOutcome {
     if (theirs.tableAddress(name) === base.tableAddress(name)) continue;
     const result = mergeTable(name, sides, options);
     if (result === undefined || result instanceof Table) tables.push([name, result]);
-    else {
-      const side = options.resolveTable?.(result);
-      if (side) tables.push([name, sides[side].root.table(name)]);
-      else schemaConflicts.push(result);
-    }
+    else schemaConflicts.push(result);
   }
   const united = mergeForeignKeys(ours.withTables(tables).withCollation(sides[collationSide].root.collation), sides);
   refuseTwinNames(united);

@@ -1,9 +1,19 @@
-import { compareKeys, type EntryCursor, equalBytes, fieldBytes, mergeTrees, Tree, TreeBuilder } from '@rowhouse/prolly';
-import type { Row } from '@rowhouse/values';
+import { isDeepStrictEqual } from 'node:util';
+import {
+  compareKeys,
+  EditBuffer,
+  type EntryCursor,
+  EntrySorter,
+  equalBytes,
+  fieldBytes,
+  mergeTrees,
+  Tree,
+  TreeBuilder,
+} from '@rowhouse/prolly';
 import { rowCodecOf } from '../tables/row-codec.ts';
 import type { Table } from '../tables/table.ts';
 import { type Artifacts, brokenConstraint } from './artifacts.ts';
-import type { BySide, Side } from './merge-columns.ts';
+import { type BySide, SIDES, type Side } from './merge-columns.ts';
 import type { MergedSchema } from './merge-schemas.ts';
 import { type MergeOptions, MergeRefusal, type MergeSides } from './outcome.ts';
 import { CONFLICT, RowMerger } from './row-merger.ts';
@@ -24,8 +34,6 @@ export interface MergedRows {
 }
 
 type Versions = BySide<Uint8Array | undefined>;
-
-const SIDES = ['base', 'ours', 'theirs'] as const;
 
 export function mergeRows(job: RowMergeJob): MergedRows {
   return new RowMerge(job).run();
@@ -52,7 +60,10 @@ class RowMerge {
   }
 
   run(): MergedRows {
-    const rewritten = this.#tightened.length > 0 || !SIDES.every((side) => this.#merger.fits(side));
+    const rewritten =
+      this.#tightened.length > 0 ||
+      !SIDES.every((side) => this.#merger.fits(side)) ||
+      (this.#codec.keyless && (this.#reshaped('ours') || this.#reshaped('theirs')));
     return { rows: rewritten ? this.#mergeEveryRow() : this.#mergeChangedRows(), rewritten };
   }
 
@@ -70,24 +81,9 @@ class RowMerge {
   /** Two changes to a keyless row's count conflict even when they agree: both may have meant their own copy. */
   #collide(key: Uint8Array, row: Versions): Uint8Array | undefined | typeof CONFLICT {
     const { artifacts, sides } = this.#job;
-    let value = this.#codec.keyless ? CONFLICT : this.#merger.merge(key, row);
-    if (value === CONFLICT) value = this.#askCaller(key, row);
+    const value = this.#codec.keyless ? CONFLICT : this.#merger.merge(key, row);
     if (value === CONFLICT) artifacts.addConflict(key, sides.theirs.source, sides.base.source);
     return value;
-  }
-
-  #askCaller(key: Uint8Array, row: Versions): Uint8Array | undefined | typeof CONFLICT {
-    const { name, tables, merged, options } = this.#job;
-    if (!options.resolveRow) return CONFLICT;
-    const [base, ours, theirs] = SIDES.map((side) => {
-      const tuple = row[side];
-      return tuple && this.#codec.decode(key, this.#merger.adopt(side, key, tuple), tables.ours.store);
-    });
-    const answer = options.resolveRow({ table: name, schema: merged.schema, key, base, ours, theirs });
-    if (answer === undefined) return CONFLICT;
-    if (answer === 'delete') return undefined;
-    if (typeof answer === 'string') return this.#adopt(answer, key, row[answer]);
-    return this.#merger.encode(this.#codec.keyless ? ((ours ?? theirs ?? base) as Row) : answer);
   }
 
   #mergeEveryRow(): Tree {
@@ -95,35 +91,47 @@ class RowMerge {
     const { store } = tables.ours;
     const { format } = this.#codec;
     const builder = new TreeBuilder(store, format);
+    const rekeyed = new EntrySorter(store, format);
     const cursors = SIDES.map((side) => tables[side].rows.scan());
     const nextKey = (cursor: EntryCursor): Uint8Array | undefined => (cursor.next() ? cursor.key() : undefined);
     const keys = cursors.map(nextKey);
     const reshaped = { ours: this.#reshaped('ours'), theirs: this.#reshaped('theirs') };
     for (;;) {
       const least = keys.reduce((a, b) => (!a || (b && compareKeys(format.order, b, a, store) < 0) ? b : a));
-      if (!least) return new Tree(store, format, builder.finish());
+      if (!least) return this.#withRekeyed(new Tree(store, format, builder.finish()), rekeyed);
       const held = keys.map((key) =>
         key && (key === least || compareKeys(format.order, key, least, store) === 0) ? key : undefined,
       );
       const [base, ours, theirs] = held.map((key, at) => key && cursors[at].value());
       const key = (held[1] && !(held[0] && equalBytes(held[0], held[1])) ? held[1] : held[2]) ?? least;
       const value = this.#settle(key, { base, ours, theirs }, reshaped);
-      if (value) builder.add(key, value);
+      const ownKey = value && this.#codec.keyless ? this.#codec.keyOfValue(value, store) : key;
+      if (value) (equalBytes(key, ownKey) ? builder : rekeyed).add(ownKey, value);
       for (const [at, cursor] of cursors.entries()) if (held[at]) keys[at] = nextKey(cursor);
     }
+  }
+
+  /** A keyless row that lost its last columns has a new id, and may now be a copy of another row. */
+  #withRekeyed(rows: Tree, rekeyed: EntrySorter): Tree {
+    const codec = this.#codec;
+    const buffer = new EditBuffer(rows);
+    for (const { key, value } of rekeyed.sorted()) {
+      const [moved, twin] = [value as Uint8Array, buffer.get(key)];
+      buffer.put(key, twin ? codec.withCount(moved, codec.countOf(moved) + codec.countOf(twin)) : moved);
+    }
+    return buffer.flush();
   }
 
   /** Whether a side changed the columns, so that a tuple equal to the base's may still be another row. */
   #reshaped(side: 'ours' | 'theirs'): boolean {
     const { tables, merged } = this.#job;
-    if (this.#codec.keyless) return false;
     return merged.lineages.some((lineage) => {
       const [old, now] = [tables.base.schema.columns[lineage.base], tables[side].schema.columns[lineage[side]]];
-      return (
-        lineage.base !== lineage[side] ||
-        old?.encoding !== now?.encoding ||
-        JSON.stringify(old?.type) !== JSON.stringify(now?.type)
-      );
+      if (lineage.base !== lineage[side]) return true;
+      const retyped = old?.encoding !== now?.encoding || !isDeepStrictEqual(old?.type, now?.type);
+      // Dolt takes a keyless row as changed by a new type only when both sides gave it that type.
+      const [our, their] = [tables.ours.schema.columns[lineage.ours], tables.theirs.schema.columns[lineage.theirs]];
+      return retyped && (!this.#codec.keyless || isDeepStrictEqual(our?.type, their?.type));
     });
   }
 
@@ -145,8 +153,8 @@ class RowMerge {
   }
 
   #adopt(side: Side, key: Uint8Array, tuple: Uint8Array | undefined): Uint8Array | undefined {
-    const adopted = tuple && this.#merger.adopt(side, key, tuple);
-    if (!this.#codec.keyless || !tuple || !adopted || equalBytes(tuple, adopted)) return adopted;
+    if (!tuple || !this.#codec.keyless || this.#merger.keepsPlaces(side))
+      return tuple && this.#merger.adopt(side, key, tuple);
     const { name } = this.#job;
     throw new MergeRefusal(
       'keyless-columns-moved',

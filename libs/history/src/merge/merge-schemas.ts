@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { haveSameKey } from '../diff/schema-diff.ts';
 import { type Check, findColumn, type Index, type Schema } from '../schema/schema.ts';
-import { type BySide, type ColumnLineage, mergeColumns, type Side } from './merge-columns.ts';
+import { type BySide, type ColumnLineage, mergeColumns, SIDES, type Side } from './merge-columns.ts';
 import { mergeNamed } from './merge-named.ts';
 import { MergeRefusal, sideToTake } from './outcome.ts';
 
@@ -56,15 +56,28 @@ export function indexesOver(schema: Schema, side: Side, lineages: readonly Colum
     .filter((index) => !index.columns.includes(-1));
 }
 
+/** An index is known by its columns, so that it can be renamed. Dolt gives up where they have several. */
 function mergeIndexes(schemas: BySide<Schema>, lineages: readonly ColumnLineage[], clashes: string[]): Index[] {
-  const over = (side: Side): Index[] => indexesOver(schemas[side], side, lineages);
-  const result = mergeNamed(over('base'), over('ours'), over('theirs'), isDeepStrictEqual);
-  for (const name of result.clashes) clashes.push(`Index ${name} was changed on both sides, in different ways.`);
-  for (const [ours, theirs] of result.rivals) {
-    if (isDeepStrictEqual(ours.columns, theirs.columns))
-      clashes.push(`Indexes ${ours.name} and ${theirs.name} were added on the same columns.`);
+  const [base, ours, theirs] = SIDES.map((side) =>
+    Map.groupBy(indexesOver(schemas[side], side, lineages), (index) => index.columns.join()),
+  );
+  const unchanged = SIDES.every((side) => isDeepStrictEqual(schemas[side], schemas.ours));
+  const merged: Index[] = [];
+  for (const columns of new Set([...ours.keys(), ...theirs.keys()])) {
+    const [old, our, their] = [base, ours, theirs].map((groups) => groups.get(columns) ?? []);
+    const names = [...new Set([...our, ...their].map(({ name }) => name))].join(' and ');
+    const side = sideToTake(old, our, their, isDeepStrictEqual);
+    if (our.length === 0 || their.length === 0) {
+      if (old.length === 0) merged.push(...our, ...their);
+    } else if (our.length + their.length > 2 && !unchanged) {
+      clashes.push(`Indexes ${names} cover the same columns, which is ambiguous. Drop the spare one.`);
+    } else if (side) merged.push(...(side === 'ours' ? our : their));
+    else clashes.push(`The two sides index the same columns in different ways, as ${names}.`);
   }
-  return result.merged.sort((a, b) => (a.name < b.name ? -1 : 1));
+  for (const [name, twins] of Map.groupBy(merged, (index) => index.name.toLowerCase())) {
+    if (twins.length > 1) clashes.push(`Two different indexes would both be named ${name}.`);
+  }
+  return merged.sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 /** A quoted string, a quoted name, or a bare word that is not a function's name. */

@@ -27,8 +27,16 @@ export function mergeTable(name: string, sides: MergeSides, options: MergeOption
   }
   const tables = { base: base ?? Table.create(ours.store, ours.schema), ours, theirs };
   const merged = mergeSchemas(name, { base: tables.base.schema, ours: ours.schema, theirs: theirs.schema });
+  requireDefaults(name, merged);
   if (merged.clashes.length > 0) return { table: name, reasons: merged.clashes };
-  requireMergeable(name, merged);
+  const obstacle = editObstacle(merged.schema);
+  if (obstacle) {
+    throw new MergeRefusal(
+      'unsupported',
+      name,
+      `Rowhouse cannot merge table ${name}, because ${obstacle}. Merge it with dolt.`,
+    );
+  }
   return mergeContents(name, sides, tables, merged, options);
 }
 
@@ -41,15 +49,7 @@ function sameDefinition(a: Table, b: Table): boolean {
   return isDeepStrictEqual(first, second);
 }
 
-function requireMergeable(name: string, { schema, lineages }: MergedSchema): void {
-  const obstacle = editObstacle(schema);
-  if (obstacle) {
-    throw new MergeRefusal(
-      'unsupported',
-      name,
-      `Rowhouse cannot merge table ${name}, because ${obstacle}. Merge it with dolt.`,
-    );
-  }
+function requireDefaults(name: string, { lineages }: MergedSchema): void {
   for (const { merged: column, ours, theirs } of lineages) {
     if (!column || column.nullable || column.default !== '' || (ours >= 0 && theirs >= 0)) continue;
     throw new MergeRefusal(
@@ -78,7 +78,7 @@ function mergeContents(
     schema,
     rows,
     indexes: mergeIndexTrees(job, mergedRows),
-    autoIncrement: theirs.autoIncrement > ours.autoIncrement ? theirs.autoIncrement : ours.autoIncrement,
+    autoIncrement: (theirs.autoIncrement > ours.autoIncrement ? theirs : ours).autoIncrement,
   });
 
   // Each side's rows already pass that side's constraints, so only rows that are new to a side need a look.

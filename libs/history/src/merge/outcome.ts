@@ -1,7 +1,5 @@
 import type { Address } from '@rowhouse/chunks';
-import type { Row } from '@rowhouse/values';
 import type { ExpressionCompiler } from '../schema/expression-compiler.ts';
-import type { Schema } from '../schema/schema.ts';
 import type { RootValue } from '../tables/root-value.ts';
 
 /** One of a merge's three versions. */
@@ -21,24 +19,7 @@ export interface MergeOptions {
   readonly compiler: ExpressionCompiler;
   /** Treats a JSON cell as one value, instead of merging it by path. */
   readonly wholeJson?: boolean | undefined;
-  /** Asked about each conflicting row, in key order. Its answer is indexed and checked like any merged row. */
-  readonly resolveRow?: ((conflict: RowConflict) => RowResolution) | undefined;
-  /** Settles a schema conflict by taking one side's whole table, or its absence. */
-  readonly resolveTable?: ((conflict: SchemaConflict) => 'ours' | 'theirs' | undefined) | undefined;
 }
-
-/** The three versions of a row, all in the merged schema. Virtual columns are NULL. */
-export interface RowConflict {
-  readonly table: string;
-  readonly schema: Schema;
-  readonly key: Uint8Array;
-  readonly base: Row | undefined;
-  readonly ours: Row | undefined;
-  readonly theirs: Row | undefined;
-}
-
-/** `undefined` leaves the conflict. A row keeps the conflict's key; in a keyless table it means one copy. */
-export type RowResolution = 'ours' | 'theirs' | 'delete' | Row | undefined;
 
 /** A table whose two schemas do not combine. It stays as ours, and its rows are not merged. */
 export interface SchemaConflict {

@@ -96,6 +96,11 @@ export class RowMerger {
     return this.#fits[side];
   }
 
+  /** Whether each merged column is where this side has it, though it may have more at the end. */
+  keepsPlaces(side: Side): boolean {
+    return this.#kept.every((plan) => plan[side]?.field === this.#codec.valueColumns.indexOf(plan.position));
+  }
+
   /** One side's row in the merged layout, with defaults in the columns that it lacks. */
   adopt(side: Side, key: Uint8Array, tuple: Uint8Array): Uint8Array {
     if (this.#fits[side]) return tuple;
@@ -155,16 +160,11 @@ export class RowMerger {
     }
     const tuple = builder.finish(store);
     if (unfilled.length === 0) return tuple;
-    return this.encode(this.#codec.decode(key, tuple, store), unfilled, copies);
-  }
-
-  /** Computes the generated columns, and the defaults of the `unfilled` ones. */
-  encode(given: Row, unfilled: readonly number[] = [], copies = 1): Uint8Array {
-    const row = [...given];
+    const row = this.#codec.decode(key, tuple, store);
     for (const [position, column] of this.#codec.schema.columns.entries()) {
-      if (column.generated || unfilled.includes(position)) row[position] = this.#expression(position)(row);
+      if (column.virtual || unfilled.includes(position)) row[position] = this.#expression(position)(row);
     }
-    return this.#codec.encodeValue(row, this.#store, copies);
+    return this.#codec.encodeValue(row, store, copies);
   }
 
   #expression(position: number): (row: Row) => Value {

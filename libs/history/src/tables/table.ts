@@ -164,8 +164,8 @@ export class Table {
     const trees = [...(changes.indexes ?? [])];
     const indexEdits: [string, Address | undefined][] = trees.map(([name, tree]) => [name, tree.save()]);
     const schema = changes.schema === this.#schema ? undefined : changes.schema;
-    if (schema) {
-      const kept = new Set(schema.indexes.map((index) => index.name));
+    if (changes.schema) {
+      const kept = new Set(changes.schema.indexes.map((index) => index.name));
       for (const [name] of parts.indexes.entries()) if (!kept.has(name)) indexEdits.push([name, undefined]);
     }
     const next = Table.#save(this.store, {

@@ -55,8 +55,13 @@ export function compileStored(
   columns: readonly ColumnSchema[],
   context: StatementContext,
 ): CompiledExpression {
+  const expression = parseExpression(text);
+  // Dolt may store a column with its table's name, which a later rename leaves stale.
+  for (const node of descendantsOf(expression)) {
+    if (node.kind === 'column') Object.assign(node, { table: undefined, database: undefined });
+  }
   return compileExpression(
-    parseExpression(text),
+    expression,
     columns.map((schema) => ({ schema })),
     environmentOf(context),
   );
