@@ -1,0 +1,17 @@
+import { threadId } from 'node:worker_threads';
+import { PlatformError } from '../src/errors.ts';
+import type { TaskContext } from '../src/workers/task.ts';
+
+export const whichThread = (_: null) => threadId;
+
+export function fail(refuse: boolean): never {
+  throw refuse ? new PlatformError('CONFLICT', 'Not now.') : new TypeError('Broken.');
+}
+
+export function spin(polite: boolean, context: TaskContext): void {
+  while (!(polite && context.interrupted()));
+}
+
+export function hoard(_: null): never {
+  for (const all = []; ; ) all.push(new Array(100_000).fill(all.length));
+}
