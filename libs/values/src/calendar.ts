@@ -33,7 +33,7 @@ const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334
 const DAYS_FROM_YEAR_ONE_TO_1970 = 719_162;
 const BIG_DAY = BigInt(MICROS_PER_DAY);
 
-export function isLeapYear(year: number): boolean {
+function isLeapYear(year: number): boolean {
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
 }
 

@@ -38,7 +38,8 @@ import {
   stringType,
   textReader,
 } from './strings.ts';
-import { datetimeReader, roundDatetime, roundTime, timeReader } from './temporal.ts';
+import { datetimeReader, roundDatetime, roundTime, startOfDay, timeReader } from './temporal.ts';
+import { sessionZone, toInstant } from './time-zone.ts';
 
 /** A longer BINARY(n) would only fill memory with zeros. */
 const MAX_PADDED_BYTES = 64 * 1024 * 1024;
@@ -103,15 +104,14 @@ function toFloat(from: Operand, context: EvaluationContext): Reader<number> {
 }
 
 function toDate(from: Operand, to: DateType, context: EvaluationContext): Reader<Integer | null> {
-  const read = readerFor(from, to, context) as Reader<Integer | null>;
-  const precision = to.kind === 'date' ? 6 : to.precision;
+  const read = datetimeReader(from.type, context);
   return (value) => {
     const date = read(value);
     if (date === null) return null;
-    const rounded = roundDatetime(date, precision);
+    const rounded = to.kind === 'date' ? startOfDay(date) : roundDatetime(date, to.precision);
     const refused =
       date === ZERO_DATE ? !hasDate(from.type) && context.hasSqlMode('NO_ZERO_DATE') : rounded > MAX_DATETIME;
-    if (!refused) return rounded;
+    if (!refused) return to.kind === 'timestamp' ? toInstant(rounded, sessionZone(context)) : rounded;
     complain(context, 1292, `Incorrect datetime value: '${formatValue(value, from.type)}'`);
     return null;
   };

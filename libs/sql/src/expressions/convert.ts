@@ -18,14 +18,17 @@ import { bytesReader, textReader } from './strings.ts';
 import { datetimeReader, startOfDay, timeReader } from './temporal.ts';
 import { sessionZone, toInstant } from './time-zone.ts';
 
-function followedBy<Middle>(first: Reader<Middle | null>, next: (value: Middle) => Value): Reader<Value> {
-  return (value) => {
-    const middle = first(value);
-    return middle === null ? null : next(middle);
-  };
+/** What is no date reads as the zero date, which equals no real one and precedes them all. */
+function dateOrZero(
+  type: SqlType,
+  context: EvaluationContext,
+  finish: (date: Integer) => Value = identity,
+): Reader<Value> {
+  const read = datetimeReader(type, context);
+  return read === identity && finish === identity ? identity : (value) => finish(read(value) ?? ZERO_DATE);
 }
 
-/** Reads a value in the representation of `to`. Nothing is rounded, cut or clamped to fit it. */
+/** Reads a value in the representation of `to`. Nothing is cut or clamped to fit it, and the result is never NULL. */
 export function readerFor(from: Operand, to: SqlType, context: EvaluationContext): Reader<Value> {
   const { type } = from;
   if (type.kind === 'null' || to.kind === 'null') return identity;
@@ -44,13 +47,15 @@ export function readerFor(from: Operand, to: SqlType, context: EvaluationContext
     case 'double':
       return doubleReader(from, context);
     case 'date':
-      return followedBy(datetimeReader(type, context), startOfDay);
+      return dateOrZero(type, context, startOfDay);
     case 'datetime':
-      return datetimeReader(type, context);
+      return dateOrZero(type, context);
     case 'timestamp':
-      return followedBy<Integer>(datetimeReader(type, context), (local) => toInstant(local, sessionZone(context)));
-    case 'time':
-      return timeReader(type, context);
+      return dateOrZero(type, context, (local) => toInstant(local, sessionZone(context)));
+    case 'time': {
+      const read = timeReader(type, context);
+      return (value) => read(value) ?? 0;
+    }
     case 'json': {
       const read = jsonNodeReader(type, context);
       return (value) => Json.of(read(value));

@@ -40,9 +40,13 @@ export function wrongArgumentCount(name: string): SqlError {
   return new SqlError(1582, `Incorrect parameter count in the call to native function '${name}'`);
 }
 
-/** MySQL's spatial, vector and other functions that are known, but not implemented. */
-const UNSUPPORTED =
-  /^(?:st_|mbr|vec_|(?:multi)?(?:point|linestring|polygon)$|geom(?:etry)?collection$|distance$|\w*vector\w*$|(?:benchmark|extractvalue|updatexml|weight_string|statement_digest(?:_text)?|last_insert_uuid)$)/;
+/** MySQL's and Dolt's functions that are known, but not implemented. */
+const UNSUPPORTED = [
+  /^(?:st_|mbr|(?:multi)?(?:point|linestring|polygon)$|geom(?:etry)?collection$)/,
+  /^(?:vec_|vector_|distance$|(?:to|from|string_to)_vector$)/,
+  /^(?:benchmark|extractvalue|updatexml|weight_string|statement_digest(?:_text)?|format_bytes|format_pico_time)$/,
+  /^(?:current_role|icu_version|last_insert_uuid)$/,
+];
 
 export function resolveFunction(
   definition: ScalarFunction,
@@ -60,7 +64,7 @@ export function resolveFunction(
 export function resolveCall(name: string, operands: readonly Operand[], context: EvaluationContext): ResolvedCall {
   const definition = context.functions.get(name);
   if (definition) return resolveFunction(definition, name, operands, context);
-  if (UNSUPPORTED.test(name)) throw unsupported(`the function ${name.toUpperCase()}`);
+  if (UNSUPPORTED.some((names) => names.test(name))) throw unsupported(`the function ${name.toUpperCase()}`);
   const qualifier = context.database === undefined ? '' : `${context.database}.`;
   throw new SqlError(1305, `FUNCTION ${qualifier}${name} does not exist`);
 }

@@ -61,9 +61,8 @@ const OUTCOMES: Readonly<Record<Operator, readonly [number, number, number]>> = 
   '>=': [0, 1, 1],
 };
 
-/** Text that is no date compares as NULL. */
-function mayBeNull(type: SqlType, args: readonly Expression[]): boolean {
-  return args.some((arg) => arg.nullable || (isTemporal(type) && !isTemporal(arg.type)));
+function anyNullable(args: readonly Expression[]): boolean {
+  return args.some((arg) => arg.nullable);
 }
 
 function comparison(operator: Operator): ScalarFunction {
@@ -73,7 +72,7 @@ function comparison(operator: Operator): ScalarFunction {
     compile(args, context) {
       const type = comparisonType(args[0], args[1], operator);
       const [left, right] = args.map((arg) => evaluatorAs(arg, type, context));
-      const nullable = mayBeNull(type, args);
+      const nullable = anyNullable(args);
       if (comparesNatively(type) || (less === greater && isText(type) && collationOf(type.collation).binary)) {
         return { type: TRUTH, nullable, evaluate: nativeComparison(operator, left, right) };
       }
@@ -115,8 +114,7 @@ export function orderingAgainst(
   const compare = comparatorFor(type);
   return (value, row) => {
     const b = evaluate(row);
-    const a = b === null ? null : read(value);
-    return a === null ? null : compare(a, b);
+    return b === null ? null : compare(read(value), b);
   };
 }
 
@@ -145,7 +143,7 @@ const between: ScalarFunction = {
       if (high !== null && high > 0) return 0;
       return low === null || high === null ? null : 1;
     };
-    return { type: TRUTH, nullable: types.some((type) => mayBeNull(type, args)), evaluate };
+    return { type: TRUTH, nullable: anyNullable(args), evaluate };
   },
 };
 
@@ -161,9 +159,7 @@ function lookupAmong(
   let keys: Set<HashKey> | undefined;
   return (value, row) => {
     keys ??= new Set(items.map((item) => keyOf(evaluatorAs(item, type, context)(row))));
-    const key = keyOf(read(value));
-    if (key === null) return null;
-    return keys.has(key) ? 0 : keys.has(null) ? null : 1;
+    return keys.has(keyOf(read(value))) ? 0 : keys.has(null) ? null : 1;
   };
 }
 
@@ -173,10 +169,8 @@ const membership: ScalarFunction = {
     const [subject, ...items] = args;
     const tests: Ordering[] = [];
     const constants = new Map<string, { type: SqlType; items: Expression[] }>();
-    let nullable = subject.nullable;
     for (const item of items) {
       const type = comparisonType(subject, item, ' IN ');
-      nullable ||= mayBeNull(type, [item]) || mayBeNull(type, [subject]);
       if (item.constant === undefined || item.type.kind === 'time' || item.type.kind === 'timestamp') {
         tests.push(orderingAgainst(subject, item, type, context));
         continue;
@@ -198,7 +192,7 @@ const membership: ScalarFunction = {
       }
       return result;
     };
-    return { type: TRUTH, nullable, evaluate };
+    return { type: TRUTH, nullable: anyNullable(args), evaluate };
   },
 };
 
@@ -225,7 +219,7 @@ const exclusiveOr: ScalarFunction = {
       const values = args.map((arg) => arg.evaluate(row));
       return values.includes(null) ? null : values.filter((value, index) => tests[index](value)).length % 2;
     };
-    return { type: TRUTH, nullable: args.some((arg) => arg.nullable), evaluate };
+    return { type: TRUTH, nullable: anyNullable(args), evaluate };
   },
 };
 

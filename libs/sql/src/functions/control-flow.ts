@@ -3,7 +3,7 @@ import { comparisonType } from '../expressions/comparison.ts';
 import type { EvaluationContext } from '../expressions/context.ts';
 import { evaluatorAs, readerFor, truthTest } from '../expressions/convert.ts';
 import type { Evaluator, Expression, Operand, ScalarFunction } from '../expressions/expression.ts';
-import { isNumber, isTemporal } from '../expressions/numbers.ts';
+import { isNumber } from '../expressions/numbers.ts';
 import { isStringLike } from '../expressions/strings.ts';
 import { fractionDigits } from '../expressions/temporal.ts';
 import { unifyTypes } from '../expressions/unify.ts';
@@ -120,7 +120,8 @@ const nullIf: ScalarFunction = {
 
 /** A date among strings makes them all compare as dates, though the result is a string. */
 function extremeComparisonType(args: readonly Expression[], result: SqlType): SqlType {
-  if (!isStringLike(result) || !args.some(({ type }) => hasDate(type))) return result;
+  if (!isStringLike(result) || args.some(({ type }) => isNumber(type)) || !args.some(({ type }) => hasDate(type)))
+    return result;
   const allDates = args.every(
     ({ type, constant }) => type.kind === 'date' || (typeof constant === 'string' && constant.length <= 10),
   );
@@ -145,7 +146,7 @@ function extreme(direction: 1 | -1): ScalarFunction {
         }
         return best === null ? null : read(best);
       };
-      return { ...common, nullable: common.nullable || isTemporal(compared), evaluate };
+      return { ...common, evaluate };
     },
   };
 }

@@ -28,33 +28,38 @@ export function cachedPattern(source: string, flags: string): Pattern {
 interface Search {
   readonly source: string;
   readonly position: number | undefined;
+  /** Which match is wanted, from 1. Absent: all. */
+  readonly occurrence: number | undefined;
   readonly options: string | undefined;
+  readonly withGroups?: boolean;
 }
 
-function matchesIn(text: string, { source, position = 1, options = '' }: Search, call: Call): Iterable<Match> {
+function outOfBounds(): SqlError {
+  return new SqlError(3686, 'Index out of bounds in regular expression search.');
+}
+
+function find(
+  text: string,
+  { source, position = 1, occurrence, options = '', withGroups = false }: Search,
+  call: Call,
+): Match[] {
   const pattern = cachedPattern(source, flagsOf(options, call));
-  if (position < 1 || (position > 1 && position > characterCount(text) + 1)) {
-    throw new SqlError(3686, 'Index out of bounds in regular expression search.');
-  }
-  return pattern.matches(text, position === 1 ? 0 : sliceCharacters(text, 0, position - 1).length);
-}
-
-function nthMatch(matches: Iterable<Match>, occurrence = 1): Match | undefined {
-  let seen = 0;
-  for (const match of matches) if (++seen >= occurrence) return match;
-  return undefined;
+  if (position < 1 || (position > 1 && position > characterCount(text) + 1)) throw outOfBounds();
+  const start = position === 1 ? 0 : sliceCharacters(text, 0, position - 1).length;
+  if (occurrence === undefined) return pattern.matches(text, start, Number.POSITIVE_INFINITY, withGroups);
+  const wanted = Math.max(occurrence, 1);
+  return pattern.matches(text, start, wanted, withGroups).slice(wanted - 1);
 }
 
 /** `$1` and `${name}` stand for groups, and a backslash takes the next character as it is. */
-function expand(replacement: string, match: Match): string {
+function expand(replacement: string, { groups = {} }: Match): string {
   return replacement.replace(
     /\\(.?)|\$(?:(\d)|\{(\w+)\})?/gsu,
     (_, escaped?: string, digit?: string, name?: string) => {
       if (escaped !== undefined) return escaped;
-      const group = digit === undefined ? name && match.group(name) : match.group(Number(digit));
-      if (group !== undefined) return group;
-      if (digit !== undefined) throw new SqlError(3686, 'Index out of bounds in regular expression search.');
-      throw new SqlError(3887, 'A capture group has an invalid name.');
+      const group = digit ?? name ?? '';
+      if (Object.hasOwn(groups, group)) return groups[group] ?? '';
+      throw digit === undefined ? new SqlError(3887, 'A capture group has an invalid name.') : outOfBounds();
     },
   );
 }
@@ -73,7 +78,7 @@ const regexpInstr = define(
   (text, source, position, occurrence, wantsEnd, options, call) => {
     if (wantsEnd !== undefined && wantsEnd !== 0 && wantsEnd !== 1)
       throw wrongArguments(`${call.name}: return_option must be 1 or 0`);
-    const match = nthMatch(matchesIn(text, { source, position, options }, call), occurrence);
+    const [match] = find(text, { source, position, occurrence: occurrence ?? 1, options }, call);
     return match ? characterCount(text.slice(0, wantsEnd ? match.end : match.start)) + 1 : 0;
   },
 );
@@ -81,8 +86,10 @@ const regexpInstr = define(
 const regexpSubstr = define(
   ['string', 'string', 'count?', 'count?', 'text?'],
   resultType,
-  (text, source, position, occurrence, options, call) =>
-    nthMatch(matchesIn(text, { source, position, options }, call), occurrence)?.group(0) ?? null,
+  (text, source, position, occurrence, options, call) => {
+    const [match] = find(text, { source, position, occurrence: occurrence ?? 1, options }, call);
+    return match ? text.slice(match.start, match.end) : null;
+  },
 );
 
 /** Occurrence 0, the default, replaces every match. */
@@ -90,11 +97,16 @@ const regexpReplace = define(
   ['string', 'string', 'string', 'count?', 'count?', 'text?'],
   resultType,
   (text, source, replacement, position, occurrence, options, call) => {
-    const all = matchesIn(text, { source, position, options }, call);
+    const search = {
+      source,
+      position,
+      occurrence: occurrence || undefined,
+      options,
+      withGroups: replacement.includes('$'),
+    };
     let result = '';
     let copied = 0;
-    for (const match of occurrence ? [nthMatch(all, occurrence)] : all) {
-      if (!match) break;
+    for (const match of find(text, search, call)) {
       result += text.slice(copied, match.start) + expand(replacement, match);
       copied = match.end;
       if (!fitsPacket(result.length, call)) return null;

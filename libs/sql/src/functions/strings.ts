@@ -34,13 +34,8 @@ function substring(text: string, position: number, length = Number.POSITIVE_INFI
 
 function substringIndex(text: string, delimiter: string, count: number): string {
   if (delimiter === '' || count === 0) return '';
-  if (count > 0) return text.split(delimiter, Math.min(count, text.length + 1)).join(delimiter);
-  let start = text.length;
-  for (let left = -count; left > 0; left--) {
-    start = start < delimiter.length ? -1 : text.lastIndexOf(delimiter, start - delimiter.length);
-    if (start < 0) return text;
-  }
-  return text.slice(start + delimiter.length);
+  const parts = text.split(delimiter);
+  return (count > 0 ? parts.slice(0, count) : parts.slice(count)).join(delimiter);
 }
 
 function locate(wanted: string, text: string, position: number, { collation }: Call): number {
