@@ -1,4 +1,5 @@
 export * from './dolt.ts';
+export * from './instance.ts';
 export * from './mariadb.ts';
 export * from './random.ts';
 export * from './scratch.ts';

@@ -29,7 +29,7 @@ const STEPS = {
   },
   web: {
     description: 'the web pages',
-    inputs: ['package-lock.json', 'apps/api/openapi.json', 'apps/web/{src,public}/**', 'apps/web/next.config.ts'],
+    inputs: ['package-lock.json', 'apps/api/openapi.json', 'apps/web/{src,public}/**', 'apps/web/next.config.*'],
     stamp: 'apps/web/.next/.inputs',
     scripts: [
       ['generate', '-w', '@rowhouse/web'],
