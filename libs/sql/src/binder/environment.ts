@@ -9,6 +9,8 @@ export interface View {
   readonly name: string;
   readonly query: Query;
   readonly columns?: readonly string[];
+  /** SQL SECURITY INVOKER: its reader needs rights on its tables too. */
+  readonly invoker?: boolean;
 }
 
 export type Relation = View | { readonly kind: 'table'; readonly database: string; readonly table: Table };

@@ -142,7 +142,8 @@ function negatedIf(negated: boolean, scalar: Scalar): Scalar {
 
 function bindName(reference: ColumnReference, scope: Scope): Scalar {
   const variable = scope.views.length === 0 ? scope.binder.env.outsideName?.(reference) : undefined;
-  return variable ? outside(printExpression(reference), variable) : resolveField(reference, scope).value;
+  if (!variable) return resolveField(reference, scope).value;
+  return outside(`:${reference.table === undefined ? '' : `${reference.table}.`}${reference.name}`, variable);
 }
 
 function bindParameter(index: number, { binder: { env } }: Scope): Scalar {

@@ -20,6 +20,12 @@ export function bindFallback(fallback: WrittenFallback | undefined, scope: Scope
   return { type, nullable: value === null, constant: value, evaluate: () => value };
 }
 
+/** JSON_TABLE's defaults are JSON text, so `'"a"'` stands for `a`. */
+function unquoted(fallback: WrittenFallback | undefined, type: SqlType): WrittenFallback | undefined {
+  if (fallback?.kind !== 'default' || type.kind === 'json') return fallback;
+  return { kind: 'default', value: { kind: 'call', name: 'json_unquote', args: [fallback.value] } };
+}
+
 function bindLevel(path: string, columns: readonly JsonTableColumn[], fields: Field<Column>[], scope: Scope): Level {
   const { context } = scope.binder.env;
   const fillers: ((row: Row, node: JsonNode, ordinal: number) => void)[] = [];
@@ -39,7 +45,9 @@ function bindLevel(path: string, columns: readonly JsonTableColumn[], fields: Fi
       read = (node) => convert(Number(findAll(node, sought).length > 0));
     } else if (column.kind === 'value') {
       const sought = parseJsonPath(column.path);
-      const [onEmpty, onError] = [bindFallback(column.onEmpty, scope), bindFallback(column.onError, scope)];
+      const [onEmpty, onError] = [column.onEmpty, column.onError].map((fallback) =>
+        bindFallback(unquoted(fallback, type), scope),
+      );
       const convert = matchesReader({ name, type, onEmpty, onError }, context);
       read = (node) => convert(findAll(node, sought), NO_ROW);
     }

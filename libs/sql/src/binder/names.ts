@@ -77,9 +77,15 @@ function findInHaving(reference: ColumnReference, scope: Scope, block: Block): F
   return item ? readItem(item, scope, block) : among(block.items);
 }
 
-function findInScope(reference: ColumnReference, scope: Scope, isOuter: boolean): Field | undefined {
+function findInScope(
+  reference: ColumnReference,
+  scope: Scope,
+  isOuter: boolean,
+  isAggregated: boolean,
+): Field | undefined {
   const { block, clause } = scope;
-  if (block && clause === 'having clause' && scope.inside !== 'aggregate') return findInHaving(reference, scope, block);
+  if (block && clause === 'having clause' && scope.inside !== 'aggregate' && !isAggregated)
+    return findInHaving(reference, scope, block);
   const field = findField(reference, scope);
   if (field || !block) return field;
   const seesItems =
@@ -103,7 +109,7 @@ function bindAliased({ table, name }: ColumnReference, scope: Scope, block: Bloc
 /** Looks outward, query by query. */
 export function resolveField(reference: ColumnReference, scope: Scope): Field {
   for (let at: Scope | undefined = scope; at; at = at.outer) {
-    const field = findInScope(reference, at, at !== scope);
+    const field = findInScope(reference, at, at !== scope, scope.inside === 'aggregate');
     if (field) return field;
   }
   throw unknownColumn(reference, scope.clause);

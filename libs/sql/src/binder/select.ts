@@ -1,7 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import { BIGINT } from '@rowhouse/values';
 import { SqlError } from '../errors.ts';
 import type { Expression, Select, SelectItem } from '../parser/ast/index.ts';
-import { printExpression } from '../parser/index.ts';
 import { type Column, type Computed, newColumn, type Plan, type Scalar, type SortKey, withComputed } from './bound.ts';
 import { unknownColumn } from './errors.ts';
 import { bindFrom } from './from.ts';
@@ -78,10 +78,7 @@ function bindGroupKey(expression: Expression, entries: readonly ListEntry[], sco
     if (tableFields.length !== 1)
       entry = entries.find((item) => isSameName(item.kind ? nameOf(item) : item.name, expression.name));
   } else if (!entry) {
-    const text = printExpression(expression);
-    entry = entries.find(
-      (item) => item.kind && item.expression.kind === expression.kind && printExpression(item.expression) === text,
-    );
+    entry = entries.find((item) => item.kind && isDeepStrictEqual(item.expression, expression));
   }
   const written = entry?.kind ? entry.expression : undefined;
   let value: Scalar;

@@ -1,4 +1,4 @@
-import { BIGINT, BIGINT_UNSIGNED, Decimal, DOUBLE, hasDate, type SqlType } from '@rowhouse/values';
+import { BIGINT, Decimal, DOUBLE, hasDate, type SqlType } from '@rowhouse/values';
 import { SqlError, unsupported, wrongArguments } from '../errors.ts';
 import { type Operand, unifyTypes } from '../expressions/index.ts';
 import { isAggregate, resolveAggregate } from '../functions/aggregates.ts';
@@ -150,7 +150,7 @@ function resolveSignature({ name, separator }: Call, args: readonly Scalar[], sc
   const count = name === 'ntile' ? args[0] : args[1];
   if (count && !isFixed(count)) throw wrongArguments(name);
   if (name === 'percent_rank' || name === 'cume_dist') return { args, result: { type: DOUBLE, nullable: false } };
-  if (args.length === 0 || name === 'ntile') return { args, result: { type: BIGINT_UNSIGNED, nullable: false } };
+  if (args.length === 0 || name === 'ntile') return { args, result: { type: BIGINT, nullable: false } };
   if (args.length < 3) return { args, result: { ...args[0], nullable: true } };
   const result = unifyTypes([args[0], args[2]], name);
   return { args: [unified(args[0], result.type, env), args[1], unified(args[2], result.type, env)], result };

@@ -1,13 +1,18 @@
 import { LONGTEXT, type Row } from '@rowhouse/values';
 import type { ResultColumn } from '../engine/execution.ts';
+import { unsupported } from '../errors.ts';
+import type { Explain } from '../parser/ast/index.ts';
 import type { PhysicalPlan } from '../planner/physical.ts';
-import { printPlan } from '../planner/print-plan.ts';
+import { PLAN_TABLE_COLUMNS, planTable } from '../planner/plan-table.ts';
+import { type PlanStep, printSteps, stepsOf } from '../planner/print-plan.ts';
 import type { QueryPlanner } from '../planner/query-planner.ts';
 import { PAUSE } from '../source/index.ts';
 import type { Frame, Operator } from './compiler.ts';
 import { StatementCompiler } from './statement-compiler.ts';
 
-export const EXPLAIN_COLUMNS: readonly ResultColumn[] = [{ name: 'plan', type: LONGTEXT, nullable: false }];
+export type ExplainOptions = Pick<Explain, 'analyze' | 'format'>;
+
+const textColumn = (name: string): ResultColumn => ({ name, type: LONGTEXT, nullable: false });
 
 /** Totals over all of a step's runs. The time includes its inputs'. */
 interface Measurement {
@@ -37,15 +42,39 @@ class MeasuringCompiler extends StatementCompiler {
   }
 }
 
-export function* explainPlan(plan: PhysicalPlan, planner: QueryPlanner, analyze: boolean): Generator<Row[]> {
+function toJson({ text, plan, inputs }: PlanStep): object {
+  const estimates = plan && { estimated_rows: Math.ceil(plan.rows), estimated_total_cost: Math.round(plan.cost) };
+  return { operation: text, ...estimates, ...(inputs.length > 0 && { inputs: inputs.map(toJson) }) };
+}
+
+function* analyze(plan: PhysicalPlan, steps: PlanStep, planner: QueryPlanner): Generator<Row[]> {
   const compiler = new MeasuringCompiler(planner);
-  if (analyze) for (const _ of compiler.statement(plan)()) yield PAUSE;
+  for (const _ of compiler.statement(plan)()) yield PAUSE;
   const annotate = (step: PhysicalPlan): string => {
-    const estimate = `  (cost=${Math.round(step.cost)} rows=${Math.ceil(step.rows)})`;
-    if (!analyze) return estimate;
     const measured = compiler.measurements.get(step);
-    if (!measured?.loops) return `${estimate} (never executed)`;
-    return `${estimate} (actual time=${measured.milliseconds.toFixed(3)} rows=${measured.rows} loops=${measured.loops})`;
+    if (!measured?.loops) return `${estimateOf(step)} (never executed)`;
+    return `${estimateOf(step)} (actual time=${measured.milliseconds.toFixed(3)} rows=${measured.rows} loops=${measured.loops})`;
   };
-  yield printPlan(plan, (subquery) => planner.subplan(subquery), annotate).map((line) => [line]);
+  yield printSteps(steps, annotate).map((line) => [line]);
+}
+
+function estimateOf({ cost, rows }: PhysicalPlan): string {
+  return `  (cost=${Math.round(cost)} rows=${Math.ceil(rows)})`;
+}
+
+export function explainPlan(
+  plan: PhysicalPlan,
+  planner: QueryPlanner,
+  options: ExplainOptions,
+): { columns: readonly ResultColumn[]; run: Operator } {
+  const { format = options.analyze ? 'tree' : 'traditional' } = options;
+  const steps = stepsOf(plan, (subquery) => planner.subplan(subquery));
+  if (options.analyze) {
+    if (format !== 'tree') throw unsupported(`EXPLAIN ANALYZE with ${format.toUpperCase()} format`);
+    return { columns: [textColumn('plan')], run: () => analyze(plan, steps, planner) };
+  }
+  if (format === 'traditional') return { columns: PLAN_TABLE_COLUMNS, run: () => [planTable(steps)] };
+  if (format === 'json')
+    return { columns: [textColumn('EXPLAIN')], run: () => [[[JSON.stringify(toJson(steps), null, 2)]]] };
+  return { columns: [textColumn('plan')], run: () => [printSteps(steps, estimateOf).map((line) => [line])] };
 }

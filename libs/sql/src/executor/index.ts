@@ -1,15 +1,18 @@
+import { debuglog } from 'node:util';
 import type { Row, Value } from '@rowhouse/values';
 import type { Column, Scalar } from '../binder/bound.ts';
 import { NO_ROW } from '../binder/calls.ts';
 import type { QueryEnvironment, RowColumn } from '../binder/environment.ts';
+import { printBound } from '../binder/print-bound.ts';
 import type { Clause } from '../binder/scope.ts';
 import { StatementBinder } from '../binder/statement-binder.ts';
 import type { ResultColumn } from '../engine/execution.ts';
 import type { Expression as CompiledExpression, Evaluator } from '../expressions/index.ts';
 import type { Expression, Query } from '../parser/ast/index.ts';
 import type { PhysicalPlan } from '../planner/physical.ts';
+import { printSteps, stepsOf } from '../planner/print-plan.ts';
 import { QueryPlanner } from '../planner/query-planner.ts';
-import { EXPLAIN_COLUMNS, explainPlan } from './explain.ts';
+import { type ExplainOptions, explainPlan } from './explain.ts';
 import { StatementCompiler } from './statement-compiler.ts';
 
 export type { QueryEnvironment, Relation, RowColumn, View } from '../binder/environment.ts';
@@ -23,6 +26,9 @@ export interface CompiledQuery {
   /** After a run with SQL_CALC_FOUND_ROWS and LIMIT, the count without that limit. */
   foundRows(): number | undefined;
 }
+
+/** `NODE_DEBUG=rowhouse-plan` prints each query as bound and as planned. */
+const trace = debuglog('rowhouse-plan');
 
 function compileScalar(scalar: Scalar, columns: readonly Column[], env: QueryEnvironment): Evaluator {
   const compiler = new StatementCompiler(new QueryPlanner(env));
@@ -46,6 +52,10 @@ function prepare(query: Query, env: QueryEnvironment) {
   const { plan, fields } = binder.wholeQuery(query);
   const planner = new QueryPlanner(env);
   const physical: PhysicalPlan = planner.output({ plan, columns: fields.map((field) => field.value) });
+  if (trace.enabled) {
+    const steps = stepsOf(physical, (subquery) => planner.subplan(subquery));
+    trace('%s', ['bound:', ...printBound(plan), 'planned:', ...printSteps(steps)].join('\n'));
+  }
   return { fields, planner, physical, isStale: () => binder.usedRunValues || planner.statistics.haveDrifted() };
 }
 
@@ -60,15 +70,10 @@ export function compileQuery(query: Query, env: QueryEnvironment): CompiledQuery
   };
 }
 
-/** EXPLAIN: the plan as a tree, a line to a row. ANALYZE runs the query, and adds what each step did. */
-export function explainQuery(query: Query, env: QueryEnvironment, analyze: boolean): CompiledQuery {
+/** The plan, as MySQL's table, as a tree, or as JSON. ANALYZE runs the query, and adds what each step did. */
+export function explainQuery(query: Query, env: QueryEnvironment, options: ExplainOptions): CompiledQuery {
   const { planner, physical, isStale } = prepare(query, env);
-  return {
-    columns: EXPLAIN_COLUMNS,
-    run: () => explainPlan(physical, planner, analyze),
-    isStale,
-    foundRows: () => undefined,
-  };
+  return { ...explainPlan(physical, planner, options), isStale, foundRows: () => undefined };
 }
 
 /** An expression outside any query: a default, a check, the value of a SET. Its subqueries run on each evaluation. */

@@ -9,6 +9,7 @@ import { SqlError } from '../errors.ts';
 import { inBatches } from './compiler.ts';
 
 const BLOCK_BYTES = 256 * 1024;
+const RECENT_BLOCKS = 16;
 const PARTITIONS = 32;
 const ANY_DEPTH = 2000;
 
@@ -38,11 +39,19 @@ function fromStored(value: Stored): Value {
   return value.length === 2 ? new Decimal(value[0], value[1]) : Json.of(parseJson(value[0], ANY_DEPTH));
 }
 
+interface Block {
+  readonly position: number;
+  readonly size: number;
+  readonly firstRow: number;
+}
+
 /** Rows in a file, in the order of adding. The file has no name, so not even a crash leaves it behind. */
 export class SpillFile {
   count = 0;
   private descriptor: number | undefined;
-  private readonly blockSizes: number[] = [];
+  private readonly blocks: Block[] = [];
+  /** Blocks lately read by `at`, the latest first. */
+  private recent: { readonly firstRow: number; readonly rows: Row[] }[] = [];
   private pending: Row[] = [];
   private pendingBytes = 0;
 
@@ -69,26 +78,41 @@ export class SpillFile {
         `Error writing a temporary file in '${tmpdir()}' (${reason}); free some space there, or set TMPDIR to another folder`,
       );
     }
-    this.blockSizes.push(block.length);
+    const last = this.blocks.at(-1);
+    const position = last ? last.position + last.size : 0;
+    this.blocks.push({ position, size: block.length, firstRow: this.count - this.pending.length });
     this.pending = [];
     this.pendingBytes = 0;
   }
 
+  private read({ position, size }: Block): Row[] {
+    const bytes = Buffer.allocUnsafe(size);
+    for (let filled = 0; filled < size; ) {
+      const count = readSync(this.descriptor as number, bytes, filled, size - filled, position + filled);
+      if (count === 0)
+        throw new SqlError(1024, 'Error reading a temporary file: it ends early; run the statement again');
+      filled += count;
+    }
+    return (deserialize(bytes) as Stored[][]).map((row) => row.map(fromStored));
+  }
+
   /** May be read more than once, and by several readers at a time. */
   *batches(): Generator<Row[]> {
-    let position = 0;
-    for (const size of this.blockSizes) {
-      const block = Buffer.allocUnsafe(size);
-      for (let read = 0; read < size; ) {
-        const count = readSync(this.descriptor as number, block, read, size - read, position + read);
-        if (count === 0)
-          throw new SqlError(1024, 'Error reading a temporary file: it ends early; run the statement again');
-        read += count;
-      }
-      position += size;
-      yield* inBatches((deserialize(block) as Stored[][]).map((row) => row.map(fromStored)));
-    }
+    for (const block of this.blocks) yield* inBatches(this.read(block));
     yield* inBatches(this.pending);
+  }
+
+  /** Quick for a few readers that each move through the rows in order. */
+  at(index: number): Row {
+    const written = this.count - this.pending.length;
+    if (index >= written) return this.pending[index - written];
+    for (const { firstRow, rows } of this.recent) {
+      if (index >= firstRow && index < firstRow + rows.length) return rows[index - firstRow];
+    }
+    const block = this.blocks.findLast(({ firstRow }) => firstRow <= index) as Block;
+    const rows = this.read(block);
+    this.recent = [{ firstRow: block.firstRow, rows }, ...this.recent.slice(0, RECENT_BLOCKS - 1)];
+    return rows[index - block.firstRow];
   }
 
   close(): void {
@@ -124,20 +148,19 @@ export class Partitions {
 
 /** Rows in memory up to a limit, and the rest in a file. */
 export class RowBuffer {
+  count = 0;
   private readonly rows: Row[] = [];
-  private readonly overflow = new SpillFile();
+  private overflow: SpillFile | undefined;
   private room: number;
 
   constructor(memoryLimit: number) {
     this.room = memoryLimit;
   }
 
-  get count(): number {
-    return this.rows.length + this.overflow.count;
-  }
-
   add(row: Row): void {
+    this.count++;
     if (this.room < 0) {
+      this.overflow ??= new SpillFile();
       this.overflow.add(row);
       return;
     }
@@ -145,12 +168,16 @@ export class RowBuffer {
     this.room -= sizeOfRow(row);
   }
 
+  at(index: number): Row {
+    return index < this.rows.length || !this.overflow ? this.rows[index] : this.overflow.at(index - this.rows.length);
+  }
+
   *batches(): Generator<Row[]> {
     yield* inBatches(this.rows);
-    if (this.overflow.count > 0) yield* this.overflow.batches();
+    if (this.overflow) yield* this.overflow.batches();
   }
 
   close(): void {
-    this.overflow.close();
+    this.overflow?.close();
   }
 }

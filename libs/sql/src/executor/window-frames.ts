@@ -2,16 +2,37 @@ import { comparatorFor, type Row } from '@rowhouse/values';
 import type { FrameEdge } from '../binder/bound.ts';
 import type { Compiler, Frame } from './compiler.ts';
 import { compileCount } from './row-operators.ts';
+import { RowBuffer } from './spill.ts';
 
-/** The sorted rows that a window function sees together. */
-export interface Partition {
-  readonly rows: readonly Row[];
-  /** For each row, where its peers start, and where they end (exclusive). Peers tie in the window's order. */
-  readonly peerStart: Uint32Array;
-  readonly peerEnd: Uint32Array;
+/** The sorted rows that a window function sees together. Peers are rows that tie in the window's order. */
+export class Partition extends RowBuffer {
+  /** Where each set of peers starts. */
+  private readonly peerStarts: number[] = [];
+  private cursor = 0;
+
+  addRow(row: Row, isPeerOfLast: boolean): void {
+    if (!isPeerOfLast) this.peerStarts.push(this.count);
+    this.add(row);
+  }
+
+  /** Which set of peers the row is in, from 0. Rows are asked for in order, so the last answer is near. */
+  peersOf(at: number): number {
+    while (this.peerStarts[this.cursor] > at) this.cursor--;
+    while (this.cursor + 1 < this.peerStarts.length && this.peerStarts[this.cursor + 1] <= at) this.cursor++;
+    return this.cursor;
+  }
+
+  peerStart(at: number): number {
+    return this.peerStarts[this.peersOf(at)];
+  }
+
+  /** Just past the row's last peer. */
+  peerEnd(at: number): number {
+    return this.peerStarts[this.peersOf(at) + 1] ?? this.count;
+  }
 }
 
-/** Gives, for a partition, each row's edge: the first row of its frame, or the one after the last. Edges never move back. */
+/** Gives, for a partition, each row's edge: the first row of its frame, or the one after the last. */
 export type EdgeFinder = (partition: Partition) => (at: number) => number;
 
 export function compileEdge(
@@ -23,37 +44,32 @@ export function compileEdge(
 ): EdgeFinder {
   switch (edge.kind) {
     case 'unbounded':
-      return ({ rows }) =>
-        () =>
-          isEnd ? rows.length : 0;
+      return (partition) => () => (isEnd ? partition.count : 0);
     case 'peer':
-      return ({ peerStart, peerEnd }) =>
-        (at) =>
-          (isEnd ? peerEnd : peerStart)[at];
+      return (partition) => (at) => (isEnd ? partition.peerEnd(at) : partition.peerStart(at));
     case 'rows': {
       const offset = compileCount(edge.offset, 'ROWS', compiler);
-      return ({ rows }) => {
+      return ({ count }) => {
         const shift = edge.sign * offset() + Number(isEnd);
-        return (at) => Math.max(0, Math.min(rows.length, at + shift));
+        return (at) => Math.max(0, Math.min(count, at + shift));
       };
     }
     case 'range': {
       const [keyOf, limitOf] = [edge.key, edge.limit].map((scalar) => compiler.scalar(scalar, frame));
       const compare = comparatorFor(edge.key.type);
       const direction = descending ? -1 : 1;
-      return ({ rows }) => {
-        const keys = rows.map(keyOf);
+      return (partition) => {
+        let found = 0;
         // A NULL key has a NULL limit, so its frame is its peers.
         return (at) => {
-          const limit = limitOf(rows[at]);
-          let [low, high] = [0, keys.length];
-          while (low < high) {
-            const middle = (low + high) >>> 1;
-            const order = direction * compare(keys[middle], limit);
-            if (order < 0 || (order === 0 && isEnd)) low = middle + 1;
-            else high = middle;
-          }
-          return low;
+          const limit = limitOf(partition.at(at));
+          const isBeforeEdge = (other: number) => {
+            const order = direction * compare(keyOf(partition.at(other)), limit);
+            return order < 0 || (order === 0 && isEnd);
+          };
+          while (found < partition.count && isBeforeEdge(found)) found++;
+          while (found > 0 && !isBeforeEdge(found - 1)) found--;
+          return found;
         };
       };
     }

@@ -4,14 +4,16 @@ import { wrongArguments } from '../errors.ts';
 import type { Accumulator, ResolvedAggregate } from '../expressions/index.ts';
 import type { PhysicalOf } from '../planner/physical.ts';
 import { feeder } from './aggregates.ts';
-import { BATCH_ROWS, type Compiler, type Frame, type Operator } from './compiler.ts';
-import { equalityComparator, type RowComparator, rowComparator } from './keys.ts';
+import type { Compiler, Frame, Operator } from './compiler.ts';
+import { equalityComparator, rowComparator } from './keys.ts';
 import { compileCount } from './row-operators.ts';
-import { compileEdge, type EdgeFinder, type Partition } from './window-frames.ts';
+import { compileEdge, type EdgeFinder, Partition } from './window-frames.ts';
 
 /** Gives, for a partition, each row's result. It is asked for the rows in order. */
 type Calculation = (partition: Partition) => (at: number) => Value;
 
+/** Each row of a sliding frame is added up anew, so rows may be slow to make. */
+const ROWS_BETWEEN_PAUSES = 128;
 /** Aggregates whose result does not depend on the order of adding. */
 const COMMUTATIVE = new Set(['count', 'sum', 'avg', 'min', 'max', 'bit_and', 'bit_or', 'bit_xor']);
 
@@ -24,12 +26,11 @@ function framedAggregate(
   if (start.kind !== 'unbounded' && end.kind === 'unbounded' && COMMUTATIVE.has(name)) {
     // Read backwards, a shrinking frame is a growing one.
     return (partition) => {
-      const { rows } = partition;
       const startOf = findStart(partition);
       const state = aggregate.create();
-      const results: Value[] = new Array(rows.length);
-      for (let at = rows.length - 1, added = rows.length; at >= 0; at--) {
-        for (const first = startOf(at); added > first; ) feed(state, rows[--added]);
+      const results: Value[] = new Array(partition.count);
+      for (let at = partition.count - 1, added = partition.count; at >= 0; at--) {
+        for (const first = startOf(at); added > first; ) feed(state, partition.at(--added));
         results[at] = state.result();
       }
       return (at) => results[at];
@@ -47,7 +48,7 @@ function framedAggregate(
         [from, to, result] = [first, first, undefined];
       }
       if (result !== undefined && to >= last) return result;
-      while (to < last) feed(state, partition.rows[to++]);
+      while (to < last) feed(state, partition.at(to++));
       result = state.result();
       return result;
     };
@@ -79,32 +80,28 @@ function compileFunction(call: WindowFunction, descending: boolean, frame: Frame
     case 'row_number':
       return () => (at) => at + 1;
     case 'rank':
-      return ({ peerStart }) =>
-        (at) =>
-          peerStart[at] + 1;
+      return (partition) => (at) => partition.peerStart(at) + 1;
     case 'dense_rank':
-      return ({ peerStart }) => {
-        let rank = 0;
-        return (at) => (peerStart[at] === at ? ++rank : rank);
-      };
+      return (partition) => (at) => partition.peersOf(at) + 1;
     case 'percent_rank':
-      return ({ rows, peerStart }) =>
-        (at) =>
-          peerStart[at] / Math.max(1, rows.length - 1);
+      return (partition) => (at) => partition.peerStart(at) / Math.max(1, partition.count - 1);
     case 'cume_dist':
-      return ({ rows, peerEnd }) =>
-        (at) =>
-          peerEnd[at] / rows.length;
+      return (partition) => (at) => partition.peerEnd(at) / partition.count;
     case 'ntile':
-      return ({ rows }) => {
+      return (partition) => {
         const tiles = positiveCount();
-        return (at) => tile(at, rows.length, tiles);
+        return (at) => tile(at, partition.count, tiles);
       };
     case 'lag':
     case 'lead':
-      return ({ rows }) => {
+      return (partition) => {
         const shift = name === 'lag' ? -count() : count();
-        return (at) => (rows[at + shift] ? args[0](rows[at + shift]) : (args[2]?.(rows[at]) ?? null));
+        return (at) => {
+          const other = at + shift;
+          return other >= 0 && other < partition.count
+            ? args[0](partition.at(other))
+            : (args[2]?.(partition.at(at)) ?? null);
+        };
       };
     default:
       return (partition) => {
@@ -113,62 +110,57 @@ function compileFunction(call: WindowFunction, descending: boolean, frame: Frame
         return (at) => {
           const [first, end] = [startOf(at), endOf(at)];
           const chosen = name === 'last_value' ? end - 1 : first + skipped;
-          return chosen >= first && chosen < end ? args[0](partition.rows[chosen]) : null;
+          return chosen >= first && chosen < end ? args[0](partition.at(chosen)) : null;
         };
       };
   }
 }
 
-function withPeers(rows: readonly Row[], compare: RowComparator): Partition {
-  const peerStart = new Uint32Array(rows.length);
-  const peerEnd = new Uint32Array(rows.length);
-  for (let start = 0, end = 1; start < rows.length; start = end++) {
-    while (end < rows.length && compare(rows[start], rows[end]) === 0) end++;
-    peerStart.fill(start, start, end);
-    peerEnd.fill(end, start, end);
-  }
-  return { rows, peerStart, peerEnd };
-}
-
-/** Holds one partition in memory at a time. */
 export function compileWindow(plan: PhysicalOf<'window'>, outer: Frame | undefined, compiler: Compiler): Operator {
   const layout = plan.input.columns;
   const frame = compiler.frame(layout, outer);
   const input = compiler.operator(plan.input, outer);
   const comparePartitions = equalityComparator(plan.partitionBy, layout);
   const compareOrder = rowComparator(plan.orderBy, layout);
-  const calculations = plan.functions.map((call) =>
-    compileFunction(call, plan.orderBy[0]?.descending ?? false, frame, compiler),
-  );
+  const descending = plan.orderBy[0]?.descending ?? false;
+  const calculations = plan.functions.map((call) => compileFunction(call, descending, frame, compiler));
 
   /** Adds the partition's results to `pending`, and gives what is left of that after passing on full batches. */
-  function* calculate(rows: readonly Row[], pending: Row[]): Generator<Row[], Row[]> {
-    const partition = withPeers(rows, compareOrder);
+  function* calculate(partition: Partition, pending: Row[]): Generator<Row[], Row[]> {
     const results = calculations.map((calculation) => calculation(partition));
     let batch = pending;
-    for (let at = 0; at < rows.length; at++) {
-      const row = rows[at].slice();
+    for (let at = 0; at < partition.count; at++) {
+      const row = partition.at(at).slice();
       for (const resultAt of results) row.push(resultAt(at));
-      if (batch.push(row) < BATCH_ROWS) continue;
+      if (batch.push(row) < ROWS_BETWEEN_PAUSES) continue;
       yield batch;
       batch = [];
     }
+    partition.close();
     return batch;
   }
 
   return function* window() {
-    let rows: Row[] = [];
-    for (const batch of input()) {
-      let pending: Row[] = [];
-      for (const row of batch) {
-        if (rows.length > 0 && comparePartitions(rows[0], row) !== 0) {
-          pending = yield* calculate(rows, pending);
-          rows = [];
+    const { memoryLimit } = compiler.env;
+    let partition = new Partition(memoryLimit);
+    let last: Row | undefined;
+    try {
+      for (const batch of input()) {
+        let pending: Row[] = [];
+        for (const row of batch) {
+          if (last && comparePartitions(last, row) !== 0) {
+            pending = yield* calculate(partition, pending);
+            partition = new Partition(memoryLimit);
+            last = undefined;
+          }
+          partition.addRow(row, last !== undefined && compareOrder(last, row) === 0);
+          last = row;
         }
-        rows.push(row);
+        yield pending;
       }
-      yield pending;
+      if (last) yield yield* calculate(partition, []);
+    } finally {
+      partition.close();
     }
-    if (rows.length > 0) yield yield* calculate(rows, []);
   };
 }

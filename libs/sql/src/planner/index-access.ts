@@ -1,7 +1,7 @@
 // What one index can do for one scan.
 import type { Column, Scalar, ScanPlan, SortKey } from '../binder/bound.ts';
 import { conjunctsOf, isCall, providedBy } from '../binder/traverse.ts';
-import { type IndexSchema, primaryKeyOf } from '../source/index.ts';
+import { type IndexSchema, PRIMARY_INDEX, primaryKeyOf } from '../source/index.ts';
 import { compileRanges } from './key-ranges.ts';
 import { combineTests, countPoints, deriveTest, scalarsOfTest } from './key-tests.ts';
 import type { KeySearch, KeyTest, Planner } from './physical.ts';
@@ -61,11 +61,15 @@ function shareOfTest(test: KeyTest, column: Column, statistics: Statistics): num
       return SELECTIVITY.closedRange;
     case 'all':
       return test.tests.reduce((share, part) => share * shareOfTest(part, column, statistics), 1);
-    case 'any':
+    case 'any': {
+      const shares = test.tests.map((part) => shareOfTest(part, column, statistics));
+      // A list of values or narrow ranges, however long, is seldom most of a large table.
+      const most = shares.every((share) => share <= SELECTIVITY.equal) ? SELECTIVITY.openRange / 2 : 1;
       return Math.min(
-        1,
-        test.tests.reduce((share, part) => share + shareOfTest(part, column, statistics), 0),
+        most,
+        shares.reduce((sum, share) => sum + share, 0),
       );
+    }
   }
 }
 
@@ -80,14 +84,18 @@ function searchesByBranch(
   index: IndexSchema,
   conditions: readonly Scalar[],
   planner: Planner,
-): KeySearch[] | undefined {
+): { searches: KeySearch[]; applied: Scalar[] } | undefined {
   for (const choice of conditions) {
     if (!isCall(choice, 'or')) continue;
     const others = conditions.filter((condition) => condition !== choice);
-    const searches = choice.args.map(
-      (branch) => searchOf(scan, index, [...conjunctsOf(branch), ...others], planner).search,
-    );
-    if (searches.every((search) => search.length > 0) && searches.some((search) => search.length > 1)) return searches;
+    const branches = choice.args.map((branch) => searchOf(scan, index, [...conjunctsOf(branch), ...others], planner));
+    const searches = branches.map(({ search }) => search);
+    if (searches.some((search) => search.length === 0) || searches.every((search) => search.length === 1)) continue;
+    const isApplied = (condition: Scalar) =>
+      branches.every(({ applied }, at) =>
+        conjunctsOf(condition === choice ? choice.args[at] : condition).every((part) => applied.includes(part)),
+      );
+    return { searches, applied: conditions.filter(isApplied) };
   }
   return undefined;
 }
@@ -126,7 +134,7 @@ export function accessThrough(
   };
   const whole = describe([search], applied);
   const branches = index.columns.length > 1 ? searchesByBranch(scan, index, conditions, planner) : undefined;
-  const split = branches && describe(branches, []);
+  const split = branches && describe(branches.searches, branches.applied);
   // The branches' ranges lie within the whole search's, so where the guesses tie they are no worse.
   return split && (split.share <= whole.share || split.searches?.some((tests) => tests.length > search.length))
     ? split
@@ -150,9 +158,16 @@ export function measureRows(scan: ScanPlan, { index, searches }: IndexAccess): n
 }
 
 /** The positions that the index's entries hold, in its order. */
-export function entryColumns(scan: ScanPlan, index: IndexSchema): readonly number[] {
+function entryColumns(scan: ScanPlan, index: IndexSchema): readonly number[] {
   const primaryKey = primaryKeyOf(scan.table.schema)?.columns ?? [];
   return [...index.columns, ...primaryKey.filter((position) => !index.columns.includes(position))];
+}
+
+/** Whether the index's entries hold all these columns, so that no row need be fetched. */
+export function covers(scan: ScanPlan, index: IndexSchema, columns: readonly Column[]): boolean {
+  if (index.name === PRIMARY_INDEX) return true;
+  const held = index.prefixLengths?.some(Boolean) ? [] : entryColumns(scan, index);
+  return columns.every((column) => held.includes(column.stored?.position ?? -1));
 }
 
 /** The way to read the index so that rows come in this order, if there is one. */

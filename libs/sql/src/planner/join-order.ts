@@ -176,7 +176,8 @@ export class JoinSearch {
       const lookup = lookUp(inner.rows <= MAX_CACHED_ROWS);
       return { member, type, matching, afterwards, kept, lookup, fanOut: Math.min(fanOut, lookup.rows) };
     }
-    const lookup = matching.length > 0 ? lookUp(this.demand.repeated) : undefined;
+    const triesLookup = matching.length > 0 && (member.plan.kind === 'scan' || !planner.isHurried);
+    const lookup = triesLookup ? lookUp(this.demand.repeated) : undefined;
     const hash = { inner, ...splitJoinKeys(matching, providedBy(member.plan), planner.env) };
     // A lookup that saves nothing would only gamble on there being a single outer row.
     const isNarrower =

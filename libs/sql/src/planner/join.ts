@@ -1,11 +1,14 @@
 import type { Column, JoinPlan, Plan } from '../binder/bound.ts';
 import { columnsIn, outerColumnsOf, providedBy } from '../binder/traverse.ts';
+import { SqlError } from '../errors.ts';
 import { isNeverTrue, splitCondition, splitJoinKeys } from './conditions.ts';
 import { COST, costUnder } from './costs.ts';
 import { flatten, type JoinGraph, joinGraphOf } from './join-graph.ts';
 import { type Joined, JoinSearch } from './join-order.ts';
 import type { Demand, PhysicalPlan, Planner } from './physical.ts';
 import { filtered, withColumnsOf } from './steps.ts';
+
+const MAX_JOINED_TABLES = 256;
 
 function assemble(joined: Joined, wanted: ReadonlySet<Column>, ordered: boolean, planner: Planner): PhysicalPlan {
   if (!joined.earlier) return joined.first;
@@ -41,7 +44,7 @@ function assemble(joined: Joined, wanted: ReadonlySet<Column>, ordered: boolean,
 /** The best join that streams its first member, in the demanded order if there is one. */
 function searchStreaming(graph: JoinGraph, demand: Demand, planner: Planner): Joined | undefined {
   const { order, limit } = demand;
-  if (order ? order.optional : limit === undefined) return undefined;
+  if (planner.isHurried || (order ? order.optional : limit === undefined)) return undefined;
   const search = new JoinSearch(graph, demand, true, planner);
   const starts = graph.members
     .filter(
@@ -62,6 +65,9 @@ export function planJoins(node: Plan, demand: Demand, planner: Planner): Physica
   }
   if (parts.length === 1) return planner.plan(parts[0].plan, { ...demand, conditions });
 
+  if (parts.length > MAX_JOINED_TABLES) {
+    throw new SqlError(1116, `Too many tables; Rowhouse can only use ${MAX_JOINED_TABLES} tables in a join`);
+  }
   planner.statistics.decideJoins = true;
   const graph = joinGraphOf(flattened);
   const search = new JoinSearch(graph, demand, false, planner);

@@ -149,6 +149,8 @@ export interface Demand {
 export interface Planner {
   readonly env: QueryEnvironment;
   readonly statistics: Statistics;
+  /** True once many alternatives were tried. Nested views multiply them, so from then on each is planned one way. */
+  readonly isHurried: boolean;
   plan(node: Plan, demand: Demand): PhysicalPlan;
 }
 

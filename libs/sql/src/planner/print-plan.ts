@@ -5,6 +5,7 @@ import { scalarsOfTest } from './key-tests.ts';
 import { type JoinKey, type KeyTest, type PhysicalOf, type PhysicalPlan, physicalInputsOf } from './physical.ts';
 
 const MAX_LISTED = 8;
+export const CORRELATED_SUBQUERY = 'Subquery (correlated)';
 
 function listed(parts: readonly string[], separator: string): string {
   return (
@@ -146,26 +147,33 @@ function scalarsIn(plan: PhysicalPlan): readonly Scalar[] {
   }
 }
 
-/** A line for each step, indented under the one that reads it. `annotate` adds figures to a line. */
-export function printPlan(
-  root: PhysicalPlan,
-  subplan: (subquery: Subquery) => PhysicalPlan,
-  annotate: (plan: PhysicalPlan) => string,
-): string[] {
-  const lines: string[] = [];
-  const shared = new Set<PhysicalPlan>();
-  const visit = (plan: PhysicalPlan, indent: string): void => {
-    lines.push(`${indent}-> ${describe(plan)}${annotate(plan)}`);
-    if (plan.kind === 'shared') {
-      if (shared.has(plan.input)) return;
-      shared.add(plan.input);
-    }
-    for (const input of physicalInputsOf(plan)) visit(input, `${indent}    `);
+/** A step of a plan in words. A subquery's heading has no `plan`. */
+export interface PlanStep {
+  readonly text: string;
+  readonly plan?: PhysicalPlan;
+  readonly inputs: readonly PlanStep[];
+}
+
+/** A shared table's steps are shown under its first reader only. */
+export function stepsOf(root: PhysicalPlan, subplan: (subquery: Subquery) => PhysicalPlan): PlanStep {
+  const shown = new Set<PhysicalPlan>();
+  const visit = (plan: PhysicalPlan): PlanStep => {
+    const isRepeat = plan.kind === 'shared' && shown.size === shown.add(plan.input).size;
+    const inputs = isRepeat ? [] : physicalInputsOf(plan).map(visit);
     for (const subquery of new Set(subqueriesIn(scalarsIn(plan)))) {
-      lines.push(`${indent}    -> Subquery (${outerColumnsOf(subquery.plan).size > 0 ? 'correlated' : 'run once'})`);
-      visit(subplan(subquery), `${indent}        `);
+      const text = outerColumnsOf(subquery.plan).size > 0 ? CORRELATED_SUBQUERY : 'Subquery (run once)';
+      inputs.push({ text, inputs: [visit(subplan(subquery))] });
     }
+    return { text: describe(plan), plan, inputs };
   };
-  visit(root, '');
-  return lines;
+  return visit(root);
+}
+
+/** A line for each step, indented under the one that reads it. `annotate` adds figures to a line. */
+export function printSteps(
+  { text, plan, inputs }: PlanStep,
+  annotate: (plan: PhysicalPlan) => string = () => '',
+): string[] {
+  const below = inputs.flatMap((input) => printSteps(input, annotate));
+  return [`-> ${text}${plan ? annotate(plan) : ''}`, ...below.map((line) => `    ${line}`)];
 }

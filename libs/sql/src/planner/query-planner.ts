@@ -31,6 +31,8 @@ import { filtered, filteredOrCached, planOutput, planSorted, projected, withColu
 /** Guesses for what is known only at run time. */
 const ASSUMED = { limit: 50, expandedRows: 10, rounds: 10, rowsInRound: 10 } as const;
 
+const PLANNING_BUDGET = 5000;
+
 /** Plans top-down: each node is asked for what its parent needs, and passes on to its inputs what it can. */
 export class QueryPlanner implements Planner {
   readonly env: QueryEnvironment;
@@ -38,8 +40,14 @@ export class QueryPlanner implements Planner {
   private readonly subplans = new Map<Subquery, PhysicalPlan>();
   private readonly sharedPlans = new Map<SharedTable, PhysicalPlan>();
 
+  private nodesPlanned = 0;
+
   constructor(env: QueryEnvironment) {
     this.env = env;
+  }
+
+  get isHurried(): boolean {
+    return this.nodesPlanned > PLANNING_BUDGET;
   }
 
   output(output: Output): PhysicalPlan {
@@ -59,6 +67,7 @@ export class QueryPlanner implements Planner {
   }
 
   plan(node: Plan, demand: Demand): PhysicalPlan {
+    if (++this.nodesPlanned % PLANNING_BUDGET === 0) this.env.checkInterrupt();
     if (!demand.conditions.some(isVolatile)) return this.planNode(node, demand);
     const [volatile, stable] = partition(demand.conditions, isVolatile);
     const columns = withColumnsOf(volatile, demand.columns);

@@ -5,13 +5,14 @@ import { isSameName } from '../binder/scope.ts';
 import { conjunctsOf, isCall, isFixed, providedBy } from '../binder/traverse.ts';
 import { type IndexSchema, PRIMARY_INDEX } from '../source/index.ts';
 import { COST, costUnder } from './costs.ts';
-import { accessThrough, directionFor, entryColumns, type IndexAccess, measureRows } from './index-access.ts';
+import { accessThrough, covers, directionFor, type IndexAccess, measureRows } from './index-access.ts';
 import { deriveTest, scalarsOfTest } from './key-tests.ts';
 import type { Demand, KeyTest, PhysicalOf, PhysicalPlan, Planner } from './physical.ts';
 import { filtered, filteredOrCached, projected, withColumnsOf } from './steps.ts';
 
 /** Ways to read a table are compared as if it had at least this many rows, so that a plan outlasts its growth. */
 const NOMINAL_ROWS = 1000;
+const EARLY_STOP_DOUBT = 0.2;
 const MAX_MERGED_INDEXES = 8;
 
 interface Candidate {
@@ -41,26 +42,21 @@ function consider(scan: ScanPlan, access: IndexAccess | undefined, demand: Deman
   const needed = withColumnsOf(remaining, demand.columns);
   const columns = scan.columns.filter((column) => needed.has(column));
   const direction = access && demand.order && directionFor(scan, access, demand.order.keys);
-  let rowCost = 1;
-  if (access && access.index.name !== PRIMARY_INDEX) {
-    const held = access.index.prefixLengths?.some(Boolean) ? [] : entryColumns(scan, access.index);
-    if (!columns.every((column) => held.includes(column.stored?.position ?? -1))) rowCost += COST.fetch;
-  }
-  const total = planner.statistics.rowCount(scan.table);
+  const rowCost = !access || covers(scan, access.index, columns) ? 1 : 1 + COST.fetch;
+  const { statistics } = planner;
+  const total = statistics.rowCount(scan.table);
   const measured = access && !access.unique && total > NOMINAL_ROWS ? measureRows(scan, access) : undefined;
   const seeks = access?.seeks ?? 1;
   const rowsAmong = (count: number) => (access?.unique ? seeks : (measured ?? count * (access?.share ?? 1)));
-  const costOf = (rows: number) => seeks * COST.seek + rows * rowCost;
-  const nominal = rowsAmong(Math.max(total, NOMINAL_ROWS));
-  const kept = Math.min(nominal, Math.max(total, NOMINAL_ROWS) * planner.statistics.selectivity(demand.conditions));
-  const estimate = {
-    rows: measured === undefined ? kept : nominal * planner.statistics.selectivity(remaining),
-    cost: costOf(nominal),
-  };
   const rows = Math.min(total, rowsAmong(total));
-  // A search for whole keys cannot be beaten by a guess.
-  const score = access?.unique && seeks === 1 ? rowCost : costUnder(demand, estimate, direction !== undefined);
-  return { access, direction, columns, remaining, rows, cost: costOf(rows), score };
+  const nominal = Math.max(total, NOMINAL_ROWS);
+  const read = rowsAmong(nominal);
+  // Stopping early under a filter is a gamble: the matching rows may all come last, or be none.
+  const kept = read * statistics.selectivity(remaining) * (remaining.length > 0 && direction ? EARLY_STOP_DOUBT : 1);
+  // Many seeks would lose to scanning a small table, but not by much, and win by far once it has grown.
+  const cost = Math.min(seeks * COST.seek, nominal / 2) + read * rowCost;
+  const score = costUnder(demand, { rows: kept, cost }, direction !== undefined);
+  return { access, direction, columns, remaining, rows, cost: seeks * COST.seek + rows * rowCost, score };
 }
 
 function choose(scan: ScanPlan, demand: Demand, planner: Planner): Candidate {

@@ -65,9 +65,9 @@ export function compileQueryStatement({ query, into }: QueryStatement, context: 
 }
 
 /** A write is explained by the query that finds its rows. */
-export function compileExplain({ statement, analyze }: Explain, context: StatementContext): CompiledStatement {
+export function compileExplain({ statement, analyze, format }: Explain, context: StatementContext): CompiledStatement {
   const query = statement.kind === 'query' ? statement.query : rowsReadBy(statement);
-  const explained = explainQuery(query, environmentOf(context), analyze);
+  const explained = explainQuery(query, environmentOf(context), { analyze, format });
   context.catalog.dependOn(() => !explained.isStale());
   return streamRows(explained, context);
 }

@@ -119,9 +119,13 @@ function rowStatement(parser: Parser): Explain['statement'] {
 
 function explain(parser: Parser): Statement {
   const analyze = parser.accept('analyze');
-  const format = parser.acceptAll('format', '=') ? explainFormat(parser) : undefined;
+  let format = parser.acceptAll('format', '=') ? explainFormat(parser) : undefined;
   parser.refuse('for', 'EXPLAIN FOR CONNECTION');
-  if (parser.atAny('plan', 'extended') && parser.peek().type === 'word' && parser.peek().key !== 'as') parser.advance();
+  if (parser.atAny('plan', 'extended') && parser.peek().type === 'word' && parser.peek().key !== 'as') {
+    // Dolt's way to ask for the tree.
+    if (parser.atAny('plan')) format ??= 'tree';
+    parser.advance();
+  }
   if (!analyze && !format && !atQuery(parser) && parser.atName()) return describe(parser);
   return { kind: 'explain', analyze, format, statement: rowStatement(parser) };
 }

@@ -1,0 +1,34 @@
+import { beforeAll, expect, it } from 'vitest';
+import { Engine, MemorySource } from '../src/index.ts';
+
+const engine = new Engine({ source: new MemorySource() });
+const ENDLESS = 'FROM t a, t b, t c, t d WHERE a.i + b.i + c.i + d.i < 0';
+
+beforeAll(async () => {
+  await engine.openSession().query(`
+    CREATE DATABASE d; USE d;
+    CREATE TABLE t WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000) SELECT i FROM n`);
+});
+
+it.each([
+  `SELECT COUNT(*) ${ENDLESS}`,
+  `SELECT DISTINCT a.i ${ENDLESS} ORDER BY 1`,
+  `SELECT (SELECT MAX(a.i) ${ENDLESS})`,
+  `SELECT i FROM t WHERE i NOT IN (SELECT a.i ${ENDLESS})`,
+])('lets another session work, and cancel it: %s', async (sql) => {
+  const [slow, other] = [engine.openSession({ database: 'd' }), engine.openSession({ database: 'd' })];
+  const running = slow.query(sql);
+  await new Promise((resolve) => setImmediate(resolve));
+  expect((await other.query('SELECT COUNT(*) FROM t')).rows).toEqual([[1000]]);
+  slow.cancel();
+  await expect(running).rejects.toMatchObject({ code: 1317 });
+  expect((await slow.query('SELECT 1')).rows).toEqual([[1]]);
+});
+
+it('meets its deadline inside a correlated subquery', async () => {
+  const session = engine.openSession({ database: 'd' });
+  await session.query('SET max_execution_time = 20');
+  await expect(session.query(`SELECT (SELECT MAX(a.i + o.i) ${ENDLESS}) FROM t o`)).rejects.toMatchObject({
+    code: 3024,
+  });
+});
