@@ -11,6 +11,7 @@ export * from './refs/initial-refs.ts';
 export * from './refs/ref-map.ts';
 export * from './refs/ref-names.ts';
 export * from './refs/revisions.ts';
+export * from './refs/stash.ts';
 export { readTag, type Tag, writeTag } from './refs/tag.ts';
 export {
   type EmptyCommitPolicy,

@@ -24,5 +24,13 @@ export { buildTree, Tree } from './trees/tree.ts';
 export { TreeBuilder } from './trees/tree-builder.ts';
 export { artifactFormat, rowFormat, TupleDescriptor, type TupleReader } from './tuples/descriptor.ts';
 export { Encoding, isAdaptive, isAddressEncoding, isKnownEncoding, type TupleField } from './tuples/encoding.ts';
-export { EMPTY_TUPLE, equalFields, fieldBytes, fieldStart, keylessId, violationId } from './tuples/tuple.ts';
+export {
+  conflictId,
+  EMPTY_TUPLE,
+  equalFields,
+  fieldBytes,
+  fieldStart,
+  keylessId,
+  violationId,
+} from './tuples/tuple.ts';
 export type { TupleBuilder } from './tuples/tuple-builder.ts';

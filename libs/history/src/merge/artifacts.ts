@@ -73,6 +73,10 @@ export class Artifacts {
     this.#format = artifactFormat(this.#key);
   }
 
+  get tree(): Tree {
+    return this.#tree(this.#table);
+  }
+
   /** The stored conflicts in row order, after the first `skip`. */
   conflicts(skip = 0): Iterable<ConflictArtifact> {
     return this.#list(true, skip) as Iterable<ConflictArtifact>;
@@ -83,7 +87,7 @@ export class Artifacts {
   }
 
   count(): { conflicts: number; violations: number } {
-    const tree = this.#tree(this.#table);
+    const tree = this.tree;
     let conflicts = 0;
     for (const cursor = tree.scan(); cursor.next(); ) if (this.#kindOf(cursor.key()) === 'conflict') conflicts++;
     return { conflicts, violations: tree.count - conflicts };
@@ -104,19 +108,19 @@ export class Artifacts {
   /** The new value of the table's `artifacts`, with all that was added and removed. */
   save(): Address | undefined {
     if (!this.#pending) return this.#table.artifacts;
-    return saveUnlessEmpty(this.#tree(this.#table).apply(this.#pending.sorted()));
+    return saveUnlessEmpty(this.tree.apply(this.#pending.sorted()));
   }
 
   /** Artifacts that were committed by force merge as rows do. This table is our side. */
   mergeWith(base: Table, theirs: Table): Address | undefined {
     if (theirs.artifacts === base.artifacts) return this.#table.artifacts;
     const resolve = (collision: { ours?: Uint8Array; theirs?: Uint8Array }) => collision.ours ?? collision.theirs;
-    return saveUnlessEmpty(mergeTrees(this.#tree(base), this.#tree(this.#table), this.#tree(theirs), { resolve }));
+    return saveUnlessEmpty(mergeTrees(this.#tree(base), this.tree, this.#tree(theirs), { resolve }));
   }
 
   *#list(conflicts: boolean, skip: number): Generator<Artifact, void, void> {
     let seen = 0;
-    for (const cursor = this.#tree(this.#table).scan(); cursor.next(); ) {
+    for (const cursor = this.tree.scan(); cursor.next(); ) {
       const id = cursor.key();
       if ((this.#kindOf(id) === 'conflict') === conflicts && seen++ >= skip) yield this.#decode(id, cursor.value());
     }
@@ -175,6 +179,6 @@ export class Artifacts {
   }
 }
 
-function saveUnlessEmpty(tree: Tree): Address | undefined {
+export function saveUnlessEmpty(tree: Tree): Address | undefined {
   return tree.count > 0 ? tree.save() : undefined;
 }

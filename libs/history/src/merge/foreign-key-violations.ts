@@ -4,6 +4,7 @@ import { comparatorFor, type Row } from '@rowhouse/values';
 import { haveSameKey } from '../diff/schema-diff.ts';
 import type { ExpressionCompiler } from '../schema/expression-compiler.ts';
 import type { ForeignKey, ForeignKeyEnd, ReferentialAction } from '../schema/foreign-keys.ts';
+import { newIndex } from '../schema/new-schema.ts';
 import { type Index, indexKeyColumns } from '../schema/schema.ts';
 import { buildIndex, runSteps } from '../tables/bulk-build.ts';
 import { virtualColumnFiller } from '../tables/generated-columns.ts';
@@ -88,15 +89,7 @@ class KeyEnd {
 
   /** One side may have dropped the index that the other's new foreign key relies on. */
   #withOwnIndex(): [Table, Index] {
-    const index: Index = {
-      name: '',
-      columns: this.#positions,
-      prefixLengths: [],
-      unique: false,
-      system: true,
-      comment: '',
-      kind: 'ordered',
-    };
+    const index = newIndex({ name: '', columns: this.#positions });
     const schema = { ...this.table.schema, indexes: [index] };
     const tree = runSteps(buildIndex(schema, this.table.rows, index, { compiler: this.#compiler }));
     const table = this.table.with({ schema, indexes: [[index.name, tree]] });

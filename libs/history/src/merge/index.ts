@@ -18,6 +18,7 @@ export {
   listViolations,
   problemsOf,
   type RowVersion,
+  tableFinder,
   type Violation,
 } from './problems.ts';
 export { entriesSince, findRowViolations } from './row-violations.ts';

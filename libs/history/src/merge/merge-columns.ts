@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { collationOf, formatType, type LobSize, type SqlType } from '@rowhouse/values';
+import { collationOf, formatType, LOB_BYTES, type SqlType } from '@rowhouse/values';
 import { pairColumns } from '../diff/schema-diff.ts';
 import type { Column, Schema } from '../schema/schema.ts';
 import { sideToTake } from './outcome.ts';
@@ -90,13 +90,6 @@ function mergeColumn(
   }
   return taken;
 }
-
-const LOB_BYTES: Readonly<Record<LobSize, number>> = {
-  tiny: 255,
-  normal: 65535,
-  medium: 2 ** 24 - 1,
-  long: 2 ** 32 - 1,
-};
 
 /** A string or binary type's character set and longest value. */
 function capacityOf(type: SqlType): { charset: string; bytes: number } | undefined {

@@ -1,4 +1,5 @@
 import type { ChunkWriter } from '@rowhouse/chunks';
+import { UnorderedCollationError } from '@rowhouse/values';
 import { mergeBase } from '../commits/closure.ts';
 import type { Commit } from '../commits/commit.ts';
 import { RootValue } from '../tables/root-value.ts';
@@ -48,6 +49,8 @@ export function mergeRoots(sides: MergeSides, options: MergeOptions): MergeOutco
     return mergeOrRefuse(sides, options);
   } catch (error) {
     if (error instanceof MergeRefusal) return error.outcome;
+    if (error instanceof UnorderedCollationError)
+      return new MergeRefusal('unsupported', undefined, error.message).outcome;
     throw error;
   }
 }

@@ -1,5 +1,5 @@
-import { type Address, type ChunkWriter, requireChunk } from '@rowhouse/chunks';
-import { messageId } from '@rowhouse/prolly';
+import { type Address, addressBytes, type ChunkWriter, requireChunk } from '@rowhouse/chunks';
+import { conflictId, messageId } from '@rowhouse/prolly';
 import type { Row } from '@rowhouse/values';
 import { readCommit } from '../commits/commit.ts';
 import { readWorkingSet } from '../refs/working-set.ts';
@@ -19,6 +19,8 @@ export interface RowVersion {
 
 /** A version is absent where the row did not exist, or was deleted. */
 export interface Conflict extends Omit<ConflictArtifact, 'base'> {
+  /** What Dolt's SQL calls it. */
+  readonly name: string;
   readonly base: RowVersion | undefined;
   readonly ours: RowVersion | undefined;
   readonly theirs: RowVersion | undefined;
@@ -31,7 +33,7 @@ export interface Violation extends ViolationArtifact {
 }
 
 /** The root that an artifact refers to, through a commit or a working set or directly. */
-export function rootOfSource(store: ChunkWriter, source: Address): RootValue {
+function rootOfSource(store: ChunkWriter, source: Address): RootValue {
   const id = messageId(requireChunk(store, source));
   if (id === 'DCMT') return RootValue.load(store, readCommit(store, source).root);
   return RootValue.load(store, id === 'WRST' ? readWorkingSet(store, source).working : source);
@@ -70,7 +72,7 @@ export function* listConflicts(root: RootValue, name: string, skip = 0): Generat
     const [base, ours, theirs] = [tableAt(artifact.base), table, tableAt(artifact.source)].map((side) =>
       versionIn(side, artifact.key),
     );
-    yield { ...artifact, base, ours, theirs };
+    yield { ...artifact, name: conflictId(artifact.key, addressBytes(artifact.source)), base, ours, theirs };
   }
 }
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ChunkWriter } from '@rowhouse/chunks';
 import { equalBytes, fieldBytes, type TupleBuilder } from '@rowhouse/prolly';
-import { comparatorFor, isText, type Json, type Row, type SqlType, type Value } from '@rowhouse/values';
+import { collationOf, comparatorFor, isText, type Json, type Row, type SqlType, type Value } from '@rowhouse/values';
 import type { Column } from '../schema/schema.ts';
 import { type RowCodec, rowCodecOf } from '../tables/row-codec.ts';
 import type { Table } from '../tables/table.ts';
@@ -143,6 +143,7 @@ export class RowMerger {
 
   #same({ column }: CellPlan, a: Cell, b: Cell): boolean {
     if (a.source.verbatim && b.source.verbatim && equalBytes(bytesOf(a), bytesOf(b))) return true;
+    if (isText(column.type) && !collationOf(column.type.collation).ordered) return read(a) === read(b);
     return comparatorFor(column.type)(read(a), read(b)) === 0;
   }
 

@@ -2,6 +2,7 @@ import type { ChunkWriter } from '@rowhouse/chunks';
 import { EditBuffer, type EditSavepoint, EMPTY_TUPLE, equalBytes } from '@rowhouse/prolly';
 import { type Integer, isSameValue, type Row } from '@rowhouse/values';
 import { HistoryError } from '../errors.ts';
+import { Artifacts, saveUnlessEmpty } from '../merge/artifacts.ts';
 import type { ExpressionCompiler } from '../schema/expression-compiler.ts';
 import type { Index } from '../schema/schema.ts';
 import { requireEditable } from './edit-refusal.ts';
@@ -18,6 +19,8 @@ interface IndexState {
 export interface WriterSavepoint {
   readonly trees: readonly EditSavepoint[];
   readonly autoIncrement: Integer;
+  readonly artifacts: EditSavepoint | undefined;
+  readonly gained: number;
 }
 
 /**
@@ -32,7 +35,12 @@ export class TableWriter {
   readonly #codec: RowCodec;
   readonly #indexes: readonly IndexState[];
   readonly #compiler: ExpressionCompiler | undefined;
+  /** Present if the table has conflicts or violations. */
+  readonly #artifacts: EditBuffer | undefined;
   #table: Table;
+  /** Rows added less rows removed, in all and as of `#table`. NaN after `putEntry`, which does not look. */
+  #gained = 0;
+  #flushedGain = 0;
 
   /** `name` is for errors. The compiler is needed only by `putEntry`, for an index on a virtual column. */
   constructor(name: string, table: Table, compiler?: ExpressionCompiler) {
@@ -43,11 +51,17 @@ export class TableWriter {
     this.#codec = table.codec;
     this.#compiler = compiler;
     this.rows = new EditBuffer(table.rows);
+    this.#artifacts = table.artifacts && new EditBuffer(new Artifacts(table).tree);
     this.autoIncrement = table.autoIncrement;
     this.#indexes = schema.indexes.map((index) => ({
       codec: indexCodecOf(schema, index),
       entries: new EditBuffer(table.index(index.name)),
     }));
+  }
+
+  get rowCount(): number {
+    const pending = this.#gained - this.#flushedGain;
+    return Number.isNaN(pending) ? this.flush().rowCount : this.#table.rowCount + pending;
   }
 
   /** An index's entries, with the edits so far. */
@@ -86,6 +100,7 @@ export class TableWriter {
     const key = codec.keyless ? codec.keyOfValue(value, this.store) : codec.encodeKey(row, this.store);
     const copies = codec.keyless ? this.rows.get(key) : undefined;
     this.rows.put(key, copies ? codec.withCount(copies, codec.countOf(copies) + 1) : value);
+    this.#gained++;
     if (copies) return;
     for (const index of this.#indexes) index.entries.put(index.codec.keyOfRow(row, key, this.store), EMPTY_TUPLE);
   }
@@ -95,6 +110,7 @@ export class TableWriter {
     const codec = this.#codec;
     const key = codec.keyless ? this.#keylessKey(row) : codec.encodeKey(row, this.store);
     const copies = codec.keyless ? this.rows.get(key) : undefined;
+    this.#gained--;
     if (copies && codec.countOf(copies) > 1) {
       this.rows.put(key, codec.withCount(copies, codec.countOf(copies) - 1));
       return;
@@ -128,18 +144,26 @@ export class TableWriter {
       if (old) entries.delete(makeKey(key, old));
       if (value) entries.put(makeKey(key, value), EMPTY_TUPLE);
     }
+    this.#gained = Number.NaN;
     if (value) this.rows.put(key, value);
     else this.rows.delete(key);
+  }
+
+  /** Marks a conflict or violation as resolved. */
+  removeArtifact(id: Uint8Array): void {
+    this.#artifacts?.delete(id);
   }
 
   savepoint(): WriterSavepoint {
     const trees = [this.rows.savepoint()];
     for (const index of this.#indexes) trees.push(index.entries.savepoint());
-    return { trees, autoIncrement: this.autoIncrement };
+    return { trees, artifacts: this.#artifacts?.savepoint(), autoIncrement: this.autoIncrement, gained: this.#gained };
   }
 
-  rollbackTo({ trees, autoIncrement }: WriterSavepoint): void {
+  rollbackTo({ trees, artifacts, autoIncrement, gained }: WriterSavepoint): void {
+    this.#gained = gained;
     this.rows.rollbackTo(trees[0]);
+    if (artifacts) this.#artifacts?.rollbackTo(artifacts);
     for (const [at, index] of this.#indexes.entries()) index.entries.rollbackTo(trees[at + 1]);
     this.autoIncrement = autoIncrement;
   }
@@ -152,8 +176,13 @@ export class TableWriter {
       .map(({ codec, entries }) => [codec.index.name, entries.flush()] as const)
       .filter(([name, tree]) => tree !== table.index(name));
     if (rows !== table.rows || indexes.length > 0 || this.autoIncrement !== table.autoIncrement) {
-      this.#table = table.with({ rows, indexes, autoIncrement: this.autoIncrement });
+      const gained = this.#gained - this.#flushedGain;
+      const rowsGained = Number.isNaN(gained) ? undefined : gained;
+      this.#table = table.with({ rows, rowsGained, indexes, autoIncrement: this.autoIncrement });
+      this.#flushedGain = this.#gained;
     }
+    const artifacts = this.#artifacts && saveUnlessEmpty(this.#artifacts.flush());
+    if (artifacts !== table.artifacts) this.#table = this.#table.with({ artifacts });
     return this.#table;
   }
 

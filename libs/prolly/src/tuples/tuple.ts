@@ -47,3 +47,9 @@ export function violationId(info: Uint8Array): Uint8Array {
   const id = (xxh3.xxh128(info) << 32n) | BigInt.asUintN(32, xxh3.xxh64(info, 0x9e3779b97f4a7c15n));
   return Buffer.from(id.toString(16).padStart(40, '0'), 'hex');
 }
+
+/** How Dolt's SQL names a conflict: by the row's key and the address of the commit that was merged in. */
+export function conflictId(key: Uint8Array, source: Uint8Array): string {
+  const hash = xxh3.xxh128(Buffer.concat([key, source]));
+  return Buffer.from(hash.toString(16).padStart(32, '0'), 'hex').toString('base64').replace(/=+$/, '');
+}

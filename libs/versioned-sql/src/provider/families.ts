@@ -1,3 +1,4 @@
+import { MERGING } from '../merging/index.ts';
 import { LOCAL_PROCEDURES } from '../procedures/index.ts';
 import { STORAGE_PROCEDURES } from '../remotes/index.ts';
 import type { Extensions } from '../session/extensions.ts';
@@ -10,4 +11,5 @@ export const FAMILIES: readonly Extensions[] = [
   HISTORY_TABLES,
   HISTORY_FUNCTIONS,
   STORAGE_PROCEDURES,
+  MERGING,
 ];
