@@ -89,6 +89,14 @@ describe('privileges', () => {
       await refused(user, sql, 1227);
   });
 
+  it("are lent by a view, unless it asks for its reader's own", async () => {
+    const { signIn } =
+      await start(`USE shop; CREATE VIEW lends AS SELECT * FROM wages; CREATE SQL SECURITY INVOKER VIEW old AS SELECT * FROM wages;
+      RENAME TABLE old TO keeps; CREATE USER u; GRANT SELECT ON lends TO u; GRANT SELECT ON keeps TO u`);
+    expect(await column(signIn('u'), 'SELECT COUNT(*) FROM shop.lends')).toEqual([0]);
+    await refused(signIn('u'), 'SELECT COUNT(*) FROM shop.keeps', 1142);
+  });
+
   it('reach a session through nested roles, and leave it at once', async () => {
     const { root, signIn } = await start(
       'CREATE USER u; CREATE ROLE reader, staff; GRANT SELECT ON `sh%`.* TO reader; GRANT reader TO staff; GRANT staff TO u',
@@ -128,10 +136,10 @@ describe('privileges', () => {
 });
 
 it('changes accounts only once they are saved, and all or none', async () => {
-  let saved;
+  let saved = '';
   let full = false;
   const store = {
-    load: () => saved && JSON.parse(saved),
+    load: () => (saved ? JSON.parse(saved) : undefined),
     save(records) {
       if (full) throw new Error('disk full');
       saved = JSON.stringify(records);

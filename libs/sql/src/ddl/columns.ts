@@ -5,6 +5,7 @@ import { SqlError } from '../errors.ts';
 import { compileExpression } from '../executor/index.ts';
 import { storeConverter } from '../expressions/index.ts';
 import type { ColumnDefault, ColumnDefinition, Expression } from '../parser/index.ts';
+import { EMPTY_BYTES } from '../parser/parse.ts';
 import { printBytes, printExpression, quoteString } from '../parser/print.ts';
 import { resolveType } from '../parser/resolve-type.ts';
 import type { ColumnSchema } from '../source/index.ts';
@@ -32,6 +33,11 @@ export function defineColumn(
   if (comment && comment.length > LONGEST_COMMENT) {
     throw new SqlError(1629, `Comment for field '${name}' is too long (max = ${LONGEST_COMMENT})`);
   }
+  const { unsigned, scale } = definition.type;
+  if (type.kind !== 'integer' && unsigned)
+    context.warn(1681, `UNSIGNED is kept only for integers: column '${name}' also takes negative numbers`);
+  if (type.kind !== 'decimal' && scale !== undefined)
+    context.warn(1681, `Digits are not kept for floating point types: column '${name}' is not rounded`);
   if (generated) {
     const clash = definition.default
       ? 'DEFAULT'
@@ -98,12 +104,19 @@ function defaultText(
   const value = literalValue(column, expression, context);
   const { type } = column;
   if (value === null) return 'NULL';
-  if (isBinary(type)) return printBytes(value as Uint8Array);
+  if (isBinary(type)) return (value as Uint8Array).length === 0 ? EMPTY_BYTES : printBytes(value as Uint8Array);
+  if (type.kind === 'double' || type.kind === 'float') return floatText(Number(formatValue(value, type)));
   const temporal = hasDate(type) || type.kind === 'time';
   // Dolt keeps a date as it was written, and converts all else to the column's type.
   if (temporal && expression.kind === 'string') return quoteString(expression.value);
   const text = formatValue(value, type);
   return temporal || isText(type) || 'members' in type || type.kind === 'json' ? quoteString(text) : text;
+}
+
+/** As Dolt writes it: with a signed exponent of two digits or more, for the very small and the very large. */
+function floatText(value: number): string {
+  const plain = value === 0 || (Math.abs(value) >= 1e-4 && Math.abs(value) < 1e21);
+  return plain ? String(value) : value.toExponential().replace(/(?<=e[-+])\d$/, '0$&');
 }
 
 function literalValue(column: ColumnSchema, literal: Expression, context: StatementContext): Value {

@@ -49,7 +49,6 @@ export function addIndex(draft: TableDraft, definition: IndexDefinition, reserve
   if (definition.ifNotExists && definition.name !== undefined && draft.findIndex(definition.name)) return;
   const primary = definition.type === 'primary';
   if (primary && draft.findIndex(PRIMARY_INDEX)) throw new SqlError(1068, 'Multiple primary key defined');
-  if (!primary && definition.name !== undefined) checkIndexName(draft, definition.name);
   const repeated = repeatedName(definition.parts.map((part) => part.column));
   if (repeated) throw new SqlError(1060, `Duplicate column name '${repeated}'`);
   if (definition.parts.length > MOST_PARTS)
@@ -78,6 +77,7 @@ export function addIndex(draft: TableDraft, definition: IndexDefinition, reserve
         leadsWith(other, columns)
       ),
   );
+  if (!primary) checkIndexName(draft, name);
   draft.indexes.push(index);
 }
 

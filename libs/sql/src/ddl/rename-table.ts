@@ -1,10 +1,11 @@
 import type { StatementContext } from '../engine/statement-context.ts';
 import { unsupported } from '../errors.ts';
 import type { ObjectName } from '../parser/index.ts';
+import { parseView } from '../parser/parse.ts';
 import { checkNewTableName, editorOf } from './editing.ts';
 import { sameName } from './names.ts';
 import { moveTriggers } from './table-triggers.ts';
-import { parseView, viewDefinition } from './views.ts';
+import { viewDefinition } from './views.ts';
 
 export function renameTable(from: ObjectName, to: ObjectName, context: StatementContext): void {
   const { catalog } = context;

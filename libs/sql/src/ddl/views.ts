@@ -3,23 +3,14 @@ import type { ResultColumn } from '../engine/execution.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
 import { compileQuery } from '../executor/index.ts';
-import { type CreateView, type ObjectName, parseStatement, type Query, quoteName } from '../parser/index.ts';
-import type { StoredObject } from '../source/index.ts';
+import { type CreateView, type ObjectName, type Query, quoteName } from '../parser/index.ts';
 import { editorOf, hasView, isNameTaken, tableExists, wrongObject } from './editing.ts';
 import { checkName, repeatedName } from './names.ts';
 
-export function parseView(view: StoredObject): CreateView {
-  const { statement } = parseStatement(view.definition, { sqlMode: view.sqlMode });
-  if (statement.kind === 'createView') return statement;
-  // Early versions of Dolt stored only the query.
-  return parseStatement(`CREATE VIEW ${quoteName(view.name)} AS ${view.definition}`, { sqlMode: view.sqlMode })
-    .statement as CreateView;
-}
-
 /** A CREATE statement for the view under the given name. */
-export function viewDefinition(name: string, { columns, queryText, checkOption }: CreateView): string {
+export function viewDefinition(name: string, { columns, queryText, checkOption, security }: CreateView): string {
   const list = columns ? ` (${columns.map(quoteName).join(',')})` : '';
-  return `CREATE VIEW ${quoteName(name)}${list} AS ${queryText}${checkOption ? ` WITH ${checkOption.toUpperCase()} CHECK OPTION` : ''}`;
+  return `CREATE ${security === 'invoker' ? 'SQL SECURITY INVOKER ' : ''}VIEW ${quoteName(name)}${list} AS ${queryText}${checkOption ? ` WITH ${checkOption.toUpperCase()} CHECK OPTION` : ''}`;
 }
 
 export function viewColumns(name: ObjectName, context: StatementContext): readonly ResultColumn[] {

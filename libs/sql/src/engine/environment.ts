@@ -3,19 +3,16 @@ import { BIGINT_UNSIGNED, type Value } from '@rowhouse/values';
 import type { QueryEnvironment, Relation, View } from '../binder/environment.ts';
 import { SqlError } from '../errors.ts';
 import { COERCIBILITY, converter, type Expression } from '../expressions/index.ts';
-import { type ObjectName, parseStatement, type SystemVariableReference } from '../parser/index.ts';
+import type { ObjectName, SystemVariableReference } from '../parser/index.ts';
+import { parseView } from '../parser/parse.ts';
 import type { StoredObject, TypedValue } from '../source/index.ts';
 import { unknownVariable } from '../variables/variable-store.ts';
 import { Diagnostics } from './diagnostics.ts';
 import type { StatementContext } from './statement-context.ts';
 
-function viewOf(database: string, { name, definition, sqlMode }: StoredObject): View {
-  const { statement } = parseStatement(definition, { sqlMode });
-  if (statement.kind === 'createView')
-    return { kind: 'view', database, name, query: statement.query, columns: statement.columns };
-  // Early versions of Dolt stored the query alone.
-  if (statement.kind === 'query') return { kind: 'view', database, name, query: statement.query };
-  throw new SqlError(1347, `'${database}.${name}' is not VIEW`);
+function viewOf(database: string, view: StoredObject): View {
+  const { query, columns, security } = parseView(view);
+  return { kind: 'view', database, name: view.name, query, columns, invoker: security === 'invoker' };
 }
 
 function relation(
@@ -28,7 +25,7 @@ function relation(
   const name = { database: catalog.databaseName(given.database ?? within?.database), name: given.name };
   const found = catalog.findTable(name, asOf);
   // A view lends its reader the tables of its own database, and no others.
-  const lent = within !== undefined && within.database.toLowerCase() === name.database.toLowerCase();
+  const lent = within !== undefined && !within.invoker && within.database.toLowerCase() === name.database.toLowerCase();
   if (!found?.temporary && !lent) catalog.require('SELECT', name.database, name.name);
   if (found) return { kind: 'table', database: found.database.name, table: found.table };
   const view = catalog.findObject('view', name, asOf);

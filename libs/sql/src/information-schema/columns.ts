@@ -64,6 +64,7 @@ export function literalDefault({ default: text, type }: ColumnSchema): { text: s
   if (text === undefined || text === 'NULL' || isComputed(text)) return undefined;
   const literal = parseExpression(text);
   if (literal.kind === 'string') return { text: literal.value, quoted: true };
+  if (literal.kind === 'bytes' && literal.value.length === 0) return { text: '', quoted: true };
   if (type.kind === 'bit' && /^\d+$/.test(text)) return { text: `b'${BigInt(text).toString(2)}'`, quoted: false };
   return { text, quoted: literal.kind === 'number' || literal.kind === 'unary' };
 }

@@ -37,6 +37,25 @@ export const USER_PRIVILEGES = privileges('server', '');
 export const SCHEMA_PRIVILEGES = privileges('database', 'TABLE_SCHEMA');
 export const TABLE_PRIVILEGES = privileges('table', 'TABLE_SCHEMA TABLE_NAME');
 
+function grantListing(level: ReturnType<typeof levelOf>, columns: string): Listing {
+  return {
+    columns,
+    rows: ({ context }) =>
+      visibleAccounts(context).flatMap(({ host, user, grants }) =>
+        grants
+          .filter((grant) => levelOf(grant) === level)
+          .map(({ database, object, privileges }) => ({
+            Host: host,
+            Db: database,
+            User: user,
+            Table_name: object,
+            Table_priv: privileges.join(),
+            Column_priv: '',
+          })),
+      ),
+  };
+}
+
 /** The part of MySQL's own database that people query. Password verifiers are never shown. */
 export const ACCOUNT_LISTINGS: ReadonlyMap<string, Listing> = new Map<string, Listing>([
   [
@@ -69,4 +88,7 @@ export const ACCOUNT_LISTINGS: ReadonlyMap<string, Listing> = new Map<string, Li
         ),
     },
   ],
+  ['db', grantListing('database', 'Host Db User')],
+  ['tables_priv', grantListing('table', 'Host Db User Table_name Grantor Table_priv Column_priv')],
+  ['columns_priv', { columns: 'Host Db User Table_name Column_name Column_priv', rows: () => [] }],
 ]);

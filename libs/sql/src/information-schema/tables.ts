@@ -1,9 +1,10 @@
 import { collationOf } from '@rowhouse/values';
-import { parseView } from '../ddl/views.ts';
-import { CATALOG, type Facts, type Listing } from './listing.ts';
+import { parseView } from '../parser/parse.ts';
+import { keepsRowsApart } from '../writes/writable-view.ts';
+import { CATALOG, type Facts, type Listing, yesOrNo } from './listing.ts';
 import { databasesIn, objectsIn, tablesIn } from './survey.ts';
 
-/** Stored programs and views run with their caller's rights, so the caller is named where MySQL names a definer. */
+/** Nothing runs with its definer's rights, so the caller is named where MySQL names a definer. */
 export const clientFacts = (user: string): Facts => ({
   DEFINER: user,
   SECURITY_TYPE: 'INVOKER',
@@ -65,15 +66,16 @@ export const VIEWS: Listing = {
     SECURITY_TYPE CHARACTER_SET_CLIENT COLLATION_CONNECTION`,
   rows: (focus) =>
     objectsIn(focus, 'view').map(([database, view]) => {
-      const { queryText, checkOption } = parseView(view);
+      const { query, queryText, checkOption, security = 'definer' } = parseView(view);
       return {
         TABLE_CATALOG: CATALOG,
         TABLE_SCHEMA: database.name,
         TABLE_NAME: view.name,
         VIEW_DEFINITION: queryText,
         CHECK_OPTION: checkOption?.toUpperCase() ?? 'NONE',
-        IS_UPDATABLE: 'NO',
+        IS_UPDATABLE: yesOrNo(keepsRowsApart(query) && query.from?.kind === 'table'),
         ...clientFacts(focus.context.currentUser),
+        SECURITY_TYPE: security.toUpperCase(),
       };
     }),
 };

@@ -1,4 +1,5 @@
-import type { Expression, ParsedStatement, RoutineHead, Statement, TriggerHead } from './ast/index.ts';
+import { SqlError } from '../errors.ts';
+import type { CreateView, Expression, ParsedStatement, RoutineHead, Statement, TriggerHead } from './ast/index.ts';
 import { acceptDefiner } from './grammar/ddl.ts';
 import { expression } from './grammar/expressions.ts';
 import { routineHead, triggerHead } from './grammar/program-heads.ts';
@@ -44,8 +45,12 @@ export function parseStatement(sql: string, options: ParseOptions = {}, offset =
   return { statement: parsed, text, parameterCount: parser.parameterCount, next };
 }
 
+/** How Dolt stores an empty binary default. It is not SQL. */
+export const EMPTY_BYTES = '0x';
+
 /** For the expressions that a schema keeps as text. */
 export function parseExpression(text: string, options: ParseOptions = {}): Expression {
+  if (text === EMPTY_BYTES) return { kind: 'bytes', value: new Uint8Array(), form: 'hex' };
   const parser = new Parser(text, 0, syntaxModeOf(options.sqlMode), MYSQL);
   const parsed = parser.expression();
   if (parser.token.type !== 'end') throw parser.expected('the end of the expression');
@@ -69,4 +74,23 @@ export function parseTriggerHead(definition: string, options: ParseOptions): Tri
 export function parseRoutineHead(definition: string, options: ParseOptions): RoutineHead {
   const parser = afterCreate(definition, options);
   return routineHead(parser, parser.expectAny('procedure', 'function'));
+}
+
+export function parseView(view: {
+  readonly name: string;
+  readonly definition: string;
+  readonly sqlMode: string;
+}): CreateView {
+  const { statement, text } = parseStatement(view.definition, view);
+  if (statement.kind === 'createView') return statement;
+  if (statement.kind !== 'query') throw new SqlError(1347, `'${view.name}' is not VIEW`);
+  // Early versions of Dolt stored the query alone.
+  return {
+    kind: 'createView',
+    view: { name: view.name },
+    existing: 'refuse',
+    query: statement.query,
+    queryText: text,
+    text,
+  };
 }

@@ -1,6 +1,6 @@
 import { collationOf } from '@rowhouse/values';
 import { hasView, wrongObject } from '../ddl/editing.ts';
-import { parseView, viewDefinition } from '../ddl/views.ts';
+import { viewDefinition } from '../ddl/views.ts';
 import { environmentOf } from '../engine/environment.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError, unsupported } from '../errors.ts';
@@ -11,6 +11,7 @@ import { EVENTS, objectFacts, ROUTINES, TRIGGERS } from '../information-schema/p
 import { isInFocus } from '../information-schema/survey.ts';
 import { TABLES } from '../information-schema/tables.ts';
 import { type Expression, type ObjectName, quoteName, type ShowSubject } from '../parser/index.ts';
+import { parseView } from '../parser/parse.ts';
 import type { TypedValue } from '../source/index.ts';
 import { printStoredTable } from './create-table.ts';
 import { excerpt, NAME, type Report, record, report } from './report.ts';

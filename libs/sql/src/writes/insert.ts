@@ -59,7 +59,15 @@ function compileRows(
   function compileCell(value: Expression, position: number): Evaluator {
     const column = schema.columns[position];
     if (value.kind === 'default' && !value.column) return editor.rules.defaultOf(position);
-    if (column.generated) throw cannotAssignGenerated(column, name);
+    if (column.generated) {
+      const refusal = cannotAssignGenerated(column, name);
+      if (context.strictMode) throw refusal;
+      // mariadb-dump turns strict mode off and lists these values too.
+      return () => {
+        context.warn(refusal.code, refusal.message);
+        return null;
+      };
+    }
     // A dump is millions of literals, which need no binding or planning.
     const literal =
       value.kind === 'number'

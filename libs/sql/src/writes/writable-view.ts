@@ -27,7 +27,7 @@ export function summarisesRows(expression: Expression): boolean {
   );
 }
 
-function keepsRowsApart(query: Query): query is Select {
+export function keepsRowsApart(query: Query): query is Select {
   if (
     query.kind !== 'select' ||
     !query.from ||
