@@ -58,7 +58,7 @@ export class Machine {
     } finally {
       context.scope = scope;
       context.strict = strict;
-      frame.cursors.clear();
+      if (frame.cursors.size > 0) frame.cursors.clear();
       frame.handlers = [];
     }
   }

@@ -20,12 +20,20 @@ function switchMode(sqlMode: string, context: StatementContext): void {
   context.settingsVersion = settingsVersion;
 }
 
+const sortedModes = new Map<string, string>();
+
+/** A source may store the modes in another order than the session lists them. */
+function sorted(sqlMode: string): string {
+  if (!sortedModes.has(sqlMode)) sortedModes.set(sqlMode, sqlMode.split(',').sort().join());
+  return sortedModes.get(sqlMode) as string;
+}
+
 export function* runAtHome(machine: Machine, home: Home): Execution {
   const { context } = machine.frame;
   const { database, sqlMode } = context;
   const moves = database?.toLowerCase() !== home.database.toLowerCase();
   if (moves) context.database = home.database;
-  switchMode(home.sqlMode, context);
+  if (sorted(sqlMode) !== sorted(home.sqlMode)) switchMode(home.sqlMode, context);
   try {
     yield* machine.run();
   } finally {
@@ -58,6 +66,10 @@ export function runEmbedded(machine: Machine, home: Home, tables: readonly Found
     }
   } finally {
     catalog.tablesInUse.pop();
-    Object.assign(context, { diagnostics, lastInsertId, rowCount, foundRows, rowNumber });
+    context.diagnostics = diagnostics;
+    context.lastInsertId = lastInsertId;
+    context.rowCount = rowCount;
+    context.foundRows = foundRows;
+    context.rowNumber = rowNumber;
   }
 }
