@@ -47,6 +47,7 @@ describe.each([
       else if (holder >= 0) writer.update(rows.splice(holder, 1, row)[0], row);
       else if (rows.length > 0 && random.chance(0.3)) writer.update(rows.splice(at, 1, row)[0], row);
       else writer.insert(rows[rows.push(row) - 1]);
+      expect(writer.rowCount).toBe(rows.length);
       if (random.chance(0.02)) writer.flush();
       if (random.chance(0.05)) saved = { rows: [...rows], savepoint: writer.savepoint() };
       if (random.chance(0.01)) {

@@ -7,8 +7,10 @@ export function refusal(message: string): SqlError {
   return new SqlError(1105, message);
 }
 
+export const SERIALIZATION_FAILURE = 1213;
+
 export function serializationFailure(reason: string): SqlError {
-  return new SqlError(1213, `serialization failure: ${reason}, try restarting transaction.`);
+  return new SqlError(SERIALIZATION_FAILURE, `serialization failure: ${reason}, try restarting transaction.`);
 }
 
 export function asSqlError(error: unknown): unknown {

@@ -34,6 +34,29 @@ describe('a data folder', () => {
     }
   });
 
+  it('shows a database only once it is whole, and leaves nothing of one that failed', async () => {
+    const { source, folder } = startEngine();
+    const failing = source.repositories.add('half', async () => {
+      expect(startEngine(folder).source.repositories.names()).toEqual([]);
+      throw new Error('connection lost');
+    });
+    await expect(failing).rejects.toThrow('connection lost');
+    expect(readdirSync(folder)).toEqual([]);
+  });
+
+  it('collects garbage between queued writers', async () => {
+    const { source, session, connect } = await startDatabase(SHOP, { transactions: 'serial' });
+    const { store } = source.repositories.find('db');
+    vi.spyOn(store, 'wantsCollection', 'get').mockReturnValue(true);
+    const collect = vi.spyOn(store, 'collectGarbage');
+    const write = (letter: string) =>
+      connect().query(`BEGIN; INSERT INTO items (notes) VALUES (REPEAT('${letter}', 9000)); COMMIT`);
+    await Promise.all([...'abc'].map(write));
+    expect(collect).toHaveBeenCalledTimes(3);
+    expect(await lines(session, 'SELECT SUM(LENGTH(notes)) FROM items')).toEqual(['32000']);
+    expect(fsck(store, store.root()).problems).toEqual([]);
+  });
+
   it('serves a folder that is itself a repository', async () => {
     const folder = join(scratchFolder(), 'solo');
     await initRepository(folder, { name: 'Author', email: 'author@example.test' }, 'trunk');
@@ -142,7 +165,11 @@ describe.skipIf(lacks('dolt'))('beside stock dolt', () => {
       /table places, because it has the spatial index by_place/,
     );
     await expect(session.query("INSERT INTO words VALUES ('i')")).rejects.toThrow(/collation utf8mb4_tr_0900_ai_ci/);
-    await expect(session.query('ALTER TABLE posts DROP body')).rejects.toMatchObject({ code: 1235 });
+    await expect(session.query('ALTER TABLE posts ADD extra int')).rejects.toThrow(/FULLTEXT index by_word/);
+    await session.query("ALTER TABLE posts DROP KEY by_word; INSERT INTO posts VALUES (1, 'now editable')");
+    expect(await lines(session, "SELECT status FROM dolt_status WHERE table_name LIKE '%fts%'")).toEqual(
+      new Array(5).fill('deleted'),
+    );
     await session.query(`ALTER TABLE places DROP KEY by_place; DELETE FROM places; INSERT INTO sums VALUES (2, 21);
       UPDATE items SET name = 'quill' WHERE id = 1; CALL dolt_commit('-am', 'By Rowhouse')`);
     await second.engine.close();
@@ -150,6 +177,6 @@ describe.skipIf(lacks('dolt'))('beside stock dolt', () => {
     expect(await dolt.run(repository, ['fsck'])).toMatch(/No problems found/);
     const query = `SELECT (SELECT LENGTH(notes) FROM items AS OF 'HEAD' WHERE name = 'quill') AS notes, (SELECT COUNT(*) FROM names) AS names,
       (SELECT id FROM sums WHERE a * 2 = 42) AS sum, (SELECT COUNT(*) FROM dolt_status) AS dirty`;
-    expect(await dolt.query(repository, query)).toEqual([{ notes: '5000', names: '4', sum: '2', dirty: '0' }]);
+    expect(await dolt.query(repository, query)).toEqual([{ notes: 5000, names: 4, sum: 2, dirty: 0 }]);
   });
 });

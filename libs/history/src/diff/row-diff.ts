@@ -1,4 +1,4 @@
-import { type Bound, diffTrees, type EntryChange, type Tree } from '@rowhouse/prolly';
+import { type Bound, diffTrees, type EntryChange, type KeyRange, type Tree } from '@rowhouse/prolly';
 import type { Row } from '@rowhouse/values';
 import { HistoryError } from '../errors.ts';
 import type { Table } from '../tables/table.ts';
@@ -25,6 +25,8 @@ export interface RowChange extends Pick<EntryDelta, 'kind' | 'changed' | 'count'
 export interface RowDiffOptions {
   /** From `cursorAfter`, on a diff of the same two tables. */
   readonly after?: string | undefined;
+  /** Bounds on the key. Not for a diff whose primary key changed. */
+  readonly range?: KeyRange | undefined;
   /** All, unless given. */
   readonly kinds?: readonly RowChangeKind[] | undefined;
 }
@@ -92,19 +94,19 @@ export class RowDiff {
     return counts;
   }
 
-  *entries({ after, kinds }: RowDiffOptions = {}): Generator<EntryDelta, void, void> {
+  *entries({ after, kinds, range }: RowDiffOptions = {}): Generator<EntryDelta, void, void> {
     const [from, to, cells] = [this.#from, this.#to, this.#cells];
     const wants = (kind: RowChangeKind) => !kinds || kinds.includes(kind);
-    const low = after === undefined ? undefined : this.#boundAfter(after);
+    const rest = after === undefined ? range : { ...range, low: this.#boundAfter(after) };
     if (!from || !to || !cells) {
       const pastRemoved = after?.startsWith('t');
-      if (from && !pastRemoved && wants('removed')) yield* everyRow(from, 'removed', low);
-      if (to && wants('added')) yield* everyRow(to, 'added', pastRemoved ? low : undefined);
+      if (from && !pastRemoved && wants('removed')) yield* everyRow(from, 'removed', rest);
+      if (to && wants('added')) yield* everyRow(to, 'added', pastRemoved ? rest : range);
       return;
     }
     const { codec } = to;
     const includeUnchanged = !cells.sameLayout && !codec.keyless;
-    for (const change of diffTrees(from.rows, to.rows, { range: { low }, includeUnchanged })) {
+    for (const change of diffTrees(from.rows, to.rows, { range: rest, includeUnchanged })) {
       const { key, beforeKey, before, after: now } = change;
       const gained = (now ? codec.countOf(now) : 0) - (before ? codec.countOf(before) : 0);
       const kind = gained > 0 ? 'added' : gained < 0 ? 'removed' : 'modified';
@@ -135,8 +137,12 @@ function holdsKey(rows: Tree, key: Uint8Array): boolean {
   }
 }
 
-function* everyRow(table: Table, kind: 'added' | 'removed', low: Bound | undefined): Generator<EntryDelta, void, void> {
-  for (const cursor = table.rows.scan({ low }); cursor.next(); ) {
+function* everyRow(
+  table: Table,
+  kind: 'added' | 'removed',
+  range: KeyRange | undefined,
+): Generator<EntryDelta, void, void> {
+  for (const cursor = table.rows.scan(range); cursor.next(); ) {
     const [key, value] = [cursor.key(), cursor.value()];
     const [before, after] = kind === 'added' ? [undefined, value] : [value, undefined];
     yield { kind, key, beforeKey: key, before, after, changed: NO_COLUMNS, count: table.codec.countOf(value) };

@@ -12,6 +12,8 @@ export const TABLE_SLOTS = 7;
 export interface TableChanges {
   readonly schema?: Schema;
   readonly rows?: Tree;
+  /** How many more rows `rows` holds, if known. It spares a keyless table being counted again. */
+  readonly rowsGained?: number | undefined;
   /** Trees to replace or add, by index name. Those that the schema no longer has are dropped. */
   readonly indexes?: Iterable<readonly [string, Tree]>;
   readonly autoIncrement?: Integer;
@@ -60,6 +62,7 @@ export class Table {
   readonly #parts: TableParts;
   #schema: Schema | undefined;
   #rows: Tree | undefined;
+  #keylessCount: number | undefined;
   #indexes = new Map<string, Tree>();
 
   private constructor(store: ChunkWriter, address: Address, parts: TableParts) {
@@ -127,13 +130,17 @@ export class Table {
     return this.#parts.artifacts;
   }
 
-  /** Immediate, but for a keyless table, whose entries each count their copies. */
+  /** Immediate, but the first time for a keyless table, whose entries each count their copies. */
   get rowCount(): number {
     const { codec } = this;
     if (!codec.keyless) return this.rows.count;
-    let count = 0;
-    for (const cursor = this.rows.scan(); cursor.next(); ) count += codec.countOf(cursor.valueBytes, cursor.valueStart);
-    return count;
+    if (this.#keylessCount === undefined) {
+      let count = 0;
+      for (const cursor = this.rows.scan(); cursor.next(); )
+        count += codec.countOf(cursor.valueBytes, cursor.valueStart);
+      this.#keylessCount = count;
+    }
+    return this.#keylessCount;
   }
 
   hasSameRows(other: Table): boolean {
@@ -175,6 +182,8 @@ export class Table {
       autoIncrement: changes.autoIncrement ?? parts.autoIncrement,
       artifacts: 'artifacts' in changes ? changes.artifacts : parts.artifacts,
     });
+    const gained = changes.rows ? changes.rowsGained : 0;
+    if (this.#keylessCount !== undefined && gained !== undefined) next.#keylessCount = this.#keylessCount + gained;
     if (!schema) {
       next.#schema = this.#schema;
       next.#rows = changes.rows?.withFormat(this.codec.format) ?? this.#rows;

@@ -18,6 +18,18 @@ import { alteredTable } from './alter-table.ts';
 import { withForeignKey, withForeignKeysInStep, withoutForeignKeys } from './foreign-keys.ts';
 import { storedSchema, TagChooser } from './stored-schema.ts';
 
+/** A FULLTEXT index keeps its words in tables of its own, which we cannot keep up, and so can only drop with it. */
+function requireNoFulltext(table: string, indexes: readonly { readonly name: string; readonly kind?: string }[]): void {
+  const index = indexes.find(({ kind }) => kind === 'fulltext');
+  if (index) throw unsupported(`changing table ${table} while it has the FULLTEXT index ${index.name}`);
+}
+
+function withoutFulltextTables(root: RootValue, { schema }: Table): RootValue {
+  return root.withTables(
+    schema.indexes.flatMap((index) => index.fulltext?.tables ?? []).map((name) => [name, undefined]),
+  );
+}
+
 /** Applies DDL to a branch's working root. */
 export class WorkingRootEditor implements SchemaEditor {
   readonly #scope: Scope;
@@ -40,6 +52,7 @@ export class WorkingRootEditor implements SchemaEditor {
 
   *alterTable(given: string, alteration: TableAlteration): Work {
     const [name, table] = this.#existing(given, 'altered');
+    requireNoFulltext(name, alteration.schema.indexes);
     if (table.artifacts)
       throw refusal(`Table ${name} has conflicts or constraint violations. Resolve them before altering it.`);
     try {
@@ -48,7 +61,7 @@ export class WorkingRootEditor implements SchemaEditor {
         origins: alteration.origins,
       });
       const altered = yield* alteredTable(name, table, schema, alteration);
-      this.#change((root) => withForeignKeysInStep(root.withTable(name, altered), name));
+      this.#change((root) => withForeignKeysInStep(withoutFulltextTables(root, table).withTable(name, altered), name));
     } catch (error) {
       throw asSqlError(error);
     }
@@ -57,6 +70,7 @@ export class WorkingRootEditor implements SchemaEditor {
 
   renameTable(given: string, newName: string): void {
     const [name, table] = this.#existing(given, 'renamed');
+    requireNoFulltext(name, table.schema.indexes);
     this.#requireUserName(newName);
     this.#change((root) => withForeignKeysInStep(root.withoutTable(name).withTable(newName, table), name, newName));
     for (const counted of [name, newName]) this.#scope.repository.counters.forget(counted);
@@ -64,13 +78,16 @@ export class WorkingRootEditor implements SchemaEditor {
 
   truncateTable(given: string): void {
     const [name, table] = this.#existing(given, 'truncated');
+    requireNoFulltext(name, table.schema.indexes);
     this.#change((root) => root.withTable(name, Table.create(root.store, table.schema)));
     this.#scope.repository.counters.forget(name);
   }
 
   dropTable(given: string): void {
-    const [name] = this.#existing(given, 'dropped');
-    this.#change((root) => withForeignKeysInStep(withoutForeignKeys(root.withoutTable(name), name), name));
+    const [name, table] = this.#existing(given, 'dropped');
+    this.#change((root) =>
+      withForeignKeysInStep(withoutForeignKeys(withoutFulltextTables(root, table).withoutTable(name), name), name),
+    );
     this.#scope.repository.counters.forget(name);
   }
 
@@ -123,9 +140,6 @@ export class WorkingRootEditor implements SchemaEditor {
     if (name === undefined || !table || (this.#isReserved(name) && (action === 'altered' || action === 'renamed'))) {
       throw refusal(`Table ${given} is a system table, and cannot be ${action}.`);
     }
-    // Such an index keeps its words in tables of its own, which would be left behind.
-    const fulltext = table.schema.indexes.find((index) => index.kind === 'fulltext');
-    if (fulltext) throw unsupported(`changing table ${name}, which has the FULLTEXT index ${fulltext.name}`);
     return [name, table];
   }
 }

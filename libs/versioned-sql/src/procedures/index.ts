@@ -1,6 +1,7 @@
-import { countDivergence } from '@rowhouse/history';
+import { countDivergence, findColumn } from '@rowhouse/history';
 import { unsupported } from '@rowhouse/sql';
 import { BIGINT } from '@rowhouse/values';
+import { withForeignKeysInStep } from '../ddl/foreign-keys.ts';
 import { refusal } from '../errors.ts';
 import { DataFolder } from '../repositories/data-folder.ts';
 import type { Connection } from '../session/connection.ts';
@@ -25,6 +26,30 @@ const countCommits: Procedure = {
     });
     const { ahead, behind } = countDivergence(workspace.repository.store, from, to);
     return [[ahead, behind]];
+  },
+};
+
+/** Mends two branches that gave one column different tags, and so cannot be diffed. */
+const updateColumnTag: Procedure = {
+  administrative: true,
+  run(connection, { positional }) {
+    const [given, column, digits] = positional;
+    if (positional.length !== 3 || !/^\d{1,15}$/.test(digits))
+      throw refusal('dolt_update_column_tag takes a table, a column and a whole number.');
+    const workspace = connection.scope().workspace();
+    const { working } = workspace;
+    const name = working.resolveName(given) ?? given;
+    const table = working.table(name);
+    const position = table ? findColumn(table.schema, column) : -1;
+    if (!table || position < 0) throw refusal(`column ${given}.${column} does not exist`);
+    const tag = Number(digits);
+    const holder = table.schema.columns.find((other, at) => other.tag === tag && at !== position);
+    if (holder) throw refusal(`Column ${holder.name} already has the tag ${tag}. Choose another.`);
+    const columns = table.schema.columns.with(position, { ...table.schema.columns[position], tag });
+    workspace.working = withForeignKeysInStep(
+      working.withTable(name, table.with({ schema: { ...table.schema, columns } })),
+      name,
+    );
   },
 };
 
@@ -65,5 +90,6 @@ export const LOCAL_PROCEDURES: Extensions = {
     dolt_squash_history: squashHistory,
     dolt_tag: tag,
     dolt_undrop: undrop,
+    dolt_update_column_tag: updateColumnTag,
   },
 };

@@ -19,6 +19,7 @@ import { storedObjects } from '../tables/stored-objects.ts';
 import { StoredTable } from '../tables/stored-table.ts';
 import { isSystemName, systemSchema, VERSIONED_SYSTEM_TABLES } from '../tables/system-schemas.ts';
 import { type NamedRoot, Workspace } from '../transactions/workspace.ts';
+import { refuseIfLacking } from './lacking.ts';
 import type { Registry } from './registry.ts';
 
 /** The first commit back from HEAD that is not later than the time. Before them all, there were no tables. */
@@ -103,6 +104,6 @@ export class VersionedDatabase implements Database {
       const table = name.startsWith(prefix) ? make(this.#scope, given, given.slice(prefix.length)) : undefined;
       if (table) return table;
     }
-    return undefined;
+    return refuseIfLacking(name);
   }
 }

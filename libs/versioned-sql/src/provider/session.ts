@@ -3,6 +3,7 @@ import {
   type NativeProcedure,
   type Savepoint,
   type SourceSession,
+  SqlError,
   type Table,
   type TypedValue,
   unsupported,
@@ -10,13 +11,14 @@ import {
   waitFor,
 } from '@rowhouse/sql';
 import { DEFAULT_COLLATION, type Row } from '@rowhouse/values';
-import { asSqlError, translating } from '../errors.ts';
+import { asSqlError, SERIALIZATION_FAILURE, translating } from '../errors.ts';
 import { Arguments, textOf } from '../session/arguments.ts';
 import type { Connection } from '../session/connection.ts';
 import { databaseVariable, setDatabaseVariable } from '../session/database-variables.ts';
 import { type Procedure, STATUS_COLUMNS } from '../session/extensions.ts';
 import type { TransactionSavepoint } from '../transactions/transaction.ts';
 import { VersionedDatabase } from './database.ts';
+import { refuseIfLacking } from './lacking.ts';
 import type { Registry } from './registry.ts';
 
 function* guarded<Result>(work: Work<Result>): Work<Result> {
@@ -28,11 +30,18 @@ function* guarded<Result>(work: Work<Result>): Work<Result> {
 }
 
 function* call(procedure: Procedure, connection: Connection, args: readonly TypedValue[]): Work<Row[]> {
-  const started = procedure.run(connection, new Arguments(args.map(textOf), procedure.options ?? []));
-  const rows = started === undefined || Array.isArray(started) ? started : yield* started;
-  // Refs that it moved survive a rollback, so they cannot wait for the transaction's end.
-  yield* waitFor(connection.transaction.flush());
-  return rows ?? [[0]];
+  const { transaction } = connection;
+  try {
+    const started = procedure.run(connection, new Arguments(args.map(textOf), procedure.options ?? []));
+    const rows = started === undefined || Array.isArray(started) ? started : yield* started;
+    // Refs that it moved survive a rollback, so they cannot wait for the transaction's end.
+    yield* waitFor(transaction.flush());
+    return rows ?? [[0]];
+  } catch (error) {
+    // Clients take this error to mean that the whole transaction is gone, and run it again.
+    if (error instanceof SqlError && error.code === SERIALIZATION_FAILURE) transaction.end();
+    throw error;
+  }
 }
 
 /** A connection, as the engine sees it. */
@@ -85,7 +94,7 @@ export class VersionedSession implements SourceSession {
 
   procedure(name: string): NativeProcedure | undefined {
     const procedure = this.#registry.procedures.get(name.toLowerCase());
-    if (!procedure) return undefined;
+    if (!procedure) return refuseIfLacking(name);
     return {
       writes: !procedure.readOnly,
       administrative: procedure.administrative,

@@ -1,5 +1,17 @@
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import { LocalStore, ZERO_ADDRESS } from '@rowhouse/chunks';
 import { branchRef, initialRefs, type Person } from '@rowhouse/history';
 import { SqlError } from '@rowhouse/sql';
@@ -22,12 +34,36 @@ const storeFolder = (folder: string): string => join(folder, '.dolt', 'noms');
 const isRepository = (folder: string): boolean => existsSync(join(storeFolder(folder), 'manifest'));
 const subfolders = (folder: string): string[] => (existsSync(folder) ? readdirSync(folder).sort() : []);
 
-/** Lays out `folder/.dolt` around an empty store. */
-function createStore(folder: string, options: DataFolderOptions): LocalStore {
-  const store = LocalStore.open(storeFolder(folder), { ...options, create: true });
-  writeFileSync(join(folder, '.dolt', 'config.json'), '{}');
-  writeSettings(folder, DEFAULT_SETTINGS);
-  return store;
+function syncFolder(folder: string): void {
+  const descriptor = openSync(folder, 'r');
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Builds `folder/.dolt` out of sight and moves it in whole, so that a failure or a crash leaves no half of a database. */
+async function buildRepository(folder: string, fill: (repository: Repository) => Promise<void>): Promise<void> {
+  const made = mkdirSync(folder, { recursive: true });
+  const draft = mkdtempSync(join(folder, '.dolt-draft-'));
+  try {
+    const repository = new Repository(basename(folder), LocalStore.open(storeFolder(draft), { create: true }), {
+      folder: draft,
+    });
+    try {
+      writeFileSync(join(draft, '.dolt', 'config.json'), '{}');
+      writeSettings(draft, DEFAULT_SETTINGS);
+      await fill(repository);
+    } finally {
+      await repository.close();
+    }
+    renameSync(join(draft, '.dolt'), join(folder, '.dolt'));
+    for (const changed of [folder, dirname(folder)]) syncFolder(changed);
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+    if (made !== undefined && readdirSync(folder).length === 0) rmdirSync(folder);
+  }
 }
 
 async function writeFirstCommit(repository: Repository, author: Person, branch: string): Promise<void> {
@@ -42,12 +78,7 @@ async function writeFirstCommit(repository: Repository, author: Person, branch: 
 export async function initRepository(folder: string, author: Person, branch = 'main'): Promise<void> {
   if (isRepository(folder))
     throw refusal(`${folder} is already a repository. Use it as it is, or choose another folder.`);
-  const repository = new Repository(basename(folder), createStore(folder, {}), { folder });
-  try {
-    await writeFirstCommit(repository, author, branch);
-  } finally {
-    await repository.close();
-  }
+  await buildRepository(resolve(folder), (repository) => writeFirstCommit(repository, author, branch));
 }
 
 /** A folder of ordinary Dolt repositories, which may be one itself. Each is opened, and locked, when first used. */
@@ -56,6 +87,7 @@ export class DataFolder implements Repositories {
   readonly #options: DataFolderOptions;
   /** By name in lower case. */
   readonly #entries = new Map<string, { name: string; folder: string; repository?: Repository }>();
+  readonly #building = new Set<string>();
 
   constructor(path: string, options: DataFolderOptions = {}) {
     this.path = resolve(path);
@@ -88,16 +120,14 @@ export class DataFolder implements Repositories {
   /** Makes a repository with an empty store for `fill`, as a clone needs. If that fails, nothing is left. */
   async add(name: string, fill: (repository: Repository) => Promise<void>): Promise<Repository> {
     const folder = this.#vacantFolder(name);
-    const existed = existsSync(folder);
-    const repository = new Repository(name, createStore(folder, this.#options), { folder });
+    this.#building.add(name.toLowerCase());
     try {
-      await fill(repository);
-    } catch (error) {
-      await repository.close().finally(() => rmSync(existed ? join(folder, '.dolt') : folder, { recursive: true }));
-      throw error;
+      await buildRepository(folder, fill);
+    } finally {
+      this.#building.delete(name.toLowerCase());
     }
-    this.#register(folder, repository);
-    return repository;
+    this.#register(folder);
+    return this.find(name) as Repository;
   }
 
   /** Sets the repository aside, where `undrop` finds it. */
@@ -143,8 +173,8 @@ export class DataFolder implements Repositories {
     await Promise.all([...this.#entries.values()].map(({ repository }) => repository?.close()));
   }
 
-  #register(folder: string, repository?: Repository): void {
-    this.#entries.set(basename(folder).toLowerCase(), { name: basename(folder), folder, repository });
+  #register(folder: string): void {
+    this.#entries.set(basename(folder).toLowerCase(), { name: basename(folder), folder });
   }
 
   #requireWritable(): void {
@@ -158,7 +188,11 @@ export class DataFolder implements Repositories {
       throw new SqlError(1102, `Incorrect database name '${name}'`);
     }
     const folder = join(this.path, name);
-    if (this.#entries.has(name.toLowerCase()) || existsSync(join(folder, '.dolt'))) {
+    if (
+      this.#entries.has(name.toLowerCase()) ||
+      this.#building.has(name.toLowerCase()) ||
+      existsSync(join(folder, '.dolt'))
+    ) {
       throw new SqlError(1007, `Can't create database '${name}'; database exists`);
     }
     return folder;

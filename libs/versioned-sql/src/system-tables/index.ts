@@ -1,9 +1,10 @@
 import type { Extensions } from '../session/extensions.ts';
+import { tableBlame } from './blame.ts';
 import { columnDiffTable, diffTable } from './changes.ts';
 import { ancestorsTable, commitsTable, logTable } from './commits.ts';
 import { backupsTable, branchesTable, remoteBranchesTable, remotesTable, tagsTable } from './refs.ts';
 import { commitDiff, tableDiffs } from './row-diffs.ts';
-import { tableBlame, tableHistory } from './row-history.ts';
+import { tableHistory } from './row-history.ts';
 import { statusIgnoredTable, statusTable } from './status.ts';
 import { workspaceRows } from './workspace-rows.ts';
 

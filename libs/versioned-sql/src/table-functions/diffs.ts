@@ -40,7 +40,7 @@ export const diff: TableFunction = (scope, values, name) => {
     };
   });
   return filteredTable(name, diffColumns(from.columns, to.columns), ['diff_type'], (equal) =>
-    diffRows(scope, from, to, equal('diff_type')),
+    diffRows(scope, from, to, equal),
   );
 };
 

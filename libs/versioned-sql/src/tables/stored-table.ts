@@ -63,9 +63,7 @@ export class StoredTable implements Table {
 
   rowCount(): number {
     const workspace = this.#scope.workspace();
-    const edits = this.#stored.primaryKey.length > 0 ? workspace.pendingEdits(this.name) : undefined;
-    // Counting edits costs a look-up for each, so many are cheaper to flush once than to count again and again.
-    return edits && !edits.rows.isDirty ? edits.rows.base.count : (workspace.table(this.name)?.rowCount ?? 0);
+    return (workspace.pendingEdits(this.name) ?? workspace.definitions.table(this.name))?.rowCount ?? 0;
   }
 
   estimateRows(index: IndexSchema, ranges: readonly KeyRange[]): number {

@@ -87,9 +87,13 @@ export class Transaction implements RepositoryUser {
     const open = this.#enter(repository);
     open.snapshot = repository.latest;
     for (const [revision, workspace] of open.workspaces) {
-      if (workspace.branch === undefined) workspace.snapshot = open.snapshot;
-      else if (workspace.touched || open.snapshot.branch(revision)) catchUp(workspace, open.snapshot);
-      else open.workspaces.delete(revision);
+      if (workspace.branch !== undefined && (workspace.touched || open.snapshot.branch(revision))) {
+        catchUp(workspace, open.snapshot);
+      } else {
+        // Its name may now stand for something else.
+        workspace.snapshot = open.snapshot;
+        open.workspaces.delete(revision);
+      }
     }
   }
 
@@ -116,6 +120,7 @@ export class Transaction implements RepositoryUser {
       repository.publish({ branches });
       this.#unflushed.add(repository);
       for (const workspace of workspaces) workspace.restart(repository.latest, workspace.state, workspace.state);
+      this.#enter(repository).snapshot = repository.latest;
     }
     this.number++;
   }
@@ -125,9 +130,7 @@ export class Transaction implements RepositoryUser {
     if (this.#unflushed.size === 0) return undefined;
     const repositories = [...this.#unflushed];
     this.#unflushed.clear();
-    return Promise.all(repositories.map(({ store }) => store.flush())).then(() => {
-      for (const repository of repositories) repository.collectIfDue(this.#options.onBackgroundError);
-    });
+    return Promise.all(repositories.map(({ store }) => store.flush())).then(() => {});
   }
 
   commit(): Promise<void> | undefined {
@@ -137,7 +140,12 @@ export class Transaction implements RepositoryUser {
       // The lock is freed before the fsync, so that the next writers can share it.
       this.end();
     }
-    return this.flush();
+    if (this.#unflushed.size === 0) return undefined;
+    const written = [...this.#unflushed];
+    const durable = this.flush();
+    // Now, before the next writer in the queue starts: a busy database has no other quiet moment.
+    for (const repository of written) repository.collectIfDue(this.#options.onBackgroundError);
+    return durable;
   }
 
   end(): void {

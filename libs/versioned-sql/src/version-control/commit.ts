@@ -37,6 +37,9 @@ export function parseDate(text: string | undefined): number | undefined {
 
 function requireResolved({ state }: Workspace): void {
   const problems = problemsOf(state.working);
+  const stale = problems.length === 0 ? problemsOf(state.staged)[0] : undefined;
+  if (stale)
+    throw refusal(`error: the table ${stale.table} was staged before it was resolved. Stage it again, then commit.`);
   const conflicted = [
     ...problems.filter((table) => table.conflicts > 0).map(({ table }) => table),
     ...(state.merge?.unmergeable ?? []),

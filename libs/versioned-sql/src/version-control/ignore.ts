@@ -2,17 +2,27 @@ import type { RootValue } from '@rowhouse/history';
 import { refusal } from '../errors.ts';
 import { recordsOf } from '../tables/records.ts';
 
-/** `*` and `%` stand for any text, and `?` for one character. */
-function matches(pattern: string, text: string, anyCharacter = '.'): boolean {
-  const source = pattern.replace(/[*%]+|[?]|[^\w]/gu, (part) => {
-    if (part === '?') return anyCharacter;
-    return /^[*%]/.test(part) ? '.*' : `\\u{${part.codePointAt(0)?.toString(16)}}`;
-  });
-  return new RegExp(`^${source}$`, 'su').test(text);
+const isWildcard = (character: string): boolean => character === '*' || character === '%';
+
+/** `*` and `%` stand for any text, and `?` for one character. Not a regular expression, which a pattern could stall. */
+function matches(pattern: string, text: string, isOneCharacter = (_: string) => true): boolean {
+  const characters = [...text];
+  // For each length, whether the pattern so far matches that much of the text.
+  let reached = [true, ...characters.map(() => false)];
+  for (const mark of pattern) {
+    const first = reached.indexOf(true);
+    if (first < 0) return false;
+    const fits = (character: string) => (mark === '?' ? isOneCharacter(character) : mark === character);
+    reached = reached.map((_, at, before) =>
+      isWildcard(mark) ? at >= first : at > 0 && before[at - 1] && fits(characters[at - 1]),
+    );
+  }
+  return reached[characters.length];
 }
 
 /** Whether all that `narrow` matches is matched by `wide` too. */
-const isWithin = (narrow: string, wide: string): boolean => matches(wide, narrow, '[^*%]');
+const isWithin = (narrow: string, wide: string): boolean =>
+  matches(wide, narrow, (character) => !isWildcard(character));
 
 /** Whether `dolt_ignore` keeps a new table of this name out of commits. The most specific pattern decides. */
 export function ignoreTest(working: RootValue): (table: string) => boolean {
