@@ -1,5 +1,13 @@
 import type { ExpressionCompiler, Schema } from '@rowhouse/history';
-import { compileStored, Engine, MemorySource, type StatementContext, storeConverter, truthTest } from '@rowhouse/sql';
+import {
+  compileStored,
+  Engine,
+  MemorySource,
+  SqlError,
+  type StatementContext,
+  storeConverter,
+  truthTest,
+} from '@rowhouse/sql';
 import type { Row, Value } from '@rowhouse/values';
 import { sqlSchemaOf } from './tables/sql-schema.ts';
 
@@ -40,5 +48,16 @@ export const sqlCompiler: ExpressionCompiler = {
       return value === null || holds(value);
     };
   },
-  conversion: (from, to) => storeConverter({ type: from, nullable: true }, { name: '', type: to }, neutralContext()),
+  conversion(from, to) {
+    const convert = storeConverter({ type: from, nullable: true }, { name: '', type: to }, neutralContext());
+    return (value) => {
+      try {
+        return convert(value);
+      } catch (error) {
+        // An old value that the column's new type cannot hold.
+        if (error instanceof SqlError) return null;
+        throw error;
+      }
+    };
+  },
 };

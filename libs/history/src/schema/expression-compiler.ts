@@ -7,6 +7,6 @@ export interface ExpressionCompiler {
   columnValue(schema: Schema, position: number): (row: Row) => Value;
   /** Whether a whole row passes. NULL passes. */
   check(schema: Schema, check: Check): (row: Row) => boolean;
-  /** Converts as a lenient ALTER TABLE would: it gives the nearest value, and never throws. */
+  /** Converts as ALTER TABLE would, but gives NULL for a value that does not fit. */
   conversion(from: SqlType, to: SqlType): (value: Value) => Value;
 }

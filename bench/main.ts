@@ -1,0 +1,19 @@
+// Runs the named benchmarks, or all, each in its own process. Options, such as --rows=100000, are passed on.
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+
+const SUITES = ['storage', 'stored-programs', 'pull-requests'];
+
+const words = process.argv.slice(2);
+const names = words.filter((word) => !word.startsWith('-'));
+const unknown = names.find((name) => !SUITES.includes(name));
+if (unknown !== undefined) {
+  console.error(`There is no benchmark '${unknown}'. Choose among ${SUITES.join(', ')}; write options as --rows=1000.`);
+  process.exit(2);
+}
+for (const suite of names.length > 0 ? names : SUITES) {
+  console.log(`\n${suite}`);
+  const args = [join(import.meta.dirname, `${suite}.ts`), ...words.filter((word) => word.startsWith('-'))];
+  if (spawnSync(process.execPath, [...process.execArgv, ...args], { stdio: 'inherit' }).status !== 0)
+    process.exitCode = 1;
+}
