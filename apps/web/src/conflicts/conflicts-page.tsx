@@ -124,7 +124,8 @@ function TableConflictsCard({ problems, choice, onChoose }: TableConflictsCardPr
     <section className="card" aria-label={`Conflicts in ${table}`}>
       <div className="card-header">
         <h2>{table}</h2>
-        <span className="muted small grow">{problems.map(({ message }) => message).join(' ')}</span>
+        <span className="muted small">{problems.map(({ message }) => message).join(' ')}</span>
+        <span className="grow" />
         {onChoose && (
           <Segmented
             label="Whole table"

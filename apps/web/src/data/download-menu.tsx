@@ -8,7 +8,7 @@ export function DownloadMenu({
   readonly urlFor: (options: { spreadsheet?: boolean }) => string;
 }): ReactNode {
   return (
-    <Popover alignEnd label="Download" buttonClass="button compact square" trigger={<Download />}>
+    <Popover label="Download" buttonClass="button compact square" trigger={<Download />}>
       {() => (
         <>
           <a className="nav-item" download href={urlFor({})}>

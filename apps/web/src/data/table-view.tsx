@@ -45,7 +45,12 @@ export function TableView({ commit, table }: { readonly commit: string; readonly
             onChange={(chosen) => changeQuery({ view: chosen === 'rows' ? null : chosen })}
           />
           {definition.answer && <AddRowButton table={table} columns={definition.answer.data.columns} />}
-          <LinkButton compact icon={SquareTerminal} href={queryPath(database, ref, selectAll(table))}>
+          <LinkButton
+            compact
+            className="wide-only"
+            icon={SquareTerminal}
+            href={queryPath(database, ref, selectAll(table))}
+          >
             Query
           </LinkButton>
           <DownloadMenu

@@ -10,7 +10,6 @@ export function CloneMenu({ commit }: { readonly commit: string }): ReactNode {
   const { at, clone_url: url } = useDatabase();
   return (
     <Popover
-      alignEnd
       buttonClass="button primary"
       trigger={
         <>

@@ -1,7 +1,9 @@
-import { Database, LoaderCircle } from 'lucide-react';
+import { BookOpen, Database, LoaderCircle } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useApi } from '@/api/hooks';
+import { call } from '@/api/client';
+import { settle, useApi } from '@/api/hooks';
 import { VisibilityBadge } from '@/databases/database-list';
+import { ActionButton } from '@/ui/action-button';
 import { Snippet } from '@/ui/copy';
 import { Link } from '@/ui/link';
 import { Empty } from '@/ui/states';
@@ -39,6 +41,25 @@ export function EmptyDatabase(): ReactNode {
             </Step>
             <Step title="Or start a new one">
               <Snippet text={startCommands(name, url)} />
+            </Step>
+            <Step title="Or do without dolt">
+              <div className="row wrap">
+                <ActionButton
+                  icon={BookOpen}
+                  action={() =>
+                    settle(
+                      call(
+                        'putDoc',
+                        { ...at, doc: 'README.md' },
+                        { branch: 'main', text: `# ${name}\n`, message: 'Add README.md' },
+                      ),
+                    )
+                  }
+                >
+                  Start with a README
+                </ActionButton>
+                <span className="muted small">Then create tables in the SQL console.</span>
+              </div>
             </Step>
           </div>
           <div className="card-footer">

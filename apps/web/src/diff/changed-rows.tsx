@@ -120,13 +120,8 @@ function RowGrid({
   const [open, setOpen] = useState<OpenCell>();
   const rowWindow = useRowWindow(async (cursor, signal) => {
     const wanted = { ...at, ...source, table: table.table, kind, column };
-    // Under a filter the server may stop searching before it has found a row, and say where to go on.
-    for (let start = startOf(cursor); ; ) {
-      const { data, meta } = await call(diffRoute(source, 'Rows'), { ...wanted, ...start }, undefined, signal);
-      const token = meta.next_page_token ?? undefined;
-      if (data.length > 0 || !token) return { rows: data, nextToken: token };
-      start = startOf({ ...cursor, token });
-    }
+    const { data, meta } = await call(diffRoute(source, 'Rows'), { ...wanted, ...startOf(cursor) }, undefined, signal);
+    return { rows: data, nextToken: meta.next_page_token ?? undefined };
   });
   const { rows, first, target, latest, error, atEnd } = rowWindow.state;
   const withNotes = useMemo(

@@ -22,7 +22,7 @@ export function KindSign({ kind }: { readonly kind: ChangeKind }): ReactNode {
   );
 }
 
-/** `+3 −1 ~12` */
+/** `+3 −1 ±12` */
 export function ShortCounts({ counts }: { readonly counts: Counts }): ReactNode {
   return (
     <span className="diff-counts">
@@ -48,7 +48,7 @@ export function CountsSentence({ counts }: { readonly counts: Counts }): ReactNo
     kinds.length > 0 && (
       <>
         <span className="muted">{kinds.map((kind) => `${plural(counts[kind], 'row')} ${kind}`).join(', ')}</span>
-        <span className="diff-bar wide-only" aria-hidden>
+        <span className="diff-bar" aria-hidden>
           {kinds.map((kind) => (
             <span key={kind} data-tone={changeKinds[kind].tone} style={{ flexGrow: counts[kind] }} />
           ))}

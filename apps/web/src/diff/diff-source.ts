@@ -27,7 +27,7 @@ export interface DiffNotes {
 export const changeKinds: Readonly<Record<ChangeKind, { sign: string; label: string; tone: Tone }>> = {
   added: { sign: '+', label: 'Added', tone: 'good' },
   deleted: { sign: '−', label: 'Deleted', tone: 'bad' },
-  modified: { sign: '~', label: 'Modified', tone: 'warning' },
+  modified: { sign: '±', label: 'Modified', tone: 'warning' },
 };
 
 export const KINDS = ['added', 'deleted', 'modified'] as const;

@@ -7,6 +7,7 @@ import { useDatabase } from '@/database/database-context';
 import { plural } from '@/text/format';
 import { StateIcon, type StateLook } from '@/ui/badge';
 import { Button } from '@/ui/button';
+import { centre } from '@/ui/navigation';
 import { Empty } from '@/ui/states';
 import { useAddressQuery } from '@/ui/use-address-query';
 import { CountsSentence, countRows, ShortCounts } from './diff-counts';
@@ -83,6 +84,7 @@ export function DiffView({ source, foreign, notes, actions }: DiffViewProps): Re
                     key={table.table}
                     type="button"
                     className="nav-item"
+                    ref={table === chosen ? centre : undefined}
                     aria-current={table === chosen || undefined}
                     onClick={() => changeQuery({ tableName: table.table, kind: null, column: null, row: null })}
                   >

@@ -5,6 +5,7 @@ export const CELL_PADDING = 22;
 const NARROWEST_CAP = 150;
 export const USUAL_CAP = 280;
 const WIDEST_CAP = 1200;
+const MOST_SPARE = 36;
 
 const DOUBLE_WIDTH = /[\u1100-\u115f\u2e80-\ud7a3\uf900-\ufaff\uff00-\uff60]/g;
 const SPELLED_OUT = /(?![ \n\t])[\p{Cc}\p{Cf}\p{Z}]/gu;
@@ -25,7 +26,9 @@ export function fitWidths(natural: readonly number[], available: number): number
   const cappedAt = (cap: number): number[] => natural.map((width) => Math.ceil(Math.min(width, cap)));
   for (let cap = WIDEST_CAP; cap >= NARROWEST_CAP; cap -= 10) {
     const widths = cappedAt(cap);
-    if (sumOf(widths) <= available) return widths;
+    const spare = Math.floor((available - sumOf(widths)) / widths.length);
+    // Narrow columns are markers and row numbers, which gain nothing from more room.
+    if (spare >= 0) return widths.map((width) => (width > 60 ? width + Math.min(spare, MOST_SPARE) : width));
   }
   return cappedAt(USUAL_CAP);
 }

@@ -65,7 +65,7 @@ export function VirtualGrid<Row>({
   const last = first + rows.length - 1;
 
   // biome-ignore lint/correctness/useExhaustiveDependencies: a page that arrives may still leave the reader near an edge
-  useEffect(() => onShow?.(from, to), [from, to, rows]);
+  useEffect(() => void onShow?.(from, to), [from, to, rows]);
 
   function moveTo(wantedRow: number, wantedColumn: number): void {
     const element = scroller.current;

@@ -1,3 +1,4 @@
+import { Table2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { TableConflicts } from '@/api/generated/schema';
 
@@ -6,8 +7,9 @@ export function ConflictList({ conflicts }: { readonly conflicts: readonly Table
     conflicts.length > 0 && (
       <ul className="stack tight roomy" aria-label="Conflicts">
         {conflicts.map(({ table, kind, message }) => (
-          <li key={`${kind} ${table} ${message}`}>
-            <strong className="mono">{table}</strong> <span className="muted">{message}</span>
+          <li key={`${kind} ${table} ${message}`} className="row">
+            <Table2 className="muted" />
+            {message}
           </li>
         ))}
       </ul>

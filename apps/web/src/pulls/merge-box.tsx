@@ -106,7 +106,11 @@ function Verdict({ verdict }: { readonly verdict: Mergeability }): ReactNode {
           </>
         }
       >
-        <p className="muted">{verdict.message}</p>
+        <p className="muted">
+          {verdict.reason === 'conflicts' && conflicted
+            ? `It cannot merge into ${pull.to_branch.branch_name} until these are resolved.`
+            : verdict.message}
+        </p>
         <ConflictList conflicts={verdict.conflicts} />
       </Status>
       {verdict.behind && !conflicted && pull.can_update_branch && verdict.reason !== 'nothing_to_merge' && (

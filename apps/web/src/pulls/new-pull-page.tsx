@@ -107,7 +107,11 @@ function Preview({ comparison, ...proposal }: Proposal & { readonly comparison: 
   return (
     <>
       <Notice tone={comparison.mergeable ? 'good' : 'warning'}>
-        <p>{comparison.message}</p>
+        <p>
+          {comparison.conflicts.length
+            ? 'These branches conflict. You can still open the pull request, and resolve them there.'
+            : comparison.message}
+        </p>
         <ConflictList conflicts={comparison.conflicts} />
       </Notice>
       <div className="halves">

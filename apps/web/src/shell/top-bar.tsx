@@ -103,7 +103,7 @@ function SiteSearch(): ReactNode {
 function AccountMenu({ name }: { readonly name: string }): ReactNode {
   const signOut = useAction(() => call('signOut', {}).then(() => location.assign('/')));
   return (
-    <Popover label="Account menu" buttonClass="account-button" alignEnd trigger={<Avatar name={name} size="medium" />}>
+    <Popover label="Account menu" buttonClass="account-button" trigger={<Avatar name={name} size="medium" />}>
       {() => (
         <>
           <NavItem icon={UserRound} label={name} href={userPath(name)} />

@@ -6,13 +6,14 @@ interface PopoverProps {
   readonly trigger: ReactNode;
   readonly label?: string;
   readonly buttonClass?: string;
-  readonly alignEnd?: boolean;
+
   readonly children: (close: () => void) => ReactNode;
 }
 
 /** A panel under a button. Arrow keys walk its items; Escape, a link, or a click or focus elsewhere closes it. */
-export function Popover({ trigger, label, buttonClass = 'button', alignEnd, children }: PopoverProps): ReactNode {
-  const [open, setOpen] = useState(false);
+export function Popover({ trigger, label, buttonClass = 'button', children }: PopoverProps): ReactNode {
+  // It opens towards the middle of the window, where there is room.
+  const [open, setOpen] = useState<false | 'start' | 'end'>(false);
   const anchor = useRef<HTMLDivElement>(null);
   const button = useRef<HTMLButtonElement>(null);
 
@@ -54,12 +55,14 @@ export function Popover({ trigger, label, buttonClass = 'button', alignEnd, chil
         type="button"
         className={buttonClass}
         aria-label={label}
-        aria-expanded={open}
-        onClick={() => setOpen(!open)}
+        aria-expanded={!!open}
+        onClick={(event) =>
+          setOpen(!open && (event.currentTarget.getBoundingClientRect().left > innerWidth / 2 ? 'end' : 'start'))
+        }
       >
         {trigger}
       </button>
-      {open && <div className={classes('popover', alignEnd && 'end')}>{children(close)}</div>}
+      {open && <div className={classes('popover', open)}>{children(close)}</div>}
     </div>
   );
 }
