@@ -1,16 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { createSecureContext, type SecureContext } from 'node:tls';
+
+/** Paths of PEM files, and whether a client without TLS is refused. */
+export interface TlsFiles {
+  readonly certificate: string;
+  readonly key: string;
+  readonly required: boolean;
+}
+
+export function loadTls({ certificate, key, required }: TlsFiles): { context: SecureContext; required: boolean } {
+  return { context: createSecureContext({ cert: readFileSync(certificate), key: readFileSync(key) }), required };
+}
+
 export function isLoopback(host: string): boolean {
   return host === 'localhost' || host === '::1' || /^127(\.\d+){3}$/.test(host);
 }
 
-/** Explains why a server could not listen. */
-export function listenFailure(error: unknown, host: string | undefined, port: number, remedy: string): unknown {
+/** For `catch`: explains why a server could not listen. `flag` is what chooses another port. */
+export function listenFailure(
+  host: string | undefined,
+  port: number,
+  flag: string,
+): (error: NodeJS.ErrnoException) => never {
   const reasons: Record<string, string> = {
-    EADDRINUSE: `Port ${port} is already in use. Stop the program that has it, or ${remedy}.`,
-    EACCES: `This user may not listen on port ${port}. Grant it that right, or ${remedy}.`,
+    EADDRINUSE: `Port ${port} is already in use. Stop the program that has it, or choose another with ${flag}.`,
+    EACCES: `This user may not listen on port ${port}. Grant it that right, or choose another with ${flag}.`,
     EADDRNOTAVAIL: `${host} is not an address of this machine.`,
   };
-  const reason = reasons[(error as NodeJS.ErrnoException).code ?? ''];
-  return reason ? new Error(reason, { cause: error }) : error;
+  return (error) => {
+    const reason = reasons[error.code ?? ''];
+    throw reason ? new Error(reason, { cause: error }) : error;
+  };
 }
 
 export function parsePort(text: string): number {

@@ -1,12 +1,5 @@
-import { once } from 'node:events';
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { workerData } from 'node:worker_threads';
+import { serveParent } from './serve-parent.ts';
 import { startSqlServer } from './sql-server.ts';
-import type { ThreadMessage } from './thread.ts';
 
-const parent = parentPort as MessagePort;
-const tell = (message: ThreadMessage): void => parent.postMessage(message);
-
-const server = await startSqlServer(workerData, (fault) => tell({ fault }));
-tell({ port: server.port });
-await once(parent, 'message');
-await server.close();
+await serveParent((onFault) => startSqlServer(workerData, onFault));

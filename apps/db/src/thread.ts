@@ -1,8 +1,7 @@
 import { extname } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import { Worker, type WorkerOptions } from 'node:worker_threads';
+import type { ThreadMessage } from './serve-parent.ts';
 import type { SqlServer, SqlServerOptions } from './sql-server.ts';
-
-export type ThreadMessage = { readonly port: number } | { readonly fault: unknown };
 
 export interface ThreadEvents {
   readonly onFault: (error: unknown) => void;
@@ -10,11 +9,15 @@ export interface ThreadEvents {
   readonly onDeath: (error: unknown) => void;
 }
 
-/** As `startSqlServer`, on a thread of its own. This module loads none of the engine. */
-export async function startSqlServerThread(options: SqlServerOptions, events: ThreadEvents): Promise<SqlServer> {
-  const worker = new Worker(new URL(`./thread-main${extname(import.meta.filename)}`, import.meta.url), {
-    workerData: options,
-    resourceLimits: { maxYoungGenerationSizeMb: 16, stackSizeMb: 8 },
+/** Starts a module, named from this folder, that calls `serveParent`. */
+export async function startServerThread(
+  module: string,
+  options: WorkerOptions,
+  events: ThreadEvents,
+): Promise<SqlServer> {
+  const worker = new Worker(new URL(module + extname(import.meta.filename), import.meta.url), {
+    ...options,
+    resourceLimits: { maxYoungGenerationSizeMb: 16, stackSizeMb: 8, ...options.resourceLimits },
   });
   const exited = new Promise((resolve) => worker.once('exit', resolve));
   const port = await new Promise<number>((resolve, reject) => {
@@ -31,4 +34,9 @@ export async function startSqlServerThread(options: SqlServerOptions, events: Th
       await exited;
     },
   };
+}
+
+/** As `startSqlServer`, on a thread of its own. This module loads none of the engine. */
+export function startSqlServerThread(options: SqlServerOptions, events: ThreadEvents): Promise<SqlServer> {
+  return startServerThread('./thread-main', { workerData: options }, events);
 }

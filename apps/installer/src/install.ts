@@ -15,6 +15,7 @@ Builds what is missing or stale, and writes an instance's scripts and secrets. R
   --dir DIR       The instance's folder (default: the checkout)
   --host HOST     The name or address that users will type (default: localhost, which serves this machine only)
   --port PORT     Default: 8000
+  --sql-port PORT Serve hosted databases to MySQL clients on this port too. 0 turns that off again
   --demo          Add a database of public data, with an open pull request
   --skip-build    Use the present build, even if the source has changed
 
@@ -25,6 +26,7 @@ const OPTIONS = {
   dir: { type: 'string', default: PRODUCT_ROOT },
   host: { type: 'string' },
   port: { type: 'string' },
+  'sql-port': { type: 'string' },
   demo: { type: 'boolean' },
   'skip-build': { type: 'boolean' },
 } as const;

@@ -36,7 +36,7 @@ export async function startInstance(dir: string, services: readonly Service[]): 
   const door = await openFrontDoor(address, port, {
     http1: (request, response) => routes.http1(request, response),
     http2: (request, response) => routes.http2(request, response),
-  }).catch((error) => Promise.reject(listenFailure(error, address, port, 'choose another with ./installer --port')));
+  }).catch(listenFailure(address, port, './installer --port'));
 
   try {
     const embedded = services.includes('db') && !usesExternalDatabase();

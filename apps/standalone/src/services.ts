@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { parsePort } from '@rowhouse/db/listening';
 import type { Config, Platform } from '@rowhouse/platform';
 import { withEmbeddedDatabase } from './application-database.ts';
 import { answering, type FrontDoorRoutes } from './front-door.ts';
@@ -38,15 +39,24 @@ export async function startServices(
     return part;
   }
 
-  const [api, remote, jobs, web] = [
+  const sqlPort = process.env.ROWHOUSE_SQL_PORT;
+  const [api, remote, jobs, web, sql] = [
     start('api', async () => (await Promise.all([import('@rowhouse/api'), platform()]))[0].createApi(await platform())),
     start('remote', async () => (await import('@rowhouse/remote')).createRemote(await platform())),
     start('jobs', async () => ({ close: (await import('@rowhouse/jobs')).startJobs(await platform()).stop })),
     start('web', () => startWeb(ownUrl)),
+    // It needs what the remote needs, the hosted databases' files, so it runs wherever that does.
+    sqlPort &&
+      start('remote', async () =>
+        (await import('@rowhouse/db/hosted')).startHostedSql(await platform(), {
+          host: process.env.ROWHOUSE_LISTEN_ADDRESS || undefined,
+          port: parsePort(sqlPort),
+        }),
+      ),
   ];
   // All must have settled before a failure is raised, or a part could start after the others were closed.
-  await Promise.allSettled([api, remote, jobs, web, database]);
-  const [apiPart, remotePart, , webPart] = await Promise.all([api, remote, jobs, web]);
+  await Promise.allSettled([api, remote, jobs, web, sql, database]);
+  const [apiPart, remotePart, , webPart] = await Promise.all([api, remote, jobs, web, sql]);
   const absent = answering(404, 'This part of Rowhouse does not serve that path.');
   // Without the API, a process answers health checks by itself.
   const healthy = answering(200, 'ok');

@@ -9,6 +9,9 @@ const FLOATING_SCALE = 31;
 const BYTES_PER_CHARACTER = 4;
 const LONGEST = 0xffffffff;
 
+/** These carry no binary flag, with which Java's driver would read a boolean as bytes. */
+const NUMBERS: ReadonlySet<SqlType['kind']> = new Set(['integer', 'float', 'double', 'decimal', 'bit', 'year']);
+
 interface WireType {
   readonly code: number;
   readonly length: number;
@@ -89,7 +92,7 @@ export function writeColumnDefinition(writer: PacketWriter, column: ResultColumn
   const { code, length, flags = 0, decimals = 0, isText } = wireTypeOf(column.type);
   const allFlags =
     flags |
-    (isText ? 0 : FieldFlag.binary) |
+    (isText || NUMBERS.has(column.type.kind) ? 0 : FieldFlag.binary) |
     (column.nullable ? 0 : FieldFlag.notNull) |
     (origin?.primaryKey ? FieldFlag.primaryKey : 0) |
     (origin?.autoIncrement ? FieldFlag.autoIncrement : 0);

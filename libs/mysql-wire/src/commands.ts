@@ -95,7 +95,7 @@ export class Commands {
     return statement;
   }
 
-  #prepare(sql: string): void {
+  async #prepare(sql: string): Promise<void> {
     const limit = Number(this.session.context.variable('max_prepared_stmt_count'));
     if (this.#statements.size >= limit) {
       throw new SqlError(1461, `Can't create more than max_prepared_stmt_count statements (current value: ${limit})`);
@@ -103,7 +103,7 @@ export class Commands {
     const prepared = this.session.prepare(sql);
     const { parameterCount } = prepared;
     if (parameterCount > MOST_PARAMETERS) throw new SqlError(1390, 'Prepared statement contains too many placeholders');
-    const columns = this.session.describe(prepared);
+    const columns = await this.session.describe(prepared);
     const id = ++this.#lastStatementId;
     this.#statements.set(id, { prepared, parameters: new ParameterDecoder(parameterCount) });
     this.#stream.writer
@@ -120,8 +120,8 @@ export class Commands {
   }
 
   /** The shell asks this to complete column names. */
-  #listFields(table: string): void {
-    for (const column of this.session.describe(this.session.prepare(`SELECT * FROM ${quoteName(table)}`))) {
+  async #listFields(table: string): Promise<void> {
+    for (const column of await this.session.describe(this.session.prepare(`SELECT * FROM ${quoteName(table)}`))) {
       writeColumnDefinition(this.#stream.writer, column, UTF8MB4_COLLATION).byte(NO_DEFAULT_VALUE).end();
     }
     this.replies.endOfData();

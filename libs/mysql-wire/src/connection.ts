@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { type SecureContext, TLSSocket } from 'node:tls';
-import { type Engine, SqlError } from '@rowhouse/sql';
+import { type Engine, quoteName, SqlError } from '@rowhouse/sql';
 import { collationById } from '@rowhouse/values';
 import { type Admission, type Authenticator, authenticate } from './authentication.ts';
 import { Commands } from './commands.ts';
@@ -134,7 +134,6 @@ export class Connection {
       ...admission,
       user: signIn.user,
       host: this.#host,
-      database: signIn.database,
       countFoundRows: (signIn.capabilities & Capability.foundRows) !== 0,
       readLocalFile:
         signIn.capabilities & Capability.localFiles ? (name: string) => this.#readLocalFile(name) : undefined,
@@ -146,6 +145,7 @@ export class Connection {
     if (collation && collation.charset !== 'utf8mb4') context.setNames(collation.charset);
     this.#stream.maxPayloadBytes = Number(context.variable('max_allowed_packet'));
     this.#commands = new Commands(this.#stream, session, signIn.capabilities);
+    if (signIn.database !== undefined) await session.query(`USE ${quoteName(signIn.database)}`);
     this.#commands.replies.ok();
     return this.#commands;
   }

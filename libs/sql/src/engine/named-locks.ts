@@ -1,15 +1,6 @@
 import { SqlError } from '../errors.ts';
 import type { NamedLocks } from '../expressions/context.ts';
-
-/** Thrown by an expression that must wait. Its statement is undone, and runs again after `resumed`. */
-export class Suspension extends Error {
-  readonly resumed: Promise<void>;
-
-  constructor(resumed: Promise<void>) {
-    super('The statement is waiting for a lock');
-    this.resumed = resumed;
-  }
-}
+import { Suspension } from '../source/index.ts';
 
 interface HeldLock {
   holder: SessionLocks;

@@ -1,11 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { SqlType } from '@rowhouse/values';
 import { SqlError, unsupported } from '../errors.ts';
-import type { TypedValue } from '../source/index.ts';
+import { Suspension, type TypedValue } from '../source/index.ts';
 import type { Dependency } from './catalog.ts';
 import { routeOf } from './dispatch.ts';
 import type { CompiledStatement, Effect, Execution, ExecutionStep, Route } from './execution.ts';
-import { Suspension } from './named-locks.ts';
 import type { Compilation, PreparedStatement } from './prepared-statement.ts';
 import type { StatementContext } from './statement-context.ts';
 import type { Mark } from './transaction.ts';
@@ -136,18 +135,23 @@ export function* runStatement(
   context.rowNumber = 1;
   try {
     const { effect } = routed(context, prepared);
+    const current = context.transaction.started ? undefined : context.source.beforeTransaction?.();
+    if (current) yield current;
     const ignores = 'ignore' in prepared.statement && prepared.statement.ignore;
     for (let conflicts = 0; ; ) {
       context.strict = (effect === 'write' || effect === 'definition') && !ignores && context.strictMode;
       const alone = context.transaction.depth === 0 && !context.transaction.lasting;
       const resultsBefore = context.resultsStarted;
+      const started = ++context.statementsStarted;
       try {
         yield* effect === 'control' ? runControl(context, prepared) : runAtomically(context, prepared, effect);
         return;
       } catch (error) {
         if (error instanceof Suspension && context.transaction.depth === 0) {
-          if (context.resultsStarted !== resultsBefore)
-            throw unsupported('waiting for a named lock after rows were sent');
+          // What a procedure's statements did stays done, so only one that has run none can start again.
+          const undone = effect !== 'control' || context.statementsStarted === started;
+          if (!undone || context.resultsStarted !== resultsBefore)
+            throw unsupported('waiting in the middle of this statement');
           yield error.resumed;
         } else {
           // Nobody saw what a lone write read, so running it again on the newer data is the same as running it later.

@@ -1,7 +1,7 @@
 import { type Integer, NULL_TYPE, type Row } from '@rowhouse/values';
 import { LRUCache } from 'lru-cache';
 import { SqlError, wrongArguments } from '../errors.ts';
-import type { TypedValue } from '../source/index.ts';
+import { Suspension, type TypedValue } from '../source/index.ts';
 import { drive, type ResultSink } from './drive.ts';
 import type { ResultColumn } from './execution.ts';
 import { type Parameter, typedParameter } from './parameters.ts';
@@ -57,14 +57,20 @@ export class Session {
   }
 
   /** A query's columns, as far as they are known without its parameters. Call it only while the session is idle. */
-  describe(prepared: PreparedStatement): readonly ResultColumn[] {
-    const { context } = this;
+  async describe(prepared: PreparedStatement): Promise<readonly ResultColumn[]> {
     if (prepared.statement.kind !== 'query') return [];
+    if (!this.context.transaction.started) await this.context.source.beforeTransaction?.();
+    return this.#describe(prepared);
+  }
+
+  #describe(prepared: PreparedStatement): readonly ResultColumn[] | Promise<readonly ResultColumn[]> {
+    const { context } = this;
     context.parameterTypes = prepared.compilation?.parameterTypes ?? new Array(prepared.parameterCount).fill(NULL_TYPE);
     context.parameters = new Array(prepared.parameterCount).fill(null);
     try {
       return compiledForm(context, prepared).columns ?? [];
     } catch (error) {
+      if (error instanceof Suspension) return error.resumed.then(() => this.#describe(prepared));
       // A table function or AS OF may need a parameter's value. Any real fault shows again when the statement runs.
       if (prepared.parameterCount > 0 && error instanceof SqlError) return [];
       throw error;

@@ -123,6 +123,7 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
   committing = false;
   /** Counts the result sets that the client has seen begin. */
   resultsStarted = 0;
+  statementsStarted = 0;
 
   readonly #userVariables = new Map<string, TypedValue>();
   readonly #host: SessionHost;

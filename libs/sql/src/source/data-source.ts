@@ -98,6 +98,8 @@ export interface SourceSession {
   /** Whether the name was such a variable. */
   setVariable?(name: string, value: TypedValue, scope: 'session' | 'global'): boolean;
 
+  /** Called before a statement when no transaction is open. A source whose data lies elsewhere catches up here. */
+  beforeTransaction?(): Promise<void> | undefined;
   /** Called before a statement that writes or has FOR UPDATE is compiled. A source that serialises writers waits here. */
   beforeWrite?(): Promise<void> | undefined;
   /** Taken before every writing statement, so it must be cheap. Committing ends all savepoints. */

@@ -15,3 +15,16 @@ export function* waitFor<Result>(pending: Promise<Result> | Result): Work<Result
   });
   return outcome.value as Result;
 }
+
+/**
+ * Thrown where waiting is needed but yielding is impossible, as in an expression or a look-up.
+ * Its statement is undone, and runs again after `resumed`.
+ */
+export class Suspension extends Error {
+  readonly resumed: Promise<void>;
+
+  constructor(resumed: Promise<void>) {
+    super('The statement must wait, and cannot here');
+    this.resumed = resumed;
+  }
+}

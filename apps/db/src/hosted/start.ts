@@ -1,0 +1,69 @@
+import { MessageChannel } from 'node:worker_threads';
+import { type ErrorCode, type Platform, PlatformError } from '@rowhouse/platform';
+import type { SqlServer } from '../sql-server.ts';
+import { startServerThread } from '../thread.ts';
+import { Gateway } from './gateway.ts';
+import type { GatewayAnswer, GatewayCall } from './gateway-calls.ts';
+import type { HostedSqlOptions } from './server.ts';
+
+const MYSQL_CODES: Partial<Record<ErrorCode, number>> = {
+  UNAUTHENTICATED: 1045,
+  PERMISSION_DENIED: 1044,
+  NOT_FOUND: 1049,
+};
+const GENERAL_ERROR = 1105;
+
+async function answer(gateway: Gateway, { id, method, args }: GatewayCall, { log }: Platform): Promise<GatewayAnswer> {
+  try {
+    return { id, result: await Reflect.apply(gateway[method], gateway, args) };
+  } catch (error) {
+    if (error instanceof PlatformError)
+      return { id, refusal: { code: MYSQL_CODES[error.code] ?? GENERAL_ERROR, message: error.message } };
+    log.error({ err: error, method }, 'A call from the SQL port failed');
+    return {
+      id,
+      refusal: { code: GENERAL_ERROR, message: 'Rowhouse failed. An administrator can find the cause in its log.' },
+    };
+  }
+}
+
+/**
+ * Serves hosted databases over MySQL's protocol, on a thread with a memory cap. A thread that dies takes its
+ * connections with it, and is replaced.
+ */
+export async function startHostedSql(
+  platform: Platform,
+  address: Omit<HostedSqlOptions, 'timeoutMs'>,
+): Promise<SqlServer> {
+  const gateway = new Gateway(platform);
+  const { memoryMb, timeoutMs } = platform.config.workers;
+  const onFault = (err: unknown): void => platform.log.error({ err }, 'The SQL port failed');
+  let closing = false;
+
+  function start(port: number): Promise<SqlServer> {
+    const { port1: ours, port2: theirs } = new MessageChannel();
+    ours.on('message', async (call: GatewayCall) => ours.postMessage(await answer(gateway, call, platform)));
+    const workerData = { options: { ...address, port, timeoutMs }, channel: theirs };
+    const onDeath = (error: unknown): void => {
+      onFault(error);
+      if (closing) return;
+      // Closing the dead one waits until its thread has ended, and so has let go of the port.
+      running = running.then((dead) => dead.close().then(() => start(dead.port)));
+      running.catch(onFault);
+    };
+    const options = { workerData, transferList: [theirs], resourceLimits: { maxOldGenerationSizeMb: memoryMb } };
+    return startServerThread('./hosted/thread-main', options, { onFault, onDeath });
+  }
+
+  let running = start(address.port);
+  return {
+    port: (await running).port,
+    async close() {
+      closing = true;
+      await running.then(
+        (server) => server.close(),
+        () => {},
+      );
+    },
+  };
+}

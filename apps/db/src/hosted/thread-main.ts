@@ -1,0 +1,7 @@
+import { workerData } from 'node:worker_threads';
+import { serveParent } from '../serve-parent.ts';
+import { gatewayOver } from './gateway-calls.ts';
+import { listenForHosted } from './server.ts';
+
+const { options, channel } = workerData;
+await serveParent((onFault) => listenForHosted(options, gatewayOver(channel), onFault)).finally(() => channel.close());
