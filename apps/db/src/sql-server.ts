@@ -1,9 +1,9 @@
-import { mkdirSync, readFileSync } from 'node:fs';
-import { createSecureContext } from 'node:tls';
-import { listenMysql, type MysqlServer } from '@rowhouse/mysql-wire';
+import { mkdirSync } from 'node:fs';
+import { listenMysql } from '@rowhouse/mysql-wire';
+import { DoltHome } from '@rowhouse/remotes';
 import { createEngine, openDataFolder } from '@rowhouse/versioned-sql';
 import { authenticatorFor, openAccounts } from './accounts.ts';
-import { isLoopback, listenFailure } from './listening.ts';
+import { isLoopback, listenFailure, loadTls, type TlsFiles } from './listening.ts';
 
 /** Plain data, so that it can be handed to a thread. */
 export interface SqlServerOptions {
@@ -15,8 +15,11 @@ export interface SqlServerOptions {
   readonly user: string;
   readonly password: string;
   readonly transactions?: 'merge' | 'serial';
-  /** Paths of PEM files. */
-  readonly tls?: { readonly certificate: string; readonly key: string; readonly required: boolean };
+  /** Lets administrators' SQL reach files and other hosts, as `dolt_clone` and `dolt_push` do. */
+  readonly allowRemotes?: boolean;
+  readonly tls?: TlsFiles;
+  /** Serves `/metrics` over HTTP, on the same host. */
+  readonly metricsPort?: number;
   /** Starting values of global system variables. */
   readonly variables?: Readonly<Record<string, string | number>>;
 }
@@ -34,27 +37,24 @@ export async function startSqlServer(options: SqlServerOptions, onFault: (error:
       `Without a password the server listens on loopback only. Set one with --password to listen on ${host}.`,
     );
   }
-  const tls = options.tls && {
-    context: createSecureContext({ cert: readFileSync(options.tls.certificate), key: readFileSync(options.tls.key) }),
-    required: options.tls.required,
-  };
+  const tls = options.tls && loadTls(options.tls);
   mkdirSync(dataDir, { recursive: true });
   const accounts = openAccounts(dataDir, user, password);
-  const source = openDataFolder(dataDir, { transactions, onBackgroundError: onFault });
+  const remoteAccess = options.allowRemotes ? new DoltHome(process.env).access() : undefined;
+  const source = openDataFolder(dataDir, { transactions, remoteAccess, onBackgroundError: onFault });
   const engine = createEngine(source, { accounts, variables: options.variables });
-  let server: MysqlServer;
-  try {
-    const listen = socket ? { path: socket } : { host, port };
-    server = await listenMysql({ engine, authenticator: authenticatorFor(accounts), tls, listen, onFault });
-  } catch (error) {
-    await engine.close();
-    throw listenFailure(error, host, port, 'choose another with --port');
+  await using parts = new AsyncDisposableStack();
+  parts.defer(() => engine.close());
+  const { metricsPort } = options;
+  if (metricsPort !== undefined) {
+    const { serveMetrics } = await import('./metrics.ts');
+    parts.use(await serveMetrics(engine, host, metricsPort).catch(listenFailure(host, metricsPort, '--metrics-port')));
   }
-  return {
-    port: server.port,
-    async close() {
-      await server.close();
-      await engine.close();
-    },
-  };
+  const listen = socket ? { path: socket } : { host, port };
+  const server = await listenMysql({ engine, authenticator: authenticatorFor(accounts), tls, listen, onFault }).catch(
+    listenFailure(host, port, '--port'),
+  );
+  parts.defer(() => server.close());
+  const running = parts.move();
+  return { port: server.port, close: () => running.disposeAsync() };
 }

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { Dolt, lacks, scratchFolder } from '@rowhouse/test-support';
+import { Dolt, freePort, lacks, scratchFolder } from '@rowhouse/test-support';
 import { createConnection } from 'mysql2/promise';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startSqlServer } from '../src/index.ts';
@@ -21,10 +21,8 @@ const optionsFor = (more) => ({
 
 async function start(options) {
   const server = await startSqlServer(options, fail);
-  let closing = null;
-  const close = () => (closing ??= server.close());
-  onTestFinished(close);
-  return { port: server.port, close };
+  onTestFinished(server.close);
+  return server;
 }
 
 async function query({ port }, sql, more = {}) {
@@ -62,6 +60,14 @@ it('names the cause when it will not start', async () => {
   const { port } = await start(optionsFor());
   await expect(startSqlServer(optionsFor({ port }), fail)).rejects.toThrow(`Port ${port} is already in use`);
   await expect(startSqlServer(optionsFor({ host: 'db.example.test' }), fail)).rejects.toThrow('Without a password');
+});
+
+it('counts statements for Prometheus', async () => {
+  const metricsPort = await freePort();
+  await query(await start(optionsFor({ metricsPort })), 'SELECT 1; SELECT nothing').catch(() => {});
+  const text = await (await fetch(`http://127.0.0.1:${metricsPort}/metrics`)).text();
+  expect(text).toContain('rowhouse_sql_statements_total 2');
+  expect(text).toContain('rowhouse_sql_errors_total 1');
 });
 
 it('loses no increment when writers take turns, on a thread of its own', async () => {

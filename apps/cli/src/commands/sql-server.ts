@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { startSqlServer } from '@rowhouse/db';
-import { parsePort, stopRequested } from '@rowhouse/db/listening';
+import { isLoopback, parsePort, stopRequested } from '@rowhouse/db/listening';
 
 const USAGE = `Usage: rowhouse sql-server [options]
 
@@ -14,6 +14,8 @@ const USAGE = `Usage: rowhouse sql-server [options]
   --max-connections N            Default: 1000
   --query-timeout SECONDS        End queries that take longer
   --transactions merge|serial    merge: as Dolt, the default. serial: writers take turns, so no update is lost
+  --[no-]allow-remotes           Let administrators clone, push and back up from SQL (default: only on loopback)
+  --metrics-port PORT            Serve Prometheus metrics at /metrics
   --tls-cert FILE --tls-key FILE
   --require-secure-transport     Refuse clients that do not use TLS`;
 
@@ -25,6 +27,7 @@ function count(flag: string, text: string): number {
 export async function run(args: string[]): Promise<void> {
   const { values } = parseArgs({
     args,
+    allowNegative: true,
     options: {
       help: { type: 'boolean', short: 'h' },
       'data-dir': { type: 'string', default: '.' },
@@ -37,6 +40,8 @@ export async function run(args: string[]): Promise<void> {
       'max-connections': { type: 'string', default: '1000' },
       'query-timeout': { type: 'string', default: '0' },
       transactions: { type: 'string', default: 'merge' },
+      'allow-remotes': { type: 'boolean' },
+      'metrics-port': { type: 'string' },
       'tls-cert': { type: 'string' },
       'tls-key': { type: 'string' },
       'require-secure-transport': { type: 'boolean', default: false },
@@ -58,6 +63,8 @@ export async function run(args: string[]): Promise<void> {
       user,
       password,
       transactions,
+      metricsPort: values['metrics-port'] === undefined ? undefined : parsePort(values['metrics-port']),
+      allowRemotes: values['allow-remotes'] ?? isLoopback(host),
       tls: certificate && key ? { certificate, key, required } : undefined,
       variables: {
         read_only: Number(values.readonly),
