@@ -32,6 +32,16 @@ describe('the journal', () => {
     await store.close();
   });
 
+  it('gives back a chunk of every small length', async () => {
+    const folder = scratchFolder();
+    const store = LocalStore.open(folder, { create: true });
+    const addresses = Array.from({ length: 700 }, (_, i) => store.put(Buffer.alloc(i + 1, i)));
+    store.commit(addresses[0], ZERO_ADDRESS);
+    await store.close();
+    const reopened = LocalStore.open(folder, { readOnly: true });
+    expect(addresses.map((address) => addressOf(requireChunk(reopened, address)))).toEqual(addresses);
+  });
+
   it('gives the last whole commit wherever it is cut', async () => {
     const { folder, journal, bytes, commits } = await crashedStore();
     for (let length = 0; length <= bytes.length; length++) {

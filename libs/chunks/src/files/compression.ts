@@ -23,6 +23,24 @@ export function compressChunk(chunk: Uint8Array): Buffer {
   return compressSync(chunk, COPY);
 }
 
+/** Up to this size a chunk is mostly addresses, and a call to the compressor costs more than the bytes it saves. */
+const MAX_LITERAL_BYTES = 600;
+
+/** As `compressChunk`, but a small chunk is only wrapped as one snappy literal. For records that will not stay long. */
+export function compressChunkQuickly(chunk: Uint8Array): Buffer {
+  const { length } = chunk;
+  if (length === 0 || length > MAX_LITERAL_BYTES) return compressChunk(chunk);
+  // The length as a varint; then the tag of a literal whose length, less one, follows in two bytes.
+  const tagAt = length < 128 ? 1 : 2;
+  const wrapped = Buffer.allocUnsafe(tagAt + 3 + length);
+  wrapped[0] = length < 128 ? length : length | 128;
+  wrapped[1] = length >> 7;
+  wrapped[tagAt] = 61 << 2;
+  wrapped.writeUInt16LE(length - 1, tagAt + 1);
+  wrapped.set(chunk, tagAt + 3);
+  return wrapped;
+}
+
 /** A record is a chunk in raw snappy, then the CRC-32C of those compressed bytes. */
 export function writeRecord(compressed: Buffer, target: Buffer, offset: number): void {
   target.set(compressed, offset);

@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import type { Address } from '../address.ts';
 import { StorageError } from '../errors.ts';
 import { AppendFile } from './append-file.ts';
-import { CHECKSUM_BYTES, compressChunk, decodeRecord } from './compression.ts';
+import { CHECKSUM_BYTES, compressChunkQuickly, decodeRecord } from './compression.ts';
 import { readFully } from './disk.ts';
 import {
   JournalScanner,
@@ -84,7 +84,7 @@ export class Journal {
   }
 
   add(address: Address, chunk: Uint8Array): void {
-    const compressed = compressChunk(chunk);
+    const compressed = compressChunkQuickly(chunk);
     const recordLength = compressed.length + CHECKSUM_BYTES;
     const length = RECORD_AT + recordLength + CHECKSUM_BYTES;
     if (length > MAX_ENTRY_BYTES) {
