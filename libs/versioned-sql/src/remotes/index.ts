@@ -5,6 +5,7 @@ import { backup } from './backup.ts';
 import { clone } from './clone.ts';
 import { fetch } from './fetch.ts';
 import { remote } from './named-remotes.ts';
+import { pull } from './pull.ts';
 import { push } from './push.ts';
 
 /** Every collection here is a full one, so Dolt's choices of effort are taken and change nothing. */
@@ -26,6 +27,7 @@ export const STORAGE_PROCEDURES: Extensions = {
     dolt_clone: clone,
     dolt_fetch: fetch,
     dolt_gc: gc,
+    dolt_pull: pull,
     dolt_push: push,
     dolt_remote: remote,
   },
