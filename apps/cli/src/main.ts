@@ -1,4 +1,5 @@
 import { enableCompileCache } from 'node:module';
+import { REPOSITORY_COMMANDS } from './repository/commands.ts';
 
 interface Command {
   readonly summary: string;
@@ -11,10 +12,11 @@ const COMMANDS: Readonly<Record<string, Command>> = {
   start: { summary: 'Start an instance', load: () => import('./commands/start.ts') },
   stop: { summary: 'Drain and stop an instance', load: () => import('./commands/stop.ts') },
   'sql-server': { summary: "Serve databases over MySQL's protocol", load: () => import('./commands/sql-server.ts') },
+  ...REPOSITORY_COMMANDS,
 };
 
 function usage(): string {
-  const lines = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}`);
+  const lines = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(13)}${summary}`);
   return ['Usage: rowhouse COMMAND [--help]', '', ...lines].join('\n');
 }
 

@@ -1,0 +1,157 @@
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import { createInterface } from 'node:readline';
+import { type ResultSink, ScriptSplitter, type ScriptStatement, type Session, SqlError } from '@rowhouse/sql';
+import { type Column, decodeText, delimitedWriter, jsonWriter, type RowWriter, readText } from '@rowhouse/tabular';
+import { type CommandLine, command, UsageError } from '../terminal/command.ts';
+import { counted, print, remark, showProgress, toStandardOutput } from '../terminal/output.ts';
+import { tableWriter, verticalWriter } from '../terminal/text-table.ts';
+import { isLocked, LocalEngine } from './local-engine.ts';
+import { findRepository } from './settings.ts';
+
+type MakeWriter = (columns: readonly Column[]) => RowWriter;
+
+const WRITERS = {
+  tabular: tableWriter,
+  vertical: verticalWriter,
+  csv: (columns) => delimitedWriter(columns),
+  json: (columns) => jsonWriter(columns, { omitsNulls: true }),
+  jsonl: (columns) => jsonWriter(columns, { asLines: true, omitsNulls: true }),
+  null: () => ({ start: '', rows: () => '', end: () => '' }),
+} satisfies Record<string, MakeWriter>;
+
+/** Runs one statement, and prints its results. `isChatty` adds the counts that a person at a shell expects. */
+async function runStatement(session: Session, text: string, makeWriter: MakeWriter, isChatty: boolean): Promise<void> {
+  const started = performance.now();
+  const say = (what: string) =>
+    isChatty && print(`${what} (${((performance.now() - started) / 1000).toFixed(2)} sec)`, '');
+  let writer: RowWriter | undefined;
+  let count = 0;
+  const sink: ResultSink = {
+    columns(columns) {
+      writer = makeWriter(columns);
+      count = 0;
+      void toStandardOutput(writer.start);
+    },
+    rows(batch) {
+      count += batch.length;
+      return toStandardOutput(writer?.rows(batch) ?? '');
+    },
+    endOfRows() {
+      void toStandardOutput(writer?.end() ?? '');
+      say(count === 0 ? 'Empty set' : `${counted(count, 'row')} in set`);
+    },
+    outcome: ({ affectedRows }) => void say(`Query OK, ${counted(affectedRows, 'row')} affected`),
+  };
+  await session.runScript(text, sink);
+}
+
+function describe(error: unknown, where = ''): string {
+  if (error instanceof SqlError) return `ERROR ${error.code}${where}: ${error.message}`;
+  throw error;
+}
+
+async function runScript(
+  session: Session,
+  pieces: AsyncIterable<string> | Iterable<string>,
+  makeWriter: MakeWriter,
+  goesOn: boolean,
+): Promise<void> {
+  const splitter = new ScriptSplitter();
+  let failures = 0;
+  const runAll = async (statements: readonly ScriptStatement[]): Promise<void> => {
+    for (const { text, line } of statements) {
+      showProgress(`Running line ${line}`);
+      try {
+        await runStatement(session, text, makeWriter, false);
+      } catch (error) {
+        if (!goesOn) throw new Error(describe(error, ` on line ${line}`));
+        remark(describe(error, ` on line ${line}`));
+        failures++;
+      }
+    }
+    splitter.backslashEscapes = !String(session.context.variable('sql_mode')).includes('NO_BACKSLASH_ESCAPES');
+  };
+  for await (const piece of pieces) await runAll(splitter.push(piece));
+  await runAll(splitter.end());
+  if (failures > 0) throw new Error(`${counted(failures, 'statement')} failed.`);
+}
+
+async function runShell(engine: LocalEngine, makeWriter: MakeWriter): Promise<void> {
+  const { session } = engine;
+  const shell = createInterface({ input: process.stdin, output: process.stdout, historySize: 1000 });
+  let splitter = new ScriptSplitter();
+  let isBusy = false;
+  const prompt = (): void => {
+    shell.setPrompt(splitter.pending ? '  -> ' : `${session.context.database ?? ''}> `);
+    shell.prompt();
+  };
+  shell.on('SIGINT', () => {
+    if (isBusy) return session.cancel();
+    splitter = new ScriptSplitter();
+    shell.write(null, { ctrl: true, name: 'u' });
+    print('');
+    prompt();
+  });
+  print('End a statement with ; or with \\G for one value to a line. Ctrl-C stops it, and "exit" leaves.');
+  prompt();
+  for await (const typed of shell) {
+    if (!splitter.pending && /^\s*(exit|quit|\\q)\s*;?\s*$/i.test(typed)) break;
+    const isVertical = /\\G\s*$/.test(typed);
+    isBusy = true;
+    for (const { text } of splitter.push(`${typed.replace(/\\G\s*$/, ';')}\n`)) {
+      await runStatement(session, text, isVertical ? verticalWriter : makeWriter, true).catch((error) =>
+        remark(describe(error)),
+      );
+    }
+    isBusy = false;
+    prompt();
+  }
+  shell.close();
+}
+
+function open(line: CommandLine): LocalEngine {
+  const given = line.value('data-dir');
+  if (given !== undefined && !existsSync(given)) throw new Error(`There is no folder ${given}. Check --data-dir.`);
+  const repository = given === undefined ? findRepository() : undefined;
+  const choose = (names: readonly string[]) => line.value('use-db') ?? (repository ? basename(repository) : names[0]);
+  const folder = given ?? repository ?? '.';
+  try {
+    return new LocalEngine(folder, 'write', choose);
+  } catch (error) {
+    if (!isLocked(error)) throw error;
+    remark('Another process has the database open, so this session can only read. To write, connect to its server.');
+    return new LocalEngine(folder, 'read', choose);
+  }
+}
+
+export const sql = command(
+  `rowhouse sql [options]
+
+Runs SQL on this repository, or on those in this folder. Without -q, --file or piped input, it opens a shell.
+
+  -q, --query SQL
+  -f, --file FILE
+  -r, --result-format FORMAT  ${Object.keys(WRITERS).join(', ')}
+  -c, --continue              Go on after an error
+  --encoding NAME             Of a script that is neither UTF-8 nor UTF-16
+  --data-dir FOLDER           Serve the repositories in this folder
+  --use-db NAME               Start in this database, or in NAME/BRANCH`,
+  async (line) => {
+    line.expect(0);
+    const [query, file, encoding] = ['query', 'file', 'encoding'].map((option) => line.value(option));
+    if (query !== undefined && file !== undefined) throw new UsageError('Give a query or a file, not both.');
+    if (file !== undefined && !existsSync(file)) throw new Error(`There is no file ${file}. Check the path.`);
+    const makeWriter =
+      WRITERS[line.choice('result-format', Object.keys(WRITERS) as (keyof typeof WRITERS)[]) ?? 'tabular'];
+    await using engine = open(line);
+    if (query === undefined && file === undefined && process.stdin.isTTY) return await runShell(engine, makeWriter);
+    const script =
+      query !== undefined
+        ? [query]
+        : file !== undefined
+          ? readText(file, encoding)
+          : decodeText(process.stdin, encoding);
+    await runScript(engine.session, script, makeWriter, line.has('continue'));
+  },
+);
