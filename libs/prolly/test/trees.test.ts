@@ -1,3 +1,4 @@
+import { xxh3 } from '@node-rs/xxhash';
 import { addressOf, MemoryStore } from '@rowhouse/chunks';
 import { Random } from '@rowhouse/test-support';
 import { describe, expect, it } from 'vitest';
@@ -14,6 +15,7 @@ import {
   Tree,
   TupleDescriptor,
 } from '../src/index.ts';
+import { KeyHash } from '../src/trees/key-hash.ts';
 
 class CountingStore extends MemoryStore {
   touched = 0;
@@ -163,7 +165,7 @@ describe.each(SEEDS)('seed %i', (seed) => {
   it('buffers edits, with savepoints that outlive flushes', () => {
     const random = new Random(seed);
     let model = randomModel(random);
-    const buffer = new EditBuffer(treeOf(model), random.pick([100_000, 10_000_000]));
+    const buffer = new EditBuffer(treeOf(model), random.pick([5000, 100_000, 10_000_000]));
     const savepoints = [];
     for (let round = 0; round < 4; round++) {
       savepoints.push({ model, savepoint: buffer.savepoint() });
@@ -177,14 +179,15 @@ describe.each(SEEDS)('seed %i', (seed) => {
       expect(entriesOf(earlier.cursor)).toEqual(sorted(earlier.model));
       if (random.chance(0.3)) {
         const chosen = random.pick(savepoints);
+        buffer.flush();
         buffer.rollbackTo(chosen.savepoint);
         model = chosen.model;
       }
       const { range, holds } = randomRange(random, model);
       expect(entriesOf(buffer.scan(range))).toEqual(sorted(model).filter(holds));
       expect(entriesOf(buffer.scan(range, true))).toEqual(sorted(model).filter(holds).reverse());
-      expect(buffer.count()).toBe(model.size);
-      for (const id of [...edits.keys()].slice(0, 5)) expect(textOf(buffer.get(keyOf(id)))).toBe(model.get(id));
+      for (const id of random.shuffled([...edits.keys()]).slice(0, 40))
+        expect(textOf(buffer.get(keyOf(id)))).toBe(model.get(id));
     }
     expect(buffer.flush().address).toBe(treeOf(model).address);
   });
@@ -212,6 +215,17 @@ it('touches a few chunks to edit, diff or merge a large tree', () => {
   const merged = mergeTrees(base, ours, appended, { resolve: () => undefined });
   expect(store.touched).toBeLessThan(100);
   expect(merged.address).toBe(appended.apply([editOf(7000, 'ours')]).address);
+});
+
+it('hashes short keys as the native library does', () => {
+  const random = new Random(5);
+  for (let round = 0; round < 5000; round++) {
+    const seed = Buffer.from(random.bytes(8)).readBigUInt64LE();
+    const bytes = random.bytes(random.int(1, 40)).map((byte) => (round % 4 === 0 ? byte | 0xfe : byte));
+    expect(new KeyHash(seed).of(bytes, 1, bytes.length)).toBe(
+      Number(xxh3.xxh64(bytes.subarray(1), seed) & 0xffffffffn),
+    );
+  }
 });
 
 it('refuses edits that are out of order, and an oversized row', () => {

@@ -5,6 +5,7 @@ import { describe, expect, it } from 'vitest';
 import {
   buildTree,
   Encoding,
+  EntrySorter,
   fieldBytes,
   nodeReferences,
   readBlob,
@@ -92,17 +93,30 @@ it.each(['utf8mb4_0900_bin', 'utf8mb4_0900_ai_ci', 'latin1_swedish_ci'])(
   (name) => {
     const random = new Random(3);
     const descriptor = new TupleDescriptor([{ encoding: Encoding.String, collation: name }]);
-    const { rank } = rowFormat(descriptor, descriptor);
+    const { rank, hash } = rowFormat(descriptor, descriptor);
     const text = () => Array.from({ length: random.int(0, 4) }, () => random.pick([...'aAeéÉß _~\x7f漢😀😁'])).join('');
     for (let round = 0; round < 2000; round++) {
       const texts = [text(), text()];
       const [a, b] = texts.map((value) => descriptor.encode([value], store));
       const sign = Math.sign(collationOf(name).compare(...texts));
       expect(Math.sign(descriptor.compare(a, b, store)), texts.join('|')).toBe(sign);
+      if (sign === 0) expect(hash(a, 0, a.length)).toBe(hash(b, 0, b.length));
       expect([0, sign]).toContain(Math.sign(rank(a, 0, a.length) - rank(b, 0, b.length)));
     }
   },
 );
+
+it('sorts doubles of both signs, with NULL first and -0 equal to 0', () => {
+  const random = new Random(4);
+  const descriptor = new TupleDescriptor([{ encoding: Encoding.Float64 }]);
+  const numbers = Array.from({ length: 2000 }, () =>
+    random.pick([null, 0, -0, (random.next() - 0.5) * 10 ** random.int(-9, 9)]),
+  );
+  const sorter = new EntrySorter(store, rowFormat(descriptor, descriptor));
+  for (const number of numbers) sorter.add(descriptor.encode([number], store), undefined);
+  const expected = numbers.toSorted((a, b) => (a ?? -1e99) - (b ?? -1e99));
+  expect(Array.from(sorter.sorted(), ({ key }) => descriptor.field(key, 0, store))).toEqual(expected);
+});
 
 it('refuses to order text in an unknown collation', () => {
   const descriptor = new TupleDescriptor([{ encoding: Encoding.String, collation: 'klingon_ci' }]);

@@ -1,31 +1,42 @@
-import { EntryCursor } from '../trees/cursor.ts';
+import type { EntryCursor } from '../trees/cursor.ts';
 import type { Edit, KeyRange } from '../trees/format.ts';
 import type { Tree } from '../trees/tree.ts';
 import { EditMap, type EditPage, NO_EDITS } from './edit-map.ts';
+import { EditCursor, OverlayCursor, type OverlayOptions, overlayAll } from './overlay-cursor.ts';
+import { SealedRun } from './sealed-run.ts';
 
-const DEFAULT_MEMORY_BYTES = 64 * 2 ** 20;
+const DEFAULT_LOOSE_BYTES = 16 * 2 ** 20;
 /** What the edit and its two buffer objects take on the heap. */
 const EDIT_OVERHEAD_BYTES = 240;
+const RUNS_PER_TIER = 8;
 
 /** Opaque. It stays valid whatever happens to the buffer later, flushes included. */
 export interface EditSavepoint {
   readonly base: Tree;
-  readonly edits: EditPage;
-  readonly bytes: number;
+  readonly runs: readonly SealedRun[];
+  readonly loose: EditPage;
+  readonly looseBytes: number;
+  readonly looseEdits: number;
 }
 
-/** A tree with pending edits laid over it: what a transaction reads and writes. */
+/**
+ * A tree with pending edits laid over it: what a transaction reads and writes. Edits in random order touch every
+ * leaf, so flushing whenever memory fills would rewrite the tree again and again. Instead they are sealed into
+ * sorted runs, which are combined on disk, and the tree is written once.
+ */
 export class EditBuffer {
-  readonly #edits: EditMap;
-  readonly #memoryBytes: number;
+  readonly #loose: EditMap;
+  readonly #maxLooseBytes: number;
   #base: Tree;
-  #bytes = 0;
+  /** Oldest first, and so from the highest tier down. */
+  #runs: readonly SealedRun[] = [];
+  #looseBytes = 0;
+  #looseEdits = 0;
 
-  /** Past `memoryBytes` of pending edits, the buffer flushes itself. */
-  constructor(base: Tree, memoryBytes = DEFAULT_MEMORY_BYTES) {
+  constructor(base: Tree, maxLooseBytes = DEFAULT_LOOSE_BYTES) {
     this.#base = base;
-    this.#edits = new EditMap(base.format.order, base.store);
-    this.#memoryBytes = memoryBytes;
+    this.#loose = new EditMap(base.format, base.store);
+    this.#maxLooseBytes = maxLooseBytes;
   }
 
   /** The tree as of the last flush. */
@@ -33,13 +44,16 @@ export class EditBuffer {
     return this.#base;
   }
 
-  get isDirty(): boolean {
-    return !this.#edits.isEmpty;
-  }
-
   get(key: Uint8Array): Uint8Array | undefined {
-    const edit = this.#edits.get(key);
-    return edit === undefined ? this.#base.get(key) : edit.value;
+    const edit = this.#loose.get(key);
+    if (edit !== undefined) return edit.value;
+    const runs = this.#runs;
+    const hash = runs.length > 0 ? (this.#base.format.hash?.(key, 0, key.length) ?? 0) : 0;
+    for (let at = runs.length - 1; at >= 0; at--) {
+      const value = runs[at].get(key, hash);
+      if (value !== undefined) return value.length > 0 ? value : undefined;
+    }
+    return this.#base.get(key);
   }
 
   has(key: Uint8Array): boolean {
@@ -58,92 +72,70 @@ export class EditBuffer {
   /** Later edits do not disturb the cursor. */
   scan(range: KeyRange = {}, reverse = false): EntryCursor {
     const stored = this.#base.scan(range, reverse);
-    return this.isDirty ? new OverlayCursor(this.#base, stored, this.#edits.scan(range, reverse), reverse) : stored;
-  }
-
-  /** Exact, for the price of one look-up for each pending edit. */
-  count(): number {
-    let count = this.#base.count;
-    for (const { key, value } of this.#edits.scan({}, false)) {
-      count += Number(value !== undefined) - Number(this.#base.has(key));
-    }
-    return count;
+    if (this.#looseEdits + this.#runs.length === 0) return stored;
+    return new OverlayCursor(stored, this.#pending(range, reverse), this.#overlayOptions(reverse, false));
   }
 
   savepoint(): EditSavepoint {
-    return { base: this.#base, edits: this.#edits.snapshot(), bytes: this.#bytes };
+    const loose = this.#loose.snapshot();
+    return { base: this.#base, runs: this.#runs, loose, looseBytes: this.#looseBytes, looseEdits: this.#looseEdits };
   }
 
   rollbackTo(savepoint: EditSavepoint): void {
     this.#base = savepoint.base;
-    this.#edits.restore(savepoint.edits);
-    this.#bytes = savepoint.bytes;
+    this.#runs = savepoint.runs;
+    this.#loose.restore(savepoint.loose);
+    this.#looseBytes = savepoint.looseBytes;
+    this.#looseEdits = savepoint.looseEdits;
   }
 
   flush(): Tree {
-    if (this.isDirty)
-      this.rollbackTo({ base: this.#base.apply(this.#edits.scan({}, false)), edits: NO_EDITS, bytes: 0 });
+    if (this.#runs.length > 0) this.#restart(this.#base.apply(editsOf(this.#pending({}, false))), []);
+    else if (this.#looseEdits > 0) this.#restart(this.#base.apply(this.#loose.scan({}, false)), []);
     return this.#base;
   }
 
+  #restart(base: Tree, runs: readonly SealedRun[]): void {
+    this.rollbackTo({ base, runs, loose: NO_EDITS, looseBytes: 0, looseEdits: 0 });
+  }
+
+  #overlayOptions(reverse: boolean, keepDeletions: boolean): OverlayOptions {
+    return { order: this.#base.format.order, store: this.#base.store, reverse, keepDeletions };
+  }
+
+  #pending(range: KeyRange, reverse: boolean): EntryCursor {
+    const sealed = this.#runs.map(({ tree }) => tree.scan(range, reverse));
+    return overlayAll(
+      [...sealed, new EditCursor(this.#loose.scan(range, reverse))],
+      this.#overlayOptions(reverse, true),
+    );
+  }
+
   #set(edit: Edit): void {
-    this.#edits.set(edit);
-    this.#bytes += edit.key.length + (edit.value?.length ?? 0) + EDIT_OVERHEAD_BYTES;
-    if (this.#bytes > this.#memoryBytes) this.flush();
+    this.#loose.set(edit);
+    this.#looseEdits++;
+    this.#looseBytes += edit.key.length + (edit.value?.length ?? 0) + EDIT_OVERHEAD_BYTES;
+    if (this.#looseBytes > this.#maxLooseBytes) this.#seal();
+  }
+
+  #seal(): void {
+    const { store, format } = this.#base;
+    const runs = [...this.#runs];
+    const cursors: EntryCursor[] = [new EditCursor(this.#loose.scan({}, false))];
+    let [maxEdits, tier] = [this.#looseEdits, 0];
+    // As in counting, a full tier carries into the next.
+    for (; runs.at(1 - RUNS_PER_TIER)?.tier === tier; tier++) {
+      for (const { tree } of runs.splice(1 - RUNS_PER_TIER).reverse()) {
+        cursors.unshift(tree.scan());
+        maxEdits += tree.count;
+      }
+    }
+    const edits = overlayAll(cursors, this.#overlayOptions(false, true));
+    this.#restart(this.#base, [...runs, new SealedRun(store, format, edits, maxEdits, tier)]);
   }
 }
 
-class OverlayCursor extends EntryCursor {
-  readonly #tree: Tree;
-  readonly #stored: EntryCursor;
-  readonly #edits: Iterator<Edit>;
-  readonly #direction: 1 | -1;
-  #hasStored: boolean;
-  #edit: Edit | undefined;
-
-  constructor(tree: Tree, stored: EntryCursor, edits: Iterator<Edit>, reverse: boolean) {
-    super();
-    this.#tree = tree;
-    this.#stored = stored;
-    this.#edits = edits;
-    this.#direction = reverse ? -1 : 1;
-    this.#hasStored = stored.next();
-    this.#edit = edits.next().value;
-  }
-
-  next(): boolean {
-    const stored = this.#stored;
-    for (let edit = this.#edit; edit !== undefined; edit = this.#edit) {
-      const { key, value } = edit;
-      const { format, store } = this.#tree;
-      const sign = this.#hasStored
-        ? this.#direction * format.order(stored.keyBytes, stored.keyStart, stored.keyEnd, key, 0, key.length, store)
-        : 1;
-      if (sign < 0) break;
-      if (sign === 0) this.#hasStored = stored.next();
-      this.#edit = this.#edits.next().value;
-      if (value !== undefined) return this.#show(key, 0, key.length, value, 0, value.length);
-    }
-    if (!this.#hasStored) return false;
-    this.#show(stored.keyBytes, stored.keyStart, stored.keyEnd, stored.valueBytes, stored.valueStart, stored.valueEnd);
-    this.#hasStored = stored.next();
-    return true;
-  }
-
-  #show(
-    key: Uint8Array,
-    keyStart: number,
-    keyEnd: number,
-    value: Uint8Array,
-    valueStart: number,
-    valueEnd: number,
-  ): true {
-    this.keyBytes = key;
-    this.keyStart = keyStart;
-    this.keyEnd = keyEnd;
-    this.valueBytes = value;
-    this.valueStart = valueStart;
-    this.valueEnd = valueEnd;
-    return true;
-  }
+function* editsOf(cursor: EntryCursor): Generator<Edit, void, void> {
+  while (cursor.next())
+    yield { key: cursor.key(), value: cursor.valueEnd > cursor.valueStart ? cursor.value() : undefined };
 }

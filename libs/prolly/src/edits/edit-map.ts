@@ -1,32 +1,30 @@
 import type { ChunkReader } from '@rowhouse/chunks';
-import { type Bound, compareKeys, type Edit, type KeyOrder, type KeyRange } from '../trees/format.ts';
+import { type Bound, compareKeys, type Edit, type KeyOrder, type KeyRange, type TreeFormat } from '../trees/format.ts';
 
-const PAGE_CAPACITY = 64;
+const PAGE_CAPACITY = 32;
 
 /** A page of a B+ tree. A leaf has edits; a branch has pages, and beside each the last edit under it. */
 export interface EditPage {
   /** The page may be changed in place only during the epoch that made it. */
   readonly epoch: number;
   readonly edits: Edit[];
+  /** Each edit's rank. A search reads these, side by side, and seldom the keys, which are scattered. */
+  readonly ranks: number[];
   readonly pages: EditPage[] | undefined;
 }
 
-export const NO_EDITS: EditPage = { epoch: -1, edits: [], pages: undefined };
+export const NO_EDITS: EditPage = { epoch: -1, edits: [], ranks: [], pages: undefined };
 
 /** Edits in key order, in memory. It copies on write after `snapshot`, so a snapshot costs nothing and never changes. */
 export class EditMap {
-  readonly #order: KeyOrder;
+  readonly #format: TreeFormat;
   readonly #store: ChunkReader;
   #root = NO_EDITS;
   #epoch = 0;
 
-  constructor(order: KeyOrder, store: ChunkReader) {
-    this.#order = order;
+  constructor(format: TreeFormat, store: ChunkReader) {
+    this.#format = format;
     this.#store = store;
-  }
-
-  get isEmpty(): boolean {
-    return this.#root === NO_EDITS;
   }
 
   snapshot(): EditPage {
@@ -39,20 +37,24 @@ export class EditMap {
   }
 
   get(key: Uint8Array): Edit | undefined {
+    if (this.#root === NO_EDITS) return undefined;
+    const rank = this.#rankOf(key);
     for (let page = this.#root; ; ) {
-      const index = this.#search(page, key, this.#order, false);
+      const index = this.#search(page, key, rank, this.#format.order, false);
       if (index === page.edits.length) return undefined;
-      if (page.pages === undefined) return this.#holds(page, index, key) ? page.edits[index] : undefined;
+      if (page.pages === undefined) return this.#holds(page, index, key, rank) ? page.edits[index] : undefined;
       page = page.pages[index];
     }
   }
 
   set(edit: Edit): void {
-    const root = this.#insert(this.#root, edit);
+    const root = this.#insert(this.#root, edit, this.#rankOf(edit.key));
     this.#root = root;
     if (root.edits.length <= PAGE_CAPACITY) return;
-    const pages = [root, this.#split(root)];
-    this.#root = { epoch: this.#epoch, edits: pages.map(lastEdit), pages };
+    const right = this.#split(root);
+    this.#root = { epoch: this.#epoch, edits: [], ranks: [], pages: [] };
+    setChild(this.#root, 0, root);
+    setChild(this.#root, 1, right);
   }
 
   /** The edits in the range as they are now, whatever is set later. */
@@ -61,64 +63,87 @@ export class EditMap {
   }
 
   *#walk(
-    page: EditPage,
+    root: EditPage,
     low: Bound | undefined,
     high: Bound | undefined,
     reverse: boolean,
   ): Generator<Edit, void, void> {
-    const { edits, pages } = page;
-    const first = low === undefined ? 0 : this.#search(page, low.key, low.order, !low.inclusive);
-    const past = high === undefined ? edits.length : this.#search(page, high.key, high.order, high.inclusive);
-    const last = pages === undefined ? past - 1 : Math.min(past, edits.length - 1);
-    for (let step = 0; step <= last - first; step++) {
-      const index = reverse ? last - step : first + step;
-      if (pages === undefined) yield edits[index];
-      else
-        yield* this.#walk(pages[index], index === first ? low : undefined, index === last ? high : undefined, reverse);
+    const step = reverse ? -1 : 1;
+    for (const [{ edits }, first, last] of this.#leaves(root, low, high, reverse)) {
+      for (let at = reverse ? last : first; at >= first && at <= last; at += step) yield edits[at];
     }
   }
 
-  #insert(shared: EditPage, edit: Edit): EditPage {
+  /** Each leaf that the range touches, with the first and last of its edits that are within it. */
+  *#leaves(
+    page: EditPage,
+    low: Bound | undefined,
+    high: Bound | undefined,
+    reverse: boolean,
+  ): Generator<[EditPage, number, number], void, void> {
+    const { edits, pages } = page;
+    const first = low === undefined ? 0 : this.#search(page, low.key, Number.NaN, low.order, !low.inclusive);
+    const past =
+      high === undefined ? edits.length : this.#search(page, high.key, Number.NaN, high.order, high.inclusive);
+    if (pages === undefined) {
+      yield [page, first, past - 1];
+      return;
+    }
+    const last = Math.min(past, edits.length - 1);
+    for (let index = reverse ? last : first; index >= first && index <= last; index += reverse ? -1 : 1) {
+      yield* this.#leaves(pages[index], index === first ? low : undefined, index === last ? high : undefined, reverse);
+    }
+  }
+
+  #insert(shared: EditPage, edit: Edit, rank: number): EditPage {
     const page =
       shared.epoch === this.#epoch
         ? shared
-        : { epoch: this.#epoch, edits: shared.edits.slice(), pages: shared.pages?.slice() };
-    const { edits, pages } = page;
-    const found = this.#search(page, edit.key, this.#order, false);
+        : {
+            epoch: this.#epoch,
+            edits: shared.edits.slice(),
+            ranks: shared.ranks.slice(),
+            pages: shared.pages?.slice(),
+          };
+    const { edits, ranks, pages } = page;
+    const found = this.#search(page, edit.key, rank, this.#format.order, false);
     if (pages === undefined) {
-      if (found === edits.length) edits.push(edit);
-      else if (this.#holds(page, found, edit.key)) edits[found] = edit;
-      else edits.splice(found, 0, edit);
+      if (found < edits.length && !this.#holds(page, found, edit.key, rank)) openGap(page, found);
+      edits[found] = edit;
+      ranks[found] = rank;
       return page;
     }
     const index = Math.min(found, edits.length - 1);
-    const child = this.#insert(pages[index], edit);
-    pages[index] = child;
+    const child = this.#insert(pages[index], edit, rank);
     if (child.edits.length > PAGE_CAPACITY) {
-      const right = this.#split(child);
-      pages.splice(index + 1, 0, right);
-      edits.splice(index + 1, 0, lastEdit(right));
+      openGap(page, index);
+      setChild(page, index + 1, this.#split(child));
     }
-    edits[index] = lastEdit(child);
+    setChild(page, index, child);
     return page;
   }
 
   /** Takes the upper half of a page. */
-  #split(page: EditPage): EditPage {
+  #split({ edits, ranks, pages }: EditPage): EditPage {
     const half = PAGE_CAPACITY / 2;
-    return { epoch: this.#epoch, edits: page.edits.splice(half), pages: page.pages?.splice(half) };
+    return { epoch: this.#epoch, edits: edits.splice(half), ranks: ranks.splice(half), pages: pages?.splice(half) };
   }
 
-  #holds(page: EditPage, index: number, key: Uint8Array): boolean {
-    return compareKeys(this.#order, page.edits[index].key, key, this.#store) === 0;
+  #rankOf(key: Uint8Array): number {
+    return this.#format.rank?.(key, 0, key.length) ?? 0;
   }
 
-  #search({ edits }: EditPage, key: Uint8Array, order: KeyOrder, past: boolean): number {
+  #holds(page: EditPage, index: number, key: Uint8Array, rank: number): boolean {
+    return page.ranks[index] === rank && compareKeys(this.#format.order, page.edits[index].key, key, this.#store) === 0;
+  }
+
+  /** With a rank of NaN, only the keys decide. */
+  #search({ edits, ranks }: EditPage, key: Uint8Array, rank: number, order: KeyOrder, past: boolean): number {
     let low = 0;
     let high = edits.length;
     // Statements mostly write in key order, so the last edit is tried first.
     for (let probe = high - 1; low < high; probe = (low + high) >>> 1) {
-      const sign = compareKeys(order, edits[probe].key, key, this.#store);
+      const sign = ranks[probe] - rank || compareKeys(order, edits[probe].key, key, this.#store);
       if (sign < 0 || (past && sign === 0)) low = probe + 1;
       else high = probe;
     }
@@ -126,6 +151,18 @@ export class EditMap {
   }
 }
 
-function lastEdit(page: EditPage): Edit {
-  return page.edits[page.edits.length - 1];
+/** Moves the items from `index` on up by one. */
+function openGap({ edits, ranks, pages }: EditPage, index: number): void {
+  for (let at = edits.length; at > index; at--) {
+    edits[at] = edits[at - 1];
+    ranks[at] = ranks[at - 1];
+    if (pages !== undefined) pages[at] = pages[at - 1];
+  }
+}
+
+function setChild({ edits, ranks, pages }: EditPage, index: number, child: EditPage): void {
+  const last = child.edits.length - 1;
+  edits[index] = child.edits[last];
+  ranks[index] = child.ranks[last];
+  (pages as EditPage[])[index] = child;
 }

@@ -35,13 +35,12 @@ export function readRecord(bytes: Buffer, at: number): Edit {
   };
 }
 
-/** Whole records, at a place in the file. */
 export interface SpilledBlock {
   readonly position: number;
   readonly length: number;
 }
 
-/** Closes the file of a sorter that an error left behind. */
+/** Closes a file that nothing can read any more: a savepoint or cursor may outlive the file's maker. */
 const abandoned = new FinalizationRegistry<number>(closeSync);
 
 /** A temporary file of sorted runs. It has no name once open, so not even a crash leaves it on disk. */
@@ -63,23 +62,26 @@ export class SpillFile {
     for (const at of positions) {
       const end = recordEnd(records, at);
       if (used + end - at > BLOCK_BYTES) {
-        blocks.push(this.#append(block, used));
+        blocks.push(this.append(block, used));
         used = 0;
       }
       used = copyBytes(records, at, end, block, used);
     }
-    return [...blocks, this.#append(block, used)];
+    return [...blocks, this.append(block, used)];
   }
 
   *readRun(blocks: readonly SpilledBlock[]): Generator<Edit, void, void> {
-    for (const { position, length } of blocks) {
-      // A new buffer each time, because the caller may keep the edits.
-      const block = Buffer.allocUnsafe(length);
-      if (readSync(this.#descriptor, block, 0, length, position) !== length) {
-        throw new Error('A temporary sort file was cut short. Check the disk that holds the temporary folder.');
-      }
-      for (let at = 0; at < length; at = recordEnd(block, at)) yield readRecord(block, at);
+    for (const block of blocks) {
+      const records = this.read(block);
+      for (let at = 0; at < records.length; at = recordEnd(records, at)) yield readRecord(records, at);
     }
+  }
+
+  /** Into a new buffer each time, because the caller may keep views of it. */
+  read({ position, length }: SpilledBlock): Buffer {
+    const bytes = Buffer.allocUnsafe(length);
+    if (readSync(this.#descriptor, bytes, 0, length, position) === length) return bytes;
+    throw new Error('A temporary file was cut short. Check the disk that holds the temporary folder.');
   }
 
   close(): void {
@@ -87,7 +89,7 @@ export class SpillFile {
     closeSync(this.#descriptor);
   }
 
-  #append(block: Buffer, length: number): SpilledBlock {
+  append(block: Uint8Array, length: number): SpilledBlock {
     const position = this.#length;
     for (let done = 0; done < length; )
       done += writeSync(this.#descriptor, block, done, length - done, position + done);

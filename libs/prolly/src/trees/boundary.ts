@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import { xxh3 } from '@node-rs/xxhash';
 import { StorageError } from '@rowhouse/chunks';
+import { KeyHash } from './key-hash.ts';
 
 export const MAX_ITEMS_BYTES = 65535;
 const MIN_NODE_BYTES = 512;
@@ -13,7 +13,8 @@ const CLOSED_BY = Float64Array.from({ length: FORCED_NODE_BYTES + 1 }, (_, size)
   return -Math.expm1(-(q * q * q * q));
 });
 
-const salts: bigint[] = [];
+/** Each level has its own seed, so that a key which closes a leaf is no likelier to close its parent. */
+const hashes: KeyHash[] = [];
 
 export function checkEntrySize(size: number, limit = MAX_ITEMS_BYTES): void {
   if (size <= limit) return;
@@ -39,8 +40,7 @@ export function closesNode(
   if (after > FORCED_NODE_BYTES) return true;
   const stillOpen = 1 - CLOSED_BY[before];
   if (stillOpen <= 0) return true;
-  salts[level] ??= hash('sha512', Uint8Array.of(level + 1), 'buffer').readBigUInt64LE();
-  const key = new Uint8Array(bytes.buffer, bytes.byteOffset + keyStart, keyEnd - keyStart);
-  const draw = Number(BigInt.asUintN(32, xxh3.xxh64(key, salts[level]))) / 4294967295;
+  hashes[level] ??= new KeyHash(hash('sha512', Uint8Array.of(level + 1), 'buffer').readBigUInt64LE());
+  const draw = hashes[level].of(bytes, keyStart, keyEnd) / 4294967295;
   return draw < (CLOSED_BY[after] - CLOSED_BY[before]) / stillOpen;
 }

@@ -19,6 +19,8 @@ export interface TreeFormat {
   readonly order: KeyOrder;
   /** A number that never decreases as keys increase. It settles most of a sort's comparisons. */
   readonly rank?: (bytes: Uint8Array, start: number, end: number) => number;
+  /** The same for equal keys. It is never stored. */
+  readonly hash?: (bytes: Uint8Array, start: number, end: number) => number;
   /** Appends the position of each address in the key or value, whichever the layout lists addresses of. */
   readonly findAddresses?: (bytes: Uint8Array, start: number, end: number, positions: number[]) => void;
 }

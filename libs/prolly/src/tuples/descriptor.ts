@@ -5,6 +5,7 @@ import { ARTIFACT_NODE, ROW_NODE } from '../trees/node-layout.ts';
 import { isOutOfBand } from './adaptive.ts';
 import { isAdaptive, isAddressEncoding, type TupleField } from './encoding.ts';
 import { type FieldReader, fieldReader } from './field-reader.ts';
+import { tupleDigest } from './key-digest.ts';
 import { tupleOrder, tupleRank } from './key-order.ts';
 import { fieldStart } from './tuple.ts';
 import { TupleBuilder } from './tuple-builder.ts';
@@ -108,8 +109,9 @@ function addressFinder({ fields }: TupleDescriptor): TreeFormat['findAddresses']
   };
 }
 
-function keyedBy(key: TupleDescriptor): Pick<TreeFormat, 'order' | 'rank'> {
-  return { order: key.orderOf(key.fields.length), rank: key.fields.length > 0 ? tupleRank(key.fields[0]) : undefined };
+function keyedBy(key: TupleDescriptor): Pick<TreeFormat, 'order' | 'rank' | 'hash'> {
+  const { fields } = key;
+  return { order: key.orderOf(fields.length), rank: fields[0] && tupleRank(fields[0]), hash: tupleDigest(fields) };
 }
 
 /** For a table's rows, or a secondary index. */

@@ -23,7 +23,7 @@ function compareNumbers(a: number, b: number): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-function textOrderOf(field: TupleField): TextOrder {
+export function textOrderOf(field: TupleField): TextOrder {
   return TextOrder.of(collationOf(field.collation ?? 'utf8mb4_0900_bin'));
 }
 
@@ -112,7 +112,7 @@ const leadingBytes: Rank = (bytes, start, end) => {
   return number;
 };
 
-function fieldRank(field: TupleField): Rank | undefined {
+export function fieldRank(field: TupleField): Rank | undefined {
   const { encoding } = field;
   if (encoding === Encoding.Decimal) return (bytes, start, end) => readDecimal(bytes, start, end).toNumber();
   if (encoding === Encoding.Date) return readU32;

@@ -70,6 +70,17 @@ export class TextOrder {
     return number;
   }
 
+  /** Equal for texts that compare as equal. */
+  digest(bytes: Uint8Array, start: number, end: number): number {
+    let hash = 0;
+    for (let at = start; at < end; ) {
+      const character = readCharacter(bytes, at, end);
+      hash = Math.imul(hash ^ this.#rank(character >> 3), 0x01000193);
+      at += character & 7;
+    }
+    return hash;
+  }
+
   #rank(point: number): number {
     const collation = this.#collation;
     if (collation.binary) return point;
