@@ -86,6 +86,7 @@ const tables = z.object({ counts: flag.default(true).describe('False answers at 
 const rows = paging(100, 1000).extend({
   kind: ChangeKind.optional(),
   column: name().optional().describe('Only modified rows that changed this column'),
+  key: name(16_384).optional().describe('Only the row with this `key`'),
   offset: z.coerce.number().int().min(0).optional().describe('Rows to pass over first'),
   max_cell_length: z.coerce.number().int().min(1).max(16_000_000).default(10_000),
 });

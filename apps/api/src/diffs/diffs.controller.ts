@@ -48,7 +48,7 @@ export class DiffsController {
         skip: 0,
         take: COMPARED_COMMITS,
       }),
-      dataRefusal(platform, sides),
+      dataRefusal(platform, access.database, sides),
       openPullBetween(platform.prisma, branches),
     ]);
     const verdict = {
@@ -103,8 +103,8 @@ export class DiffsController {
     range: Between,
     { params, query, signal }: Call<'getDiffRows' | 'getPullDiffRows'>,
   ): Reply<'getDiffRows'> {
-    const { kind, column, offset, maxCellLength } = query;
-    const wanted = { ...pageAsked(query), table: params.table, kind, column, offset, maxCellLength };
+    const { kind, column, key, offset, maxCellLength } = query;
+    const wanted = { ...pageAsked(query), table: params.table, kind, column, key, offset, maxCellLength };
     const page = await changedRows(this.platform, range, wanted, signal);
     return listed(page, asItIs, { columns: page.columns, ...ends(range) });
   }

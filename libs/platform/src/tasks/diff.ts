@@ -1,7 +1,7 @@
 import { diffRoots, type RootValue } from '@rowhouse/history';
 import { createTableStatement } from '@rowhouse/versioned-sql';
 import { PlatformError } from '../errors.ts';
-import { type Cell, keyText, PAGE_CHARACTERS, truncate } from './cells.ts';
+import { type Cell, entryAt, keyText, PAGE_CHARACTERS, truncate } from './cells.ts';
 import { type Between, type ChangeKind, type DiffColumn, DiffLayout, kindOf } from './diff-layout.ts';
 import { rootAt, withStore } from './open.ts';
 
@@ -100,6 +100,8 @@ export interface RowsWanted {
   readonly kind?: ChangeKind;
   /** Only rows in which this column was modified. */
   readonly column?: string;
+  /** Only the row with this key. */
+  readonly key?: string;
 }
 
 export interface ChangedRow {
@@ -124,8 +126,18 @@ export function diffRows(
       throw new PlatformError('VALIDATION_FAILED', `${input.table} has no column ${input.column}. It has ${names}.`);
     }
     const kind = input.kind ?? (input.column ? 'modified' : undefined);
+    const holder = [layout.delta.to, layout.delta.from].find((table) => input.key && entryAt(table, input.key));
+    if (input.key && !holder) return { columns, items: [] };
+    const at = diff.primaryKeyChanged
+      ? undefined
+      : holder?.rows.boundAt(Buffer.from(input.key ?? '', 'base64url'), true);
     const entries = diff
-      .entries({ after: input.token, kinds: kind && [kind === 'deleted' ? 'removed' : kind] })
+      .entries({
+        after: input.token,
+        kinds: kind && [kind === 'deleted' ? 'removed' : kind],
+        range: at && { low: at, high: at },
+      })
+      .filter(({ key }) => !input.key || keyText(key) === input.key)
       .filter(({ changed }) => column < 0 || changed.includes(column))
       .drop(input.offset ?? 0);
     const items: ChangedRow[] = [];
