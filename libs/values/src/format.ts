@@ -1,9 +1,9 @@
-import { formatDate, formatDatetime, formatTime } from './calendar.ts';
+import { formatDate, formatDatetime, formatTime, MICROS_PER_SECOND, timeOfDay } from './calendar.ts';
 import { decodeText } from './charset.ts';
 import type { Decimal } from './decimal.ts';
 import { formatDouble, formatFloat } from './float-text.ts';
 import type { Integer } from './integer.ts';
-import type { SqlType } from './types.ts';
+import type { SqlType, TypeOfKind } from './types.ts';
 import type { Value } from './value.ts';
 
 /** A BIT value's bytes, big-endian, as MySQL sends them. */
@@ -11,6 +11,10 @@ export function bitBytes(value: Integer, width: number): Uint8Array {
   const bytes = Buffer.alloc(8);
   bytes.writeBigUInt64BE(BigInt(value));
   return bytes.subarray(8 - Math.ceil(width / 8));
+}
+
+function shownDigits(micros: Integer, { precision, trimmed }: TypeOfKind<'time' | 'datetime' | 'timestamp'>): number {
+  return trimmed && timeOfDay(micros) % MICROS_PER_SECOND === 0 ? 0 : precision;
 }
 
 /** Makes the function that prints a type's values as MySQL does. BIT prints as a number, and bytes as UTF-8. */
@@ -28,9 +32,9 @@ export function formatterFor(type: SqlType): (value: NonNullable<Value>) => stri
       return (value) => formatDate(value as Integer);
     case 'datetime':
     case 'timestamp':
-      return (value) => formatDatetime(value as Integer, type.precision);
+      return (value) => formatDatetime(value as Integer, shownDigits(value as Integer, type));
     case 'time':
-      return (value) => formatTime(value as number, type.trimmed && (value as number) % 1e6 === 0 ? 0 : type.precision);
+      return (value) => formatTime(value as number, shownDigits(value as number, type));
     case 'enum':
       return (value) => type.members[(value as number) - 1] ?? '';
     case 'set':

@@ -20,7 +20,7 @@ export interface ParsedTemporal<Result> {
 
 export interface ParsedDatetime extends ParsedTemporal<Integer> {
   readonly hasTime: boolean;
-  /** In microseconds, when the text ends like `+02:00`. */
+  /** In microseconds, when the text ends like `+02:00`, or in `Z`, which Dolt takes too. */
   readonly offset?: number;
 }
 
@@ -85,7 +85,7 @@ export function parseDatetime(input: string): ParsedDatetime | undefined {
   const value = whole === ZERO_DATE ? whole : addIntegers(whole, microsOfFraction(fraction));
   if (value > MAX_DATETIME) return undefined;
   const rest = text.slice(match[0].length);
-  const zone = second === undefined || rest === '' ? null : OFFSET.exec(rest);
+  const zone = second === undefined || rest === '' ? null : OFFSET.exec(rest === 'Z' ? '+00:00' : rest);
   return {
     value,
     precision: Math.min(fraction.length, 6),

@@ -17,7 +17,7 @@ export type SqlType =
   | {
       readonly kind: 'time' | 'datetime' | 'timestamp';
       readonly precision: number;
-      /** A TIME that prints no fraction when it has none. Dolt's format stores every TIME as `time(6)`. */
+      /** Prints no fraction when it has none. Dolt's format stores every TIME as `time(6)`, whatever was declared. */
       readonly trimmed?: boolean;
     }
   /** `length` counts characters. */

@@ -64,6 +64,7 @@ describe('dates and times as text', () => {
 
   it('reports an offset, and text left over', () => {
     expect(parseDatetime('2024-01-01 00:00:00-05:30')).toMatchObject({ offset: -19_800_000_000, trailing: false });
+    expect(parseDatetime('2024-01-01T00:00:00.000Z')).toMatchObject({ offset: 0, trailing: false });
     expect(parseDatetime('2024-01-01 at noon')).toMatchObject({ hasTime: false, trailing: true });
   });
 

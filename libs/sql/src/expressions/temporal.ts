@@ -146,3 +146,13 @@ export function fractionDigits({ type, constant }: Operand): number {
 export function secondsPrecision({ type }: Operand): number {
   return fractionDigits({ type, nullable: true });
 }
+
+/** The type of a time made from the operands. One whose declared precision is unknown leaves the result's unknown. */
+export function temporalType(
+  kind: 'time' | 'datetime' | 'timestamp',
+  operands: readonly Operand[],
+  precision = Math.max(...operands.map(fractionDigits)),
+): SqlType {
+  const trimmed = operands.some(({ type }) => 'trimmed' in type && type.trimmed);
+  return trimmed ? { kind, precision, trimmed } : { kind, precision };
+}

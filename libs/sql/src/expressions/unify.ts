@@ -2,7 +2,6 @@ import {
   BIGINT_UNSIGNED,
   type Decimal,
   DOUBLE,
-  datetime,
   type IntegerBits,
   type IntegerType,
   NULL_TYPE,
@@ -14,7 +13,7 @@ import { converterOf, readerFor } from './convert.ts';
 import type { Converter, Operand } from './expression.ts';
 import { decimalType, digitsOf, isNumber, isTemporal, isUnsigned } from './numbers.ts';
 import { displayLength, stringType } from './strings.ts';
-import { fractionDigits } from './temporal.ts';
+import { temporalType } from './temporal.ts';
 
 const WIDTHS: readonly IntegerBits[] = [8, 16, 24, 32, 64];
 
@@ -56,9 +55,10 @@ function commonNumber(operands: readonly Operand[]): SqlType {
 
 function commonTemporal(operands: readonly Operand[]): SqlType {
   const { type } = operands[0];
-  const precision = greatest(operands, fractionDigits);
-  if (operands.some((operand) => operand.type.kind !== type.kind)) return datetime(precision);
-  return 'precision' in type ? { ...type, precision } : type;
+  if (!operands.every((operand) => operand.type.kind === type.kind)) return temporalType('datetime', operands);
+  return type.kind === 'time' || type.kind === 'datetime' || type.kind === 'timestamp'
+    ? temporalType(type.kind, operands)
+    : type;
 }
 
 /** The type that holds the values of all the operands, as the branches of a CASE or a UNION need. */

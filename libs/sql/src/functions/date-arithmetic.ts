@@ -1,7 +1,6 @@
 import {
   BIGINT,
   DATE,
-  datetime,
   dayNumber,
   divideIntegers,
   formatDate,
@@ -31,6 +30,7 @@ import {
   parsedDatetimeReader,
   realDateReader,
   secondsPrecision,
+  temporalType,
 } from '../expressions/temporal.ts';
 import { define, type FunctionTable } from './define.ts';
 import { FIELD_SIZES, intervalReader, shiftDatetime, type Unit, unitOf } from './intervals.ts';
@@ -54,7 +54,7 @@ function shiftedType(date: Expression, amount: Expression, unit: Unit): SqlType 
   if (date.type.kind === 'date' && !unit.hasTime) return DATE;
   const ofSeconds = unit.fields[0] === 'second' ? secondsPrecision(amount) : 0;
   const precision = unit.fields.includes('microsecond') ? 6 : Math.max(fractionDigits(date), ofSeconds);
-  return date.type.kind === 'time' && unit.hasTime ? { kind: 'time', precision } : datetime(precision);
+  return temporalType(date.type.kind === 'time' && unit.hasTime ? 'time' : 'datetime', [date], precision);
 }
 
 /** Text in gives text out, with a time of day only if the text or the unit has one. */

@@ -70,6 +70,8 @@ function plainEscape(token: string): string {
 
 function translateClass(token: string): string {
   const [, negation, body] = /^\[(\^?)(.*)\]$/su.exec(token) ?? [];
+  if (/^\[:[<>]:/.test(body)) throw unsupported('[[:<:]] and [[:>:]] in a regular expression; write \\b');
+  if (/&&|(?<!\\)\[[\w^]/.test(body)) throw unsupported('nested sets in a regular expression');
   const members = body.replace(CLASS_TOKEN, (member, offset: number) => {
     if (member === '-') return /(?:^|\\[dwsh]|:\])$/.test(body.slice(Math.max(0, offset - 2), offset)) ? '\\-' : member;
     if (member.startsWith('[:')) {
@@ -102,13 +104,16 @@ function needsBacktracking(token: string): boolean {
 
 /** Translates from the syntax of ICU, which MySQL 8 uses. */
 export function translatePattern(pattern: string): TranslatedPattern {
-  const tokens = pattern.match(TOKEN) ?? [];
+  const tokens: readonly string[] = pattern.match(TOKEN) ?? [];
   const backtracks = tokens.some(needsBacktracking);
   const translated = tokens.map((token, index) => {
     if (token === '[') throw new SqlError(3696, 'The regular expression contains an unclosed bracket expression.');
     if (token === '\\') throw new SqlError(3689, 'Unrecognized escape sequence in regular expression.');
     if (token === '+' && /^(?:[*+?]|\{.+)$/.test(tokens[index - 1] ?? '')) {
       throw unsupported('possessive quantifiers in a regular expression');
+    }
+    if (token === '(' && tokens[index + 1] === '?' && /^[>xw]$/.test(tokens[index + 2] ?? '')) {
+      throw unsupported(`(?${tokens[index + 2]} in a regular expression`);
     }
     if (token.startsWith('[')) return translateClass(token);
     if (token.startsWith('\\')) return translateEscape(token, backtracks);

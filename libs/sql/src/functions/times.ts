@@ -1,7 +1,6 @@
 import {
   BIGINT,
   type Decimal,
-  datetime,
   formatDatetime,
   formatTime,
   hasDate,
@@ -23,10 +22,10 @@ import { reading } from '../expressions/reader.ts';
 import { stringType } from '../expressions/strings.ts';
 import {
   datetimeReader,
-  fractionDigits,
   limitTime,
   secondsPrecision,
   temporalTextReader,
+  temporalType,
   timeReader,
 } from '../expressions/temporal.ts';
 import { datetimeOverflow, shownPrecision, TEMPORAL_TEXT_LENGTH } from './date-arithmetic.ts';
@@ -36,12 +35,8 @@ import { shiftDatetime } from './intervals.ts';
 /** A point in the calendar, or a duration. */
 type Moment = { readonly isDate: true; readonly value: Integer } | { readonly isDate: false; readonly value: number };
 
-function precisionOf(args: readonly Expression[]): number {
-  return Math.max(...args.map(fractionDigits));
-}
-
 function timeType({ args }: Call): SqlType {
-  return { kind: 'time', precision: precisionOf(args) };
+  return temporalType('time', args);
 }
 
 /** Text counts as a date only if it has a time of day too. */
@@ -84,7 +79,7 @@ function onMoments(
 
 function sumType(call: Call): SqlType {
   const { type } = call.args[0];
-  if (hasDate(type)) return datetime(precisionOf(call.args));
+  if (hasDate(type)) return temporalType('datetime', call.args);
   return type.kind === 'time' ? timeType(call) : stringType(TEMPORAL_TEXT_LENGTH, call.context.collation);
 }
 
@@ -107,12 +102,12 @@ function microsOf(seconds: Decimal): number {
 
 const timestampOfTwo = define(
   ['date', 'time'],
-  ({ args }) => datetime(precisionOf(args)),
+  ({ args }) => temporalType('datetime', args),
   (date, time, { context }) => shiftDatetime(date, time, false) ?? datetimeOverflow(context),
 );
 
 function casting(kind: 'time' | 'datetime'): ScalarFunction {
-  return { arity: [1, 1], compile: (args, context) => cast(args[0], { kind, precision: precisionOf(args) }, context) };
+  return { arity: [1, 1], compile: (args, context) => cast(args[0], temporalType(kind, args), context) };
 }
 
 export const TIMES: FunctionTable = {
