@@ -26,6 +26,7 @@ export type { ExpressionCompiler } from './schema/expression-compiler.ts';
 export type { ForeignKey, ForeignKeyEnd, ReferentialAction } from './schema/foreign-keys.ts';
 export * from './schema/new-schema.ts';
 export * from './schema/schema.ts';
+export { runSteps, type Steps } from './steps.ts';
 export * from './tables/bulk-build.ts';
 export * from './tables/edit-refusal.ts';
 export * from './tables/generated-columns.ts';

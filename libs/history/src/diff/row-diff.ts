@@ -1,6 +1,7 @@
 import { type Bound, diffTrees, type EntryChange, type KeyRange, type Tree } from '@rowhouse/prolly';
 import type { Row } from '@rowhouse/values';
 import { HistoryError } from '../errors.ts';
+import { ENTRIES_PER_STEP, runSteps, type Steps } from '../steps.ts';
 import type { Table } from '../tables/table.ts';
 import { CellComparer } from './cell-comparer.ts';
 import { type ColumnPair, haveSameKey, pairColumns } from './schema-diff.ts';
@@ -85,9 +86,15 @@ export class RowDiff {
 
   /** Reads every change, but decodes next to nothing. An added or dropped keyed table is counted at once. */
   count(): ChangeCounts {
+    return runSteps(this.countInSteps());
+  }
+
+  *countInSteps(): Steps<ChangeCounts> {
     const counts = { added: 0, removed: 0, modified: 0, modifiedCells: this.columns.map(() => 0) };
     if (!this.#cells) return { ...counts, added: this.#to?.rowCount ?? 0, removed: this.#from?.rowCount ?? 0 };
+    let seen = 0;
     for (const { kind, count, changed } of this.entries()) {
+      if (++seen % ENTRIES_PER_STEP === 0) yield;
       counts[kind] += count;
       for (const column of changed) counts.modifiedCells[column]++;
     }

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { diffTrees, EMPTY_TUPLE, EntrySorter, equalBytes, fieldBytes, type Tree } from '@rowhouse/prolly';
 import type { Index } from '../schema/schema.ts';
-import { buildIndex, runSteps } from '../tables/bulk-build.ts';
+import { runSteps } from '../steps.ts';
+import { buildIndex } from '../tables/bulk-build.ts';
 import { indexCodecOf } from '../tables/index-codec.ts';
 import type { MergedRows, RowMergeJob } from './merge-rows.ts';
 import { indexesOver } from './merge-schemas.ts';

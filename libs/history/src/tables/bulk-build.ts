@@ -4,20 +4,9 @@ import type { Row } from '@rowhouse/values';
 import { HistoryError } from '../errors.ts';
 import type { ExpressionCompiler } from '../schema/expression-compiler.ts';
 import type { Index, Schema } from '../schema/schema.ts';
+import { ENTRIES_PER_STEP, type Steps } from '../steps.ts';
 import { indexCodecOf } from './index-codec.ts';
 import { rowCodecOf } from './row-codec.ts';
-
-/** Long work, which yields now and then so that its caller can pause or abandon it. */
-export type Steps<Result> = Generator<undefined, Result, void>;
-
-const ENTRIES_PER_STEP = 4096;
-
-export function runSteps<Result>(steps: Steps<Result>): Result {
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-  }
-}
 
 /** Two rows share a primary key, or the key of a unique index. */
 export class DuplicateKeyError extends HistoryError {

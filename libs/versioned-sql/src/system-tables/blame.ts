@@ -61,13 +61,14 @@ function* assignBlame(
 export const tableBlame: SubjectTable = (scope, name, subject) => {
   const schema = subjectSchema(scope, subject);
   if (!schema) return undefined;
-  if (schema.primaryKey.length === 0) throw refusal('unable to generate blame view for table without primary key');
+
   const keyColumns = schema.primaryKey.map((column) => schema.columns[column]);
   const columns = [
     ...prefixedColumns('', keyColumns),
     ...columnsOf({ commit: TEXT, commit_date: datetime(6), committer: TEXT, email: TEXT, message: TEXT }),
   ];
   return filteredTable(name, columns, keyNames(schema), function* (equal): Generator<Found> {
+    if (schema.primaryKey.length === 0) throw refusal('unable to generate blame view for table without primary key');
     const workspace = scope.workspace();
     const table = tableIn(workspace.headRoot, subject);
     if (!table || !haveSameKey(table.schema, schema)) return;

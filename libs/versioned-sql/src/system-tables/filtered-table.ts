@@ -5,13 +5,16 @@ import type { Row, Value } from '@rowhouse/values';
 export type Found = Row | undefined;
 
 const BATCH_ROWS = 256;
+/** The search behind one such chance is taken to cost as much as this many rows. */
+const ROWS_PER_CHANCE = 64;
 
 function* batchesOf(found: Iterable<Found>, columns: readonly number[], firstSize = BATCH_ROWS): Generator<Row[]> {
   let batch: Row[] = [];
   let left = Math.min(firstSize, BATCH_ROWS);
   for (const row of found) {
     if (row) batch.push(columns.map((column) => row[column]));
-    if (--left > 0) continue;
+    left -= row ? 1 : ROWS_PER_CHANCE;
+    if (left > 0) continue;
     yield batch;
     batch = [];
     left = BATCH_ROWS;

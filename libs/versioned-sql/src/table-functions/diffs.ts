@@ -1,4 +1,4 @@
-import { type Column, RowDiff, type TableDelta } from '@rowhouse/history';
+import { type ChangeCounts, type Column, RowDiff, type TableDelta } from '@rowhouse/history';
 import { computedTable } from '@rowhouse/sql';
 import { BIGINT, BOOLEAN, type Row } from '@rowhouse/values';
 import { refusal } from '../errors.ts';
@@ -73,8 +73,8 @@ const STAT_COLUMNS = columnsOf({
   ...Object.fromEntries(COUNTS.split(' ').map((column) => [column, BIGINT])),
 });
 
-function statRow({ name, from, to }: TableDelta, diff: RowDiff): Row | undefined {
-  const { added, removed, modified, modifiedCells } = diff.count();
+function statRow({ name, from, to }: TableDelta, counts: ChangeCounts): Row | undefined {
+  const { added, removed, modified, modifiedCells } = counts;
   const [oldWidth, newWidth] = [from, to].map((table) => table?.schema.columns.length ?? 0);
   const [oldRows, newRows] = [from, to].map((table) => table?.rows.count ?? 0);
   const growth = newRows * newWidth - oldRows * oldWidth;
@@ -109,7 +109,7 @@ export const diffStat: TableFunction = (scope, values, name) => {
   return filteredTable(name, STAT_COLUMNS, [], function* () {
     for (const delta of range.deltas) {
       const rows = new RowDiff(delta.from, delta.to);
-      if (!rows.primaryKeyChanged) yield statRow(delta, rows);
+      if (!rows.primaryKeyChanged) yield statRow(delta, yield* rows.countInSteps());
       else {
         const reason = `failed to compute diff stat for table ${delta.name}: primary key set changed`;
         if (range.table !== undefined) throw refusal(reason);

@@ -22,7 +22,7 @@ import { TEST_CHECKS } from './system-schemas.ts';
 const COUNTED_RANGES = 16;
 const KEPT_BY_DDL = /^dolt_(schemas$|.*_fts_)/;
 
-export function contentOf(table: TableVersion): TableContent {
+function contentOf(table: TableVersion): TableContent {
   return { store: table.store, rows: table.rows, index: (index) => table.index(index.name) };
 }
 

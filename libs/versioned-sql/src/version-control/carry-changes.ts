@@ -11,19 +11,22 @@ function changedTables(from: RootValue, to: RootValue): string[] {
   );
 }
 
-/** The command line's checkout: uncommitted changes go along, unless `discard`, and the repository remembers the branch. */
-export function carryChanges(connection: Connection, from: Workspace, branch: string, discard: boolean): void {
+/**
+ * The command line's checkout: uncommitted changes go along, and the repository remembers the branch.
+ * With `force`, those that cannot go along are discarded.
+ */
+export function carryChanges(connection: Connection, from: Workspace, branch: string, force: boolean): void {
   const { repository } = from;
   const { transaction } = connection;
+  const requireForce = (obstacle: string): void => {
+    if (!force) throw refusal(`error: ${obstacle}. Commit or stash your changes before you switch branches.`);
+  };
   transaction.catchUp(repository);
   const to = transaction.workspace(repository, branch);
   const { state, headRoot } = from;
-  if (isDirty(state) && !discard) {
-    if (state.merge) throw refusal('error: a merge is open. Commit or abort it before switching branches.');
-    if (isDirty(to.state))
-      throw refusal(
-        `checkout would overwrite uncommitted changes on the branch ${branch}. Commit or stash yours first.`,
-      );
+  if (state.merge) requireForce('a merge is open');
+  else if (isDirty(state) && isDirty(to.state)) requireForce(`the branch ${branch} has uncommitted changes of its own`);
+  else if (isDirty(state)) {
     const target = to.headRoot;
     const theirs = changedTables(headRoot, target);
     const [staged, working] = [state.staged, state.working].map((root) => {
@@ -31,14 +34,17 @@ export function carryChanges(connection: Connection, from: Workspace, branch: st
       const lost = ours.filter(
         (name) => theirs.includes(name) && root.tableAddress(name) !== target.tableAddress(name),
       );
-      if (lost.length === 0) return copyTables(root, target, ours);
-      throw refusal(
-        `error: Your local changes to the following tables would be overwritten by checkout: ${lost.join(', ')}. Commit or stash them first.`,
+      if (lost.length > 0)
+        requireForce(`Your local changes to the following tables would be overwritten by checkout: ${lost.join(', ')}`);
+      return copyTables(
+        root,
+        target,
+        ours.filter((name) => !lost.includes(name)),
       );
     });
     to.state = { ...to.state, staged, working };
   }
-  if (isDirty(state)) from.state = cleanState(repository.store, state.head);
+  if (isDirty(state) || state.merge) from.state = cleanState(repository.store, state.head);
   transaction.save();
   repository.updateSettings({ head: branchRef(branch) });
 }
