@@ -24,7 +24,15 @@ function sameEnd(a: ForeignKeyEnd, b: ForeignKeyEnd): boolean {
 export function mergeForeignKeys(merged: RootValue, sides: MergeSides): RootValue {
   const [base, ours, theirs] = [sides.base, sides.ours, sides.theirs].map(({ root }) => root.foreignKeys);
   if (ours.length + theirs.length === 0) return merged;
-  const result = mergeNamed(base, ours, theirs, isDeepStrictEqual);
+  // A drop wins over a change, which may be no more than a table's new name.
+  const holds = (keys: readonly ForeignKey[], { name }: ForeignKey): boolean => keys.some((key) => key.name === name);
+  const undropped = (key: ForeignKey): boolean => !holds(base, key) || (holds(ours, key) && holds(theirs, key));
+  const result = mergeNamed(
+    base.filter(undropped),
+    ours.filter(undropped),
+    theirs.filter(undropped),
+    isDeepStrictEqual,
+  );
   if (result.clashes.length > 0) throw refusal(result.clashes[0], 'was changed on both sides, in different ways');
   for (const [our, their] of result.rivals) {
     if (sameEnd(our.child, their.child) && sameEnd(our.parent, their.parent)) {

@@ -81,9 +81,16 @@ class RowMerge {
   /** Two changes to a keyless row's count conflict even when they agree: both may have meant their own copy. */
   #collide(key: Uint8Array, row: Versions): Uint8Array | undefined | typeof CONFLICT {
     const { artifacts, sides } = this.#job;
-    const value = this.#codec.keyless ? CONFLICT : this.#merger.merge(key, row);
+    const value = this.#codec.keyless || this.#clashesWhole(key, row) ? CONFLICT : this.#merger.merge(key, row);
     if (value === CONFLICT) artifacts.addConflict(key, sides.theirs.source, sides.base.source);
     return value;
+  }
+
+  #clashesWhole(key: Uint8Array, row: Versions): boolean {
+    if (!this.#job.options.wholeRows?.(this.#job.name)) return false;
+    const [base, ours, theirs] = SIDES.map((side) => this.#adopt(side, key, row[side]));
+    if (!base || !ours || !theirs) return false;
+    return !equalBytes(base, ours) && !equalBytes(base, theirs) && !equalBytes(ours, theirs);
   }
 
   #mergeEveryRow(): Tree {

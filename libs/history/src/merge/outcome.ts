@@ -19,6 +19,8 @@ export interface MergeOptions {
   readonly compiler: ExpressionCompiler;
   /** Treats a JSON cell as one value, instead of merging it by path. */
   readonly wholeJson?: boolean | undefined;
+  /** Tables in which a row conflicts whenever the two sides changed it differently, even in different cells. */
+  readonly wholeRows?: ((table: string) => boolean) | undefined;
 }
 
 /** A table whose two schemas do not combine. It stays as ours, and its rows are not merged. */

@@ -108,6 +108,16 @@ const editTable: Edit = (random, { name }) =>
     `create table fresh (id int primary key, v ${random.pick(['int', 'int', 'text'])}); insert into fresh values (${random.int(1, 3)}, ${random.int(1, 2)})`,
   ]);
 
+const editDetails: Edit = (random, { name }) =>
+  random.pick([
+    `alter table ${name} modify column b int comment 'note ${random.int(0, 1)}'`,
+    `alter table ${name} alter column a set default ${random.int(0, 1)}`,
+    `alter table ${name} rename column b to B`,
+    `alter table ${name} add column h int as (a * 2) stored`,
+    `alter table ${name} add constraint ${name}_lax check (a < 5) not enforced`,
+    `alter database db collate ${random.pick(['utf8mb4_0900_ai_ci', 'utf8mb4_general_ci'])}`,
+  ]);
+
 const editFamily: Edit = (random) => {
   const [child, parent] = [random.int(1, 8), random.int(1, 6)];
   return random.pick([
@@ -121,6 +131,11 @@ const editFamily: Edit = (random) => {
     `delete from child where id = ${child}`,
     `alter table child add constraint by_code${random.int(0, 1)} foreign key (code) references parent (code)`,
     'alter table child drop foreign key to_parent',
+    random.pick([
+      'drop table child',
+      'alter table parent rename column code to tag',
+      'alter table child drop column code',
+    ]),
   ]);
 };
 
@@ -140,6 +155,7 @@ const THEMES = [
   [addIndex, addIndex, dropIndex, redoIndex, addCheck, dropCheck],
   [editView, editView, editTable],
   Array(14).fill(editFamily),
+  [editDetails, editDetails, editDetails],
 ];
 
 export interface Scenario {

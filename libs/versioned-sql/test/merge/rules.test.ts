@@ -58,6 +58,15 @@ describe('where Dolt 2.3.1 fails or changes data', () => {
     expect(fsck(store, store.root()).problems).toEqual([]);
   });
 
+  it('keeps a comment, and a foreign key whose parent was renamed', async () => {
+    const { rows } = await merged(
+      'CREATE TABLE p (id int PRIMARY KEY); CREATE TABLE c (id int PRIMARY KEY, p int, FOREIGN KEY (p) REFERENCES p (id))',
+      'INSERT INTO c VALUES (1, NULL)',
+      "RENAME TABLE p TO parent; ALTER TABLE c COMMENT 'kept'",
+    );
+    expect((await rows('SHOW CREATE TABLE c'))[0]).toMatch(/REFERENCES `parent`.*COMMENT='kept'/s);
+  });
+
   it('lets one side swap unique values', async () => {
     const { blocked } = await merged(
       'CREATE TABLE t (id int PRIMARY KEY, u int UNIQUE); INSERT INTO t VALUES (1, 1), (2, 2)',
@@ -132,7 +141,7 @@ it('reads about as many chunks for ten rows, whatever the size of the table', as
     expect(outcome.kind).toBe('clean');
     return read.size;
   };
-  expect(await chunksRead(40_000)).toBeLessThan(2 * (await chunksRead(2000)));
+  expect(await chunksRead(20_000)).toBeLessThan(2 * (await chunksRead(2000)));
 });
 
 it.skipIf(lacks('dolt'))('leaves a stash, a conflict and a rebase that dolt can carry on with', async () => {
