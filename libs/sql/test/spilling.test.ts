@@ -10,6 +10,7 @@ const QUERIES = {
   'top rows': 'SELECT * FROM t ORDER BY pad, id LIMIT 3000',
   group: 'SELECT pad, COUNT(*), SUM(price), MAX(big) FROM t GROUP BY pad',
   distinct: 'SELECT DISTINCT pad, grade FROM t',
+  'count of distinct values': 'SELECT COUNT(DISTINCT pad, price) FROM t',
   'hash join': 'SELECT a.id, b.doc, b.bytes, a.pad, b.pad FROM t a JOIN t b ON a.big = b.big + 1',
   'outer join on one heavy key':
     'SELECT a.id, b.pad FROM (SELECT * FROM t LIMIT 3) a LEFT JOIN t b ON b.grade = a.grade AND b.id % 1500 = a.id - 1',

@@ -1,9 +1,8 @@
-import { BIGINT, isText, NULL_TYPE } from '@rowhouse/values';
-import { SqlError } from '../errors.ts';
-import type { Evaluator } from '../expressions/index.ts';
+import { BIGINT, NULL_TYPE } from '@rowhouse/values';
+import { SqlError, unsupported } from '../errors.ts';
+import { type Converter, type Evaluator, storeConverter } from '../expressions/index.ts';
 import type { CommonTable, Query, SetOperation, With } from '../parser/ast/index.ts';
 import { type Column, newColumn, type Plan, type Scalar, type SharedTable } from './bound.ts';
-import { cast, unified } from './calls.ts';
 import { differentColumnCounts } from './errors.ts';
 import { renamed } from './from.ts';
 import { withLimit } from './limit.ts';
@@ -49,23 +48,22 @@ function unionOperands(union: SetOperation): { operands: Query[]; distinct: bool
   return { operands: [...left.operands, union.right], distinct: left.distinct || !union.all };
 }
 
-/** The seed alone sets the types. As in MySQL, text that outgrows its column is an error, never cut. */
-function fitted(value: Column, target: Column, name: string, { binder: { env } }: Scope): Scalar {
-  const { type } = target;
+/** The seed alone sets the types. As in MySQL, a value that outgrows its column is an error, never cut. */
+function fitted(value: Column, { type }: Column, name: string, { binder: { env } }: Scope): Scalar {
   if (isSameType(value.type, type)) return value;
-  if (type.kind === 'integer' && value.type.kind === 'integer') return value;
-  if (!isText(type))
-    return type.kind === 'enum' || type.kind === 'set' ? unified(value, type, env) : cast(value, type, env);
-  const text = unified(value, type, env);
-  if (type.kind === 'text') return text;
+  const refuse: Converter = (given) => {
+    if (given === null) return null;
+    throw new SqlError(
+      1406,
+      `Data too long for column '${name}'; its first value is a bare NULL, so give that a type with CAST`,
+    );
+  };
+  const convert = type.kind === 'null' ? refuse : storeConverter(value, { name, type }, env.context, true);
   const build =
     ([evaluate]: readonly Evaluator[]): Evaluator =>
-    (row) => {
-      const result = evaluate(row) as string | null;
-      if (result === null || result.length <= type.length || [...result].length <= type.length) return result;
-      throw new SqlError(1406, `Data too long for column '${name}' at row 1`);
-    };
-  return { kind: 'call', name: 'as seed', args: [text], type, nullable: true, volatility: 'pure', build };
+    (row) =>
+      convert(evaluate(row));
+  return { kind: 'call', name: 'as seed', args: [value], type, nullable: true, volatility: 'pure', build };
 }
 
 function checkStep(plan: Plan, round: Column, name: string): void {
@@ -136,11 +134,7 @@ function bindRecursive({ name, query, columns: names }: CommonTable, around: Sco
     (readings === 0 ? seeds : steps).push(bound);
   }
   if (!seed) return renamed(binder.query(query, around), names);
-  if (query.orderBy)
-    throw new SqlError(
-      1235,
-      "This version of Rowhouse doesn't yet support 'ORDER BY over UNION in recursive Common Table Expression'",
-    );
+  if (query.orderBy) throw unsupported('ORDER BY over UNION in recursive Common Table Expression');
 
   const columns = columnsOf(fields);
   const inputs = steps.map((step) => {

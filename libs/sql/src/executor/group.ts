@@ -4,7 +4,7 @@ import type { PhysicalOf } from '../planner/physical.ts';
 import { PAUSE } from '../source/index.ts';
 import { type AggregateStep, compileAggregate } from './aggregates.ts';
 import { BATCH_ROWS, type Compiler, type Frame, type Operator, positionsIn } from './compiler.ts';
-import { compileKey, equalityComparator, type KeyReader } from './keys.ts';
+import { compileKey, compileKeyNumberer, equalityComparator, type KeyNumberer, type KeyReader } from './keys.ts';
 import { Partitions, sizeOfRow } from './spill.ts';
 
 interface Group {
@@ -49,10 +49,11 @@ class Grouping {
 function* groupByHash(
   input: Iterable<Row[]>,
   grouping: Grouping,
-  keyOf: KeyReader,
+  keys: { readonly stable: KeyReader; readonly numbered: () => KeyNumberer },
   memoryLimit: number,
   depth: number,
 ): Generator<Row[]> {
+  const keyOf = keys.numbered();
   const groups = new Map<HashKey | undefined, Group>();
   let bytes = 0;
   let deferred: Partitions | undefined;
@@ -60,12 +61,12 @@ function* groupByHash(
     for (const batch of input) {
       for (let at = 0; at < batch.length; at++) {
         const row = batch[at];
-        const key = keyOf(row);
+        const key = keyOf(row, bytes <= memoryLimit);
         let group = groups.get(key);
         if (!group) {
           if (bytes > memoryLimit) {
             deferred ??= new Partitions(depth);
-            deferred.add(key, row);
+            deferred.add(keys.stable(row), row);
             continue;
           }
           group = grouping.start(row);
@@ -85,7 +86,7 @@ function* groupByHash(
     yield finished;
     groups.clear();
     for (const file of deferred?.files ?? []) {
-      if (file.count > 0) yield* groupByHash(file.batches(), grouping, keyOf, memoryLimit, depth + 1);
+      if (file.count > 0) yield* groupByHash(file.batches(), grouping, keys, memoryLimit, depth + 1);
     }
   } finally {
     deferred?.close();
@@ -148,8 +149,11 @@ export function compileGroup(plan: PhysicalOf<'group'>, outer: Frame | undefined
   const input = compiler.operator(plan.input, outer);
   if (plan.strategy === 'stream') return streamGroups(plan, input, grouping);
   if (plan.strategy === 'rollup') return rollUp(plan, input, grouping);
-  const keyOf = compileKey(plan.keys, true, frame, compiler);
-  return () => groupByHash(input(), grouping, keyOf, compiler.env.memoryLimit, 0);
+  const keys = {
+    stable: compileKey(plan.keys, true, frame, compiler),
+    numbered: compileKeyNumberer(plan.keys, frame, compiler),
+  };
+  return () => groupByHash(input(), grouping, keys, compiler.env.memoryLimit, 0);
 }
 
 export function sizeOfKey(key: HashKey | undefined): number {

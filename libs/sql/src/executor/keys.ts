@@ -9,6 +9,9 @@ export type RowComparator = (a: Row, b: Row) => number;
 /** Gives `undefined` for a row that matches nothing, because a part that must not be NULL is. */
 export type KeyReader = Evaluator<HashKey | undefined>;
 
+/** Their values are JavaScript's own numbers, which hash and compare as they are. */
+const NUMBER_KINDS = new Set(['integer', 'double', 'float', 'date', 'datetime', 'timestamp', 'time', 'year', 'enum']);
+
 interface KeyPart {
   readonly read: Evaluator<HashKey>;
   readonly matchesNull: boolean;
@@ -34,6 +37,7 @@ function joinParts(parts: readonly KeyPart[]): KeyReader {
 function partOf(scalar: Scalar, matchesNull: boolean, frame: Frame, compiler: Compiler): KeyPart {
   const evaluate = compiler.scalar(scalar, frame);
   const hash = hashKeyFor(scalar.type);
+  if (NUMBER_KINDS.has(scalar.type.kind)) return { read: evaluate as Evaluator<HashKey>, matchesNull };
   return { read: (row) => hash(evaluate(row)), matchesNull };
 }
 
@@ -47,6 +51,46 @@ export function compileKey(
   return joinParts(scalars.map((scalar) => partOf(scalar, matchesNull, frame, compiler)));
 }
 
+/** Two numbers below this make one small integer, which a Map hashes fastest. */
+const SMALL_ID = 2 ** 15;
+/** More than a Map can hold. */
+const ANY_ID = 2 ** 25;
+
+/** `isOpen` false: numbers no new value, and gives `undefined` for a row that has one. */
+export type KeyNumberer = (row: Row, isOpen: boolean) => HashKey | undefined;
+
+function numberIn(ids: Map<HashKey, number>, value: HashKey, isOpen: boolean): number | undefined {
+  let id = ids.get(value);
+  if (id === undefined && isOpen) {
+    id = ids.size;
+    ids.set(value, id);
+  }
+  return id;
+}
+
+/**
+ * Keys like `compileKey`'s, but valid only among the rows that one numberer saw. It numbers each part's values and
+ * combines the numbers, which is several times quicker than building and hashing a string for each row.
+ */
+export function compileKeyNumberer(scalars: readonly Scalar[], frame: Frame, compiler: Compiler): () => KeyNumberer {
+  const [first, ...rest] = scalars.map((scalar) => partOf(scalar, true, frame, compiler).read);
+  if (rest.length === 0) return () => first;
+  return () => {
+    const stages = rest.map((read) => ({ read, earlier: new Map<HashKey, number>(), own: new Map<HashKey, number>() }));
+    return (row, isOpen) => {
+      let key = first(row);
+      for (let at = 0; at < stages.length; at++) {
+        const { read, earlier, own } = stages[at];
+        const a = numberIn(earlier, key, isOpen);
+        const b = numberIn(own, read(row), isOpen);
+        if (a === undefined || b === undefined) return undefined;
+        key = a < SMALL_ID && b < SMALL_ID ? a * SMALL_ID + b : -(a * ANY_ID + b);
+      }
+      return key;
+    };
+  };
+}
+
 export function compileJoinKey(
   keys: readonly JoinKey[],
   side: 'outer' | 'inner',
@@ -57,13 +101,23 @@ export function compileJoinKey(
 }
 
 export function rowComparator(keys: readonly SortKey[], layout: readonly Column[]): RowComparator {
-  const comparators = keys.map(({ key, descending }): RowComparator => {
-    const compare = comparatorFor(key.type);
-    const at = layout.indexOf(key);
-    return descending ? (a, b) => compare(b[at], a[at]) : (a, b) => compare(a[at], b[at]);
-  });
-  if (comparators.length === 0) return () => 0;
-  return comparators.reduceRight((rest, first) => (a, b) => first(a, b) || rest(a, b));
+  const terms = keys.map(({ key, descending }) => ({
+    at: layout.indexOf(key),
+    sign: descending ? -1 : 1,
+    compare: comparatorFor(key.type),
+  }));
+  return (a, b) => {
+    for (let term = 0; term < terms.length; term++) {
+      const { at, sign, compare } = terms[term];
+      const x = a[at];
+      const y = b[at];
+      if (x === y) continue;
+      // Whatever their type, plain numbers order as numbers, and this spares a call.
+      const order = typeof x === 'number' && typeof y === 'number' ? (x < y ? -1 : 1) : compare(x, y);
+      if (order !== 0) return order < 0 ? -sign : sign;
+    }
+    return 0;
+  };
 }
 
 export function equalityComparator(keys: readonly Column[], layout: readonly Column[]): RowComparator {

@@ -9,7 +9,15 @@ import {
   type WindowPlan,
 } from '../binder/bound.ts';
 import { call } from '../binder/calls.ts';
-import { columnsIn, isCall, providedBy, readsColumn, scalarsOf, scalarsOfAggregate } from '../binder/traverse.ts';
+import {
+  areSameScalars,
+  columnsIn,
+  isCall,
+  providedBy,
+  readsColumn,
+  scalarsOf,
+  scalarsOfAggregate,
+} from '../binder/traverse.ts';
 import { partition } from './conditions.ts';
 import { COST } from './costs.ts';
 import type { Demand, PhysicalPlan, Planner } from './physical.ts';
@@ -103,6 +111,34 @@ function extremesFromIndexes(
   return result;
 }
 
+/** Aggregates of the same DISTINCT columns read them through a step of its own, which can spill. */
+function overDistinctRows(
+  node: GroupPlan,
+  aggregates: readonly Aggregate[],
+  { repeated }: Demand,
+  planner: Planner,
+): PhysicalPlan | undefined {
+  const keys = aggregates[0]?.distinct;
+  if (!keys?.every((key) => key.kind === 'column') || !keys.every((key) => providedBy(node.input).has(key)))
+    return undefined;
+  if (!aggregates.every(({ distinct, orderBy }) => distinct && orderBy.length === 0 && areSameScalars(distinct, keys)))
+    return undefined;
+  const conditions = keys.filter((key) => key.nullable).map((key) => call('is not null', [key], planner.env));
+  const all = planner.plan(node.input, { columns: new Set(keys), conditions, repeated });
+  const cost = all.cost + all.rows * COST.hashProbe;
+  return {
+    kind: 'group',
+    strategy: 'stream',
+    input: { kind: 'distinct', input: all, keys, columns: all.columns, rows: all.rows, cost },
+    keys: [],
+    carried: [],
+    aggregates: aggregates.map((aggregate) => ({ ...aggregate, distinct: undefined })),
+    columns: aggregates.map(({ column }) => column),
+    rows: 1,
+    cost,
+  };
+}
+
 /** The group's keys in an order that starts with the demanded one, if that sorts by keys alone. */
 function orderMeeting(keys: readonly Column[], { order }: Demand): SortKey[] | undefined {
   if (!order?.keys.every(({ key }) => keys.includes(key))) return undefined;
@@ -128,7 +164,10 @@ export function planGroup(node: GroupPlan, demand: Demand, planner: Planner): Ph
       planner,
     );
   if (keys.length === 0 && carried.length === 0) {
-    const shortcut = countFromTable(node, aggregates) ?? extremesFromIndexes(node, aggregates, planner);
+    const shortcut =
+      countFromTable(node, aggregates) ??
+      extremesFromIndexes(node, aggregates, planner) ??
+      overDistinctRows(node, aggregates, demand, planner);
     if (shortcut) return finish({ ...shortcut, ordered: true });
   }
 

@@ -1,6 +1,6 @@
 // Chooses the order of a join's members, and how each is joined, by a beam search over left-deep trees.
 import type { Column, Scalar } from '../binder/bound.ts';
-import { columnsIn, isCall, isSameType, outerColumnsOf, providedBy } from '../binder/traverse.ts';
+import { columnsIn, isCall, isSameType, isVolatilePlan, outerColumnsOf, providedBy } from '../binder/traverse.ts';
 import { splitJoinKeys } from './conditions.ts';
 import { COST } from './costs.ts';
 import type { JoinGraph, Member, MemberSet } from './join-graph.ts';
@@ -172,11 +172,13 @@ export class JoinSearch {
     }
     const inner = this.whole(member);
     const fanOut = inner.rows * planner.statistics.selectivity(matching);
+    // A derived table is computed once, and with RAND() or an assignment in it that shows.
+    const mayRunAgain = !isVolatilePlan(member.plan);
     if (this.keepsOrder) {
-      const lookup = lookUp(inner.rows <= MAX_CACHED_ROWS);
-      return { member, type, matching, afterwards, kept, lookup, fanOut: Math.min(fanOut, lookup.rows) };
+      const lookup = mayRunAgain ? lookUp(inner.rows <= MAX_CACHED_ROWS) : undefined;
+      return { member, type, matching, afterwards, kept, lookup, fanOut: Math.min(fanOut, lookup?.rows ?? fanOut) };
     }
-    const triesLookup = matching.length > 0 && (member.plan.kind === 'scan' || !planner.isHurried);
+    const triesLookup = mayRunAgain && matching.length > 0 && (member.plan.kind === 'scan' || !planner.isHurried);
     const lookup = triesLookup ? lookUp(this.demand.repeated) : undefined;
     const hash = { inner, ...splitJoinKeys(matching, providedBy(member.plan), planner.env) };
     // A lookup that saves nothing would only gamble on there being a single outer row.

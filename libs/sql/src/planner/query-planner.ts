@@ -150,15 +150,16 @@ export class QueryPlanner implements Planner {
     }
     const wanted = withColumnsOf(kept, demand.columns);
     const computed = items.filter(({ column, value }) => wanted.has(column) || isVolatile(value));
-    const sortsByComputed = demand.order?.keys.some(({ key }) => items.some(({ column }) => column === key));
+    // A counter such as `@n := @n + 1` must see the rows in the order that its own query gives them.
+    const dropsOrder = demand.order?.keys.some(({ key }) => hasEffects || items.some(({ column }) => column === key));
     const input = this.plan(node, {
       columns: withColumnsOf(
         computed.map(({ value }) => value),
         wanted,
       ),
       conditions: pushed,
-      order: sortsByComputed ? undefined : demand.order,
-      limit: sortsByComputed ? undefined : demand.limit,
+      order: dropsOrder ? undefined : demand.order,
+      limit: dropsOrder ? undefined : demand.limit,
       repeated: demand.repeated,
     });
     const passed = input.columns.filter((column) => wanted.has(column));
@@ -170,7 +171,7 @@ export class QueryPlanner implements Planner {
             [...passed, ...computed.map(({ value }) => value)],
             [...passed, ...computed.map(({ column }) => column)],
           );
-    return filtered(sortsByComputed ? { ...plan, ordered: false } : plan, kept, this);
+    return filtered(dropsOrder ? { ...plan, ordered: false } : plan, kept, this);
   }
 
   private planSort(node: Plan & { kind: 'sort' }, demand: Demand, keep?: readonly Scalar[]): PhysicalPlan {

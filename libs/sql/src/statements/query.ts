@@ -5,28 +5,34 @@ import { compileAssigner, compileSubordinateQuery } from '../engine/parts.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
 import { type CompiledQuery, explainQuery } from '../executor/index.ts';
-import { identity, outputConverter } from '../expressions/index.ts';
+import { type Converter, identity, outputConverter } from '../expressions/index.ts';
 import type { Explain, Query, QueryStatement, VariableTarget } from '../parser/index.ts';
 import { PAUSE } from '../source/index.ts';
 import { rowsReadBy } from '../writes/rows-read.ts';
+
+/** Not nested in `streamRows`: each new generator function costs V8 a prototype, which a point select would feel. */
+function* convertedBatches(
+  query: CompiledQuery,
+  conversions: readonly { position: number; convert: Converter }[],
+  context: StatementContext,
+): Generator<Row[]> {
+  let count = 0;
+  for (const batch of query.run()) {
+    for (const { position, convert } of conversions) {
+      for (const row of batch) row[position] = convert(row[position]);
+    }
+    count += batch.length;
+    yield batch;
+  }
+  context.foundRows = query.foundRows() ?? count;
+}
 
 function streamRows(query: CompiledQuery, context: StatementContext): CompiledStatement {
   const { columns } = query;
   const conversions = columns
     .map(({ type }, position) => ({ position, convert: outputConverter(type, context) }))
     .filter(({ convert }) => convert !== identity);
-  function* batches(): Generator<Row[]> {
-    let count = 0;
-    for (const batch of query.run()) {
-      for (const { position, convert } of conversions) {
-        for (const row of batch) row[position] = convert(row[position]);
-      }
-      count += batch.length;
-      yield batch;
-    }
-    context.foundRows = query.foundRows() ?? count;
-  }
-  return { columns, run: () => resultSet(columns, batches()) };
+  return { columns, run: () => resultSet(columns, convertedBatches(query, conversions, context)) };
 }
 
 function selectInto(
