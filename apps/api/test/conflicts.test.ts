@@ -98,6 +98,20 @@ describe('conflicting rows', () => {
     );
   });
 
+  it('include any row that both sides touched, in a table set to that', async () => {
+    const edit = (cell: string) => `UPDATE fruit SET ${cell} WHERE id = 1; UPDATE fruit SET price = 3 WHERE id = 2`;
+    const { db, pull, resolve, mergedRows } = await diverge(
+      edit('price = 5'),
+      `${edit("note = 'x'")}; ALTER TABLE fruit ADD size INT DEFAULT 1`,
+    );
+    expect((await user.get(`${pull}/mergeability`)).mergeable).toBe(true);
+    expect((await user.patch(db, { whole_row_tables: ['FRUIT'] })).whole_row_tables).toEqual(['FRUIT']);
+    expect((await user.get(`${pull}/mergeability`)).conflicts).toMatchObject([{ kind: 'rows', count: 1 }]);
+    expect((await user.operate(`${pull}/merge`)).status).toBe('failed');
+    await resolve({ table: 'fruit', take: 'theirs' });
+    expect((await mergedRows())[0]).toEqual(['1', 'apple', '1.50', 'x', '1']);
+  });
+
   it('are counted by copies in a table without a key', async () => {
     const start = "CREATE TABLE log (line TEXT); INSERT INTO log VALUES ('a')";
     const { resolve, mergedRows } = await diverge(

@@ -197,6 +197,12 @@ describe('a download', async () => {
     );
   });
 
+  it('comes in other formats', async () => {
+    const { text } = await user.send('GET', '/csv/admin/shop/main/sale?format=json');
+    expect(JSON.parse(text)).toEqual({ rows: [{ id: 1, fruit: 3, twice: 6 }] });
+    expect((await user.send('GET', `${db}/sql.csv?q=SELECT+1&format=parquet`)).text).toMatch(/^PAR1.*PAR1$/s);
+  });
+
   it('fails whole, with a reason', async () => {
     expect(await user.refusal('GET', '/csv/admin/shop/main/nothing')).toMatch(/^404 There is no table nothing/);
     expect(await user.refusal('GET', `${db}/sql.csv?q=SELECT+REPEAT('x',600000)+FROM+fruit`)).toMatch(

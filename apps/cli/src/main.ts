@@ -13,6 +13,7 @@ const COMMANDS: Readonly<Record<string, Command>> = {
   stop: { summary: 'Drain and stop an instance', load: () => import('./commands/stop.ts') },
   'sql-server': { summary: "Serve databases over MySQL's protocol", load: () => import('./commands/sql-server.ts') },
   ...REPOSITORY_COMMANDS,
+  pr: { summary: 'Open, list, read or merge pull requests', load: () => import('./pulls/pr.ts') },
 };
 
 function usage(): string {

@@ -52,7 +52,8 @@ export class Attempt {
   async run(handlers: Handlers): Promise<void> {
     const { log, signals } = this.#platform;
     const { uuid } = this.#job;
-    const onEnded = (ended: string): void => void (ended === uuid && this.#abort.abort(new Superseded()));
+    // The signal may come from a cancellation, or from an earlier attempt: the row says which.
+    const onEnded = (ended: string): void => void (ended === uuid && this.#renew());
     const heartbeat = setInterval(() => this.#renew(), this.#leaseMs / 4);
     signals.on('jobEnded', onEnded);
     try {

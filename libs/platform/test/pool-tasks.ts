@@ -12,6 +12,10 @@ export function spin(polite: boolean, context: TaskContext): void {
   while (!(polite && context.interrupted()));
 }
 
+const kept: Uint8Array[] = [];
+
+export const retain = (megabytes: number) => kept.push(new Uint8Array(megabytes * 2 ** 20));
+
 export function hoard(_: null): never {
   for (const all = []; ; ) all.push(new Array(100_000).fill(all.length));
 }

@@ -46,6 +46,13 @@ it('keeps room for quick work and for jobs, however many queries wait', async ()
   await expect.poll(() => pool.load.idle).toBeLessThanOrEqual(1);
 });
 
+it('replaces its last idle worker when a task has left it large', async () => {
+  start(1, 1);
+  const first = await thread();
+  await pool.run(task('retain'), 100);
+  await expect.poll(thread, { timeout: 30_000, interval: 200 }).not.toBe(first);
+});
+
 it('fails what is running or waiting when it closes', async () => {
   start(1);
   const runs = Promise.allSettled([pool.run(task('spin'), false), thread()]);

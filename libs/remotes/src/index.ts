@@ -1,4 +1,4 @@
-export type { Credentials } from './credentials/authorization.ts';
+export { authorizationFor, type Credentials } from './credentials/authorization.ts';
 export { DoltHome, SettingsFile } from './credentials/dolt-home.ts';
 export { SigningKey } from './credentials/signing-key.ts';
 export { type Identity, whoAmI } from './credentials/who-am-i.ts';

@@ -148,6 +148,10 @@ const csvOptions = z.object({
     .describe('Add a byte order mark, and keep cells such as `=1+1` from running as formulas'),
 });
 
+const fileOptions = csvOptions.extend({
+  format: z.enum(['csv', 'tsv', 'psv', 'json', 'jsonl', 'parquet']).default('csv'),
+});
+
 export const downloadRoutes = {
   downloadCsv: route(
     'GET',
@@ -155,12 +159,12 @@ export const downloadRoutes = {
     'read',
     '`REF/TABLE` as CSV, or `REF` as a zip of them',
     {
-      query: csvOptions,
+      query: fileOptions,
       produces: 'text/csv',
     },
   ),
   downloadQuery: route('GET', '~/sql.csv', 'read', "A query's whole result", {
-    query: csvOptions.extend({ ref: optionalRef, q: sql }),
+    query: fileOptions.extend({ ref: optionalRef, q: sql }),
     produces: 'text/csv',
   }),
   downloadDiff: route('GET', '~/diff.csv', 'read', "A table's changed rows", {

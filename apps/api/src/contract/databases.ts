@@ -36,6 +36,9 @@ const Database = DatabaseSummary.extend({
   starred: z.boolean(),
   default_branch: z.string().nullable().describe('Null while there is no branch'),
   delete_branch_after_merge: z.boolean(),
+  whole_row_tables: z
+    .array(z.string())
+    .describe('Tables in which two changes to one row conflict, even in different cells'),
   clone_url: z.string(),
   branch_count: count,
   tag_count: count,
@@ -70,6 +73,7 @@ export const databaseRoutes = {
         description: text(500),
         default_branch: name(),
         delete_branch_after_merge: z.boolean(),
+        whole_row_tables: z.array(name(64)).max(100),
       })
       .partial(),
     returns: one(Database),

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import {
-  type CsvFile,
-  type CsvOptions,
   DatabaseView,
+  type ExportedFile,
+  type ExportOptions,
   exportTask,
   type Platform,
   PlatformError,
@@ -23,6 +23,19 @@ import { Serves } from '../http/serves.ts';
 
 const DOWNLOAD_TIMEOUT_MS = 600_000;
 
+const MEDIA_TYPES: Record<ExportOptions['format'], string> = {
+  csv: 'text/csv; charset=utf-8',
+  tsv: 'text/tab-separated-values; charset=utf-8',
+  psv: 'text/plain; charset=utf-8',
+  json: 'application/json',
+  jsonl: 'application/x-ndjson',
+  parquet: 'application/vnd.apache.parquet',
+};
+
+type Download = Pick<Call<'downloadCsv'>, 'reply' | 'signal'> & {
+  readonly query: Partial<Call<'downloadCsv'>['query']>;
+};
+
 /** A table's name may hold anything, and must not become a path when the file is saved or unzipped. */
 const fileName = (name: string): string =>
   name.replace(/[\p{C}/\\:*?"<>|%]|^\./gu, (character) => `%${Buffer.from(character).toString('hex')}`);
@@ -37,17 +50,21 @@ function attach(reply: FastifyReply, type: string, name: string): void {
     );
 }
 
-function sendCsv(reply: FastifyReply, { name, path, bytes }: CsvFile): Readable {
-  attach(reply, 'text/csv; charset=utf-8', `${fileName(name)}.csv`);
+function sendFile({ reply, query: { format = 'csv' } }: Download, { name, path, bytes }: ExportedFile): Readable {
+  attach(reply, MEDIA_TYPES[format], `${fileName(name)}.${format}`);
   reply.header('content-length', bytes);
   return createReadStream(path);
 }
 
-function sendZip(reply: FastifyReply, name: string, files: readonly CsvFile[]): Readable {
+function sendZip(
+  { reply, query: { format = 'csv' } }: Download,
+  name: string,
+  files: readonly ExportedFile[],
+): Readable {
   const zip = new ZipFile();
   const output = zip.outputStream as Readable;
   zip.on('error', (error: Error) => output.destroy(error));
-  for (const file of files) zip.addFile(file.path, `${fileName(file.name)}.csv`, { compressionLevel: 1 });
+  for (const file of files) zip.addFile(file.path, `${fileName(file.name)}.${format}`, { compressionLevel: 1 });
   zip.end();
   attach(reply, 'application/zip', `${fileName(name)}.zip`);
   return output;
@@ -62,8 +79,6 @@ function splitPath({ refs }: DatabaseView, path: string): { ref: string; table?:
   return { ref: parts.slice(0, length).join('/'), table: parts.slice(length).join('/') || undefined };
 }
 
-type Download = Pick<Call<'downloadCsv'>, 'query' | 'reply' | 'signal'>;
-
 @Serves(downloadRoutes)
 export class DownloadsController {
   constructor(@InjectPlatform() private readonly platform: Platform) {}
@@ -73,12 +88,12 @@ export class DownloadsController {
     const view = await DatabaseView.open(this.platform, call.access.database);
     const { ref, table } = splitPath(view, call.params.path);
     const files = await this.export(call, exportTask('exportTables'), { ...(await view.at(ref)), table });
-    return table ? sendCsv(call.reply, files[0]) : sendZip(call.reply, view.database.name, files);
+    return table ? sendFile(call, files[0]) : sendZip(call, view.database.name, files);
   }
 
   async downloadQuery(call: Call<'downloadQuery'>): Reply<'downloadQuery'> {
     const place = await sqlPlace(await DatabaseView.open(this.platform, call.access.database), call.query.ref);
-    return sendCsv(call.reply, await this.export(call, exportTask('exportQuery'), { ...place, sql: call.query.q }));
+    return sendFile(call, await this.export(call, exportTask('exportResult'), { ...place, sql: call.query.q }));
   }
 
   async downloadDiff(call: Call<'downloadDiff'>): Reply<'downloadDiff'> {
@@ -88,19 +103,24 @@ export class DownloadsController {
     const range = from
       ? { snapshots: view.snapshots, from: await view.resolve(from), to }
       : await sinceParent(this.platform, { snapshots: view.snapshots }, to);
-    return sendCsv(call.reply, await this.export(call, exportTask('exportDiff'), { ...range, table }));
+    return sendFile(call, await this.export(call, exportTask('exportDiff'), { ...range, table }));
   }
 
   /** The files last until the answer has been sent, or the client has left. */
   private async export<Input, Output>(
     { query, reply, signal }: Download,
-    task: Task<Input & CsvOptions, Output>,
+    task: Task<Input & ExportOptions, Output>,
     input: Input,
   ): Promise<Output> {
     const { hosted, pool, config, log } = this.platform;
     await mkdir(hosted.scratchFolder, { recursive: true });
     const folder = await mkdtemp(join(hosted.scratchFolder, 'download-'));
-    const options = { folder, spreadsheet: query.spreadsheet ?? false, maxBytes: config.limits.exportBytes };
+    const options = {
+      folder,
+      format: query.format ?? 'csv',
+      spreadsheet: query.spreadsheet ?? false,
+      maxBytes: config.limits.exportBytes,
+    };
     const work = pool.run(task, { ...input, ...options }, { query: true, timeoutMs: DOWNLOAD_TIMEOUT_MS, signal });
     Promise.allSettled([work, finished(reply.raw)])
       .then(() => rm(folder, { recursive: true, force: true }))

@@ -38,7 +38,8 @@ export class DatabasesController {
   }
 
   async updateDatabase({ access, body }: Call<'updateDatabase'>): Reply<'updateDatabase'> {
-    return { data: await this.databases.describe(await updateDatabase(this.platform, access, body)) };
+    const changes = { ...body, wholeRowTables: body.wholeRowTables && JSON.stringify(body.wholeRowTables) };
+    return { data: await this.databases.describe(await updateDatabase(this.platform, access, changes)) };
   }
 
   deleteDatabase({ access }: Call<'deleteDatabase'>): Reply<'deleteDatabase'> {

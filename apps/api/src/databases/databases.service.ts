@@ -14,6 +14,7 @@ import {
   pageByOffset,
   readableBy,
   sharedWith,
+  wholeRowTablesOf,
 } from '@rowhouse/platform';
 import type { Data } from '../http/call.ts';
 import { InjectPlatform } from '../http/platform.ts';
@@ -84,6 +85,7 @@ export class DatabasesService {
       starred: star !== null,
       defaultBranch: view.defaultBranch,
       deleteBranchAfterMerge: database.deleteBranchAfterMerge,
+      wholeRowTables: wholeRowTablesOf(database),
       cloneUrl: `${config.baseUrl}/${fullName(database)}`,
       branchCount: view.refs.branches.size,
       tagCount: view.refs.tags.size,

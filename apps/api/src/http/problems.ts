@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { HttpException } from '@nestjs/common';
-import { type ErrorCode, isUnreachable, PlatformError } from '@rowhouse/platform';
+import { type ErrorCode, isUnreachable, lostRace, PlatformError } from '@rowhouse/platform';
 
 const STATUSES: Record<ErrorCode, number> = {
   VALIDATION_FAILED: 400,
@@ -30,6 +30,7 @@ export function problem(code: ErrorCode, detail: string, status: number = STATUS
 /** What the user is told of an error. A fault's own message is never shown, since it may hold paths or data. */
 export function problemOf(error: unknown, requestId: string): Problem {
   if (error instanceof PlatformError) return problem(error.code, error.message);
+  if (lostRace(error)) return problem('CONFLICT', 'Someone else changed this at the same moment. Try again.');
   if (isUnreachable(error)) {
     return problem('SERVICE_UNAVAILABLE', 'The application database is not answering. Try again shortly.');
   }

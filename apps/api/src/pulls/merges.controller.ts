@@ -4,6 +4,7 @@ import {
   findPull,
   loadPull,
   mergeabilityOf,
+  mergeOf,
   offsetIn,
   type Platform,
   pageByOffset,
@@ -35,12 +36,10 @@ export class MergesController {
   }
 
   async listConflicts({ access, params, query, signal }: Call<'listConflicts'>): Reply<'listConflicts'> {
-    const { snapshots, base, head } = await loadPull(this.platform, access, params.number);
+    const merge = mergeOf(access.database, await loadPull(this.platform, access, params.number));
     const request = pageAsked(query);
     const wanted = {
-      snapshots,
-      ours: base,
-      theirs: head,
+      ...merge,
       table: params.table,
       skip: offsetIn(request),
       take: request.limit + 1,

@@ -92,6 +92,7 @@ CREATE TABLE IF NOT EXISTS `Database` (
   `visibility` ENUM('public', 'private') NOT NULL,
   `defaultBranch` VARCHAR(255) NOT NULL,
   `deleteBranchAfterMerge` BOOLEAN NOT NULL,
+  `wholeRowTables` TEXT NOT NULL,
   `parentId` INT,
   `lastPullNumber` INT NOT NULL,
   `lastIssueNumber` INT NOT NULL,

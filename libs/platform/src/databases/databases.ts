@@ -58,7 +58,7 @@ export function createDatabase({ prisma }: Platform, actor: Actor, database: New
 }
 
 export type DatabaseChanges = Partial<
-  Pick<Database, 'name' | 'visibility' | 'description' | 'defaultBranch' | 'deleteBranchAfterMerge'>
+  Pick<Database, 'name' | 'visibility' | 'description' | 'defaultBranch' | 'deleteBranchAfterMerge' | 'wholeRowTables'>
 >;
 
 export async function updateDatabase(platform: Platform, access: Access, changes: DatabaseChanges): Promise<Access> {

@@ -1,4 +1,6 @@
 import type { Config } from '../config/config.ts';
+import { mergeOf } from '../databases/merge-settings.ts';
+import type { Database } from '../generated/client.ts';
 import type { Platform } from '../platform.ts';
 import { relate, type Sides } from '../reading/diffs.ts';
 import { mergeTask } from '../reading/tasks.ts';
@@ -106,14 +108,14 @@ export function verdictRefusal({ conflicts, error }: MergeVerdict): Refusal | un
 /** What stands in the way of merging two commits, whatever pull request they belong to. */
 export async function dataRefusal(
   platform: Platform,
+  database: Database,
   sides: Sides,
 ): Promise<{ refusal?: Refusal; conflicts: readonly TableConflicts[] }> {
-  const { snapshots, head, base } = sides;
   const refusal = await historyRefusal(platform, sides);
   if (refusal) return { refusal, conflicts: [] };
   const options = { slow: true, timeoutMs: platform.config.jobs.timeoutMs };
-  const tryMerge = () => platform.pool.run(mergeTask('tryMerge'), { snapshots, ours: base, theirs: head }, options);
-  const verdict = await platform.results.get(`merge ${base} ${head}`, tryMerge);
+  const tryMerge = () => platform.pool.run(mergeTask('tryMerge'), mergeOf(database, sides), options);
+  const verdict = await platform.results.get(`merge ${sides.base} ${sides.head} ${database.wholeRowTables}`, tryMerge);
   return { refusal: verdictRefusal(verdict), conflicts: verdict.conflicts };
 }
 
@@ -128,7 +130,7 @@ export interface Mergeability extends Omit<ReviewGate, 'refusal'> {
 export async function mergeabilityOf(platform: Platform, sides: PullSides): Promise<Mergeability> {
   const closed = stateRefusal(sides);
   const [data, { refusal: unreviewed, ...approvals }] = await Promise.all([
-    closed ? { refusal: closed, conflicts: [] } : dataRefusal(platform, sides),
+    closed ? { refusal: closed, conflicts: [] } : dataRefusal(platform, sides.target.database, sides),
     reviewGate(platform.prisma, platform.config, sides),
   ]);
   const refusal = data.refusal ?? unreviewed;

@@ -79,7 +79,7 @@ export const runMerge: JobHandler<MergeInput> = (platform, access, input, run) =
     const message = input.message ?? usualMessage(sides, squash);
     const { commit, files } = await stageMerge(
       platform,
-      actor,
+      access,
       { snapshots, ours: base, theirs: head, message, squash },
       run.signal,
     );

@@ -24,7 +24,7 @@ export async function requestRevert(platform: Platform, access: Access, number: 
 
 /** The undoing commit goes on top of the merge, so later edits to the same cells show as conflicts to resolve. */
 export const runRevert: JobHandler<RevertInput> = async (platform, access, { number }, run) => {
-  const actor = requireRole(access, 'write', 'revert a pull request');
+  requireRole(access, 'write', 'revert a pull request');
   const pull = await findPull(platform.prisma, access, number);
   const [merged, before] = [pull.mergeCommit, pull.baseCommit] as Address[];
   const title = `Revert "${pull.title.slice(0, 240).toWellFormed()}"`;
@@ -35,7 +35,7 @@ export const runRevert: JobHandler<RevertInput> = async (platform, access, { num
     const undo = { snapshots: view.snapshots, ours: merged, theirs: before, ancestor: merged, squash: true };
     const { commit, files } = await stageMerge(
       platform,
-      actor,
+      access,
       { ...undo, message: `${title}\n\n${description}` },
       run.signal,
     );

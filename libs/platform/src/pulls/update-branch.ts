@@ -85,7 +85,7 @@ export const runBranchUpdate: JobHandler<UpdateBranchInput> = async (platform, a
   const { prisma } = platform;
   const pull = await findPull(prisma, access, number);
   const head = await writableHead(prisma, access, pull);
-  const actor = requireRole(head, 'write', 'commit to this branch');
+
   await changeRefs(platform, head, async (source) => {
     const target = head === access ? source : await DatabaseView.open(platform, access.database);
     const sides = { ...(await sidesOf(platform, target, pull)), head: source.branch(pull.fromBranch) };
@@ -98,7 +98,7 @@ export const runBranchUpdate: JobHandler<UpdateBranchInput> = async (platform, a
       choices: resolution?.choices,
       message: `Merge ${pull.toBranch} into ${pull.fromBranch}${resolution ? ', resolving conflicts' : ''}`,
     };
-    const { commit, files } = await stageMerge(platform, actor, merge, run.signal);
+    const { commit, files } = await stageMerge(platform, access, merge, run.signal);
     const within = async (tx: Queries): Promise<void> => {
       await tx.resolution.deleteMany({ where: { pullId: pull.id } });
       await recordOn(

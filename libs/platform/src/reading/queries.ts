@@ -1,4 +1,5 @@
 import type { Address } from '@rowhouse/chunks';
+import { mergeOf } from '../databases/merge-settings.ts';
 import type { Platform } from '../platform.ts';
 import type { PullSides } from '../pulls/pull-sides.ts';
 import type { Query, QueryLimits, QueryOutcome } from '../tasks/query.ts';
@@ -69,10 +70,9 @@ export function queryMergeResult(
   signal?: AbortSignal,
 ): Promise<QueryOutcome> {
   const place = {
-    snapshots: sides.snapshots,
     name: sides.target.database.name,
     revision: sides.base,
-    theirs: sides.head,
+    ...mergeOf(sides.target.database, sides),
   };
   return run(platform, queryTask('queryMerged'), place, request, signal);
 }

@@ -43,6 +43,13 @@ export function changed({ count }: { count: number }, message: string): void {
   if (count === 0) throw new PlatformError('NOT_FOUND', message);
 }
 
+/** Whether a write lost to another: a deadlock, or a row that was made or deleted between a check and the write. */
+export function lostRace(error: unknown): boolean {
+  return (
+    error instanceof Prisma.PrismaClientKnownRequestError && ['P2002', 'P2003', 'P2025', 'P2034'].includes(error.code)
+  );
+}
+
 /** Whether the error says that the application database is away, which trying again may cure. */
 export function isUnreachable(error: unknown): boolean {
   if (error instanceof Prisma.PrismaClientInitializationError) return true;

@@ -5,6 +5,7 @@ import {
   findColumn,
   findForeignKeyViolations,
   findRowViolations,
+  type MergeOptions,
   type MergeOutcome,
   type MergeSides,
   mergeRoots,
@@ -37,8 +38,12 @@ export interface TableChoice {
 const invalid = (message: string): PlatformError => new PlatformError('VALIDATION_FAILED', message);
 
 /** A merge in which the user's choices settle conflicts. The rows that they make must pass every constraint. */
-export async function mergeWithChoices(given: MergeSides, choices: readonly TableChoice[]): Promise<MergeOutcome> {
-  const { sides, outcome } = takeWholeTables(given, choices);
+export async function mergeWithChoices(
+  given: MergeSides,
+  choices: readonly TableChoice[],
+  options: MergeOptions,
+): Promise<MergeOutcome> {
+  const { sides, outcome } = takeWholeTables(given, choices, options);
   if (outcome.kind !== 'blocked' || outcome.schemaConflicts.length > 0) return outcome;
   let { root } = outcome;
   for (const { table } of outcome.tables) {
@@ -54,8 +59,9 @@ export async function mergeWithChoices(given: MergeSides, choices: readonly Tabl
 function takeWholeTables(
   sides: MergeSides,
   choices: readonly TableChoice[],
+  options: MergeOptions,
 ): { sides: MergeSides; outcome: MergeOutcome } {
-  const outcome = mergeRoots(sides, { compiler });
+  const outcome = mergeRoots(sides, options);
   const clashing = outcome.kind === 'clean' ? [] : outcome.kind === 'refused' ? [outcome] : outcome.schemaConflicts;
   const choice = choices.find(({ table, take }) => take && clashing.some((clash) => clash.table === table));
   if (!choice) return { sides, outcome };
@@ -68,6 +74,7 @@ function takeWholeTables(
   return takeWholeTables(
     { ...sides, [loser]: { root, source: root.address } },
     choices.filter((other) => other !== choice),
+    options,
   );
 }
 
@@ -81,9 +88,8 @@ async function settleTable(sides: MergeSides, root: RootValue, choice: TableChoi
   for (const { id, key, kind } of [...artifacts.conflicts(), ...artifacts.violations()]) {
     const rowChoice = rowChoices.get(keyText(key));
     const found = versions.at(key);
-    const whole =
-      rowChoice?.take ??
-      (rowChoice || (kind === 'conflict' && found.ours && found.theirs && !codec.keyless) ? undefined : choice.take);
+    const byCell = rowChoice !== undefined || (kind === 'conflict' && versions.winners(found).includes(undefined));
+    const whole = rowChoice?.take ?? (byCell ? undefined : choice.take);
     if (rowChoice || choice.take) {
       const version =
         whole === 'delete' ? undefined : await chooseRow(schema, versions, found, whole, rowChoice, choice.take);

@@ -32,7 +32,7 @@ export function listConflictRows(input: Merge & { table: string; skip: number; t
       ourCreateStatement: statement(sides.ours.root),
       theirCreateStatement: statement(sides.theirs.root),
     };
-    const outcome = mergeSides(sides);
+    const outcome = mergeSides(sides, input);
     const table = outcome.kind === 'blocked' ? outcome.root.table(name) : undefined;
     if (outcome.kind !== 'blocked' || !table) return { ...statements, columns: [], rows: [] };
 

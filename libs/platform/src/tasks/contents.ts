@@ -26,7 +26,7 @@ import { type AtCommit, rootAt, tableIn, withStore } from './open.ts';
 
 const isUserTable = (name: string): boolean => !/^dolt_/i.test(name);
 
-export function visibleColumns({ schema }: Table): number[] {
+function visibleColumns({ schema }: Table): number[] {
   return schema.columns.flatMap((column, at) => (column.systemHidden ? [] : [at]));
 }
 

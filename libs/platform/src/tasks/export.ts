@@ -1,111 +1,136 @@
+import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Table, virtualColumnFiller } from '@rowhouse/history';
-import { SqlError } from '@rowhouse/sql';
-import type { Value } from '@rowhouse/values';
-import { sqlCompiler } from '@rowhouse/versioned-sql';
+import { quoteName, type Session, SqlError } from '@rowhouse/sql';
+import {
+  delimitedWriter,
+  exportQuery,
+  type FileFormat,
+  type Output,
+  TabularError,
+  writeQuery,
+} from '@rowhouse/tabular';
+import { NULL_TYPE, varchar } from '@rowhouse/values';
 import { PlatformError } from '../errors.ts';
 import type { TaskContext } from '../workers/task.ts';
-import { type Cell, cellFormatter, rowFormatter } from './cells.ts';
-import { userTables, visibleColumns } from './contents.ts';
-import { CsvWriter } from './csv-writer.ts';
+import { userTables } from './contents.ts';
 import { type Between, DiffLayout, kindOf } from './diff-layout.ts';
 import { type AtCommit, rootAt, tableIn, withStore } from './open.ts';
 import type { Query } from './query.ts';
 import { withSession } from './sql-session.ts';
 
 /** Files are written whole and then sent, so that a slow client holds no worker, and a failure is never half a file. */
-export interface CsvOptions {
+export interface ExportOptions {
   /** An empty folder, which the caller removes. */
   readonly folder: string;
+  readonly format: Exclude<FileFormat, 'xlsx'>;
+  /** Applies to CSV. */
   readonly spreadsheet: boolean;
+  /** For all the files together. */
   readonly maxBytes: number;
 }
 
-export interface CsvFile {
+export interface ExportedFile {
   readonly name: string;
   readonly path: string;
   readonly bytes: number;
 }
 
-async function writeCsv(
-  options: CsvOptions,
+const DIFF_BATCH = 1000;
+
+async function writeFile(
+  options: ExportOptions,
   name: string,
-  earlier: readonly CsvFile[],
-  fill: (csv: CsvWriter) => unknown,
-): Promise<CsvFile> {
-  const path = join(options.folder, `${earlier.length}.csv`);
-  using csv = new CsvWriter(
-    path,
-    options.spreadsheet,
-    earlier.reduce((left, { bytes }) => left - bytes, options.maxBytes),
-  );
-  await fill(csv);
-  csv.flush();
-  return { name, path, bytes: csv.bytes };
+  earlier: readonly ExportedFile[],
+  fill: (output: Output) => unknown,
+): Promise<ExportedFile> {
+  const path = join(options.folder, String(earlier.length));
+  const room = earlier.reduce((left, file) => left - file.bytes, options.maxBytes);
+  const file = openSync(path, 'wx', 0o600);
+  let bytes = 0;
+  try {
+    await fill((piece) => {
+      bytes += Buffer.byteLength(piece);
+      if (bytes > room)
+        throw new PlatformError(
+          'UNPROCESSABLE',
+          'This download is larger than the limit. Ask for less, or clone the database.',
+        );
+      return void writeFileSync(file, piece);
+    });
+  } catch (error) {
+    throw error instanceof SqlError || error instanceof TabularError
+      ? new PlatformError('VALIDATION_FAILED', error.message)
+      : error;
+  } finally {
+    closeSync(file);
+  }
+  return { name, path, bytes };
 }
 
-function writeTable(csv: CsvWriter, table: Table): void {
-  const { schema, codec, store } = table;
-  const positions = visibleColumns(table);
-  const [format, fill] = [rowFormatter(table, positions), virtualColumnFiller(schema, sqlCompiler)];
-  csv.header(positions.map((at) => schema.columns[at]));
-  for (const cursor = table.rows.scan(); cursor.next(); ) {
-    const value = cursor.value();
-    const cells = format(fill(codec.decode(cursor.key(), value, store)));
-    for (let copies = codec.countOf(value); copies > 0; copies--) csv.row(cells);
-  }
+function rowsOf(
+  session: Session,
+  sql: string,
+  { format, spreadsheet }: ExportOptions,
+): (output: Output) => Promise<number> {
+  return (output) =>
+    format === 'csv' && spreadsheet
+      ? writeQuery(session, sql, (columns) => delimitedWriter(columns, { forSpreadsheet: true }), output)
+      : exportQuery(session, sql, format, output);
 }
 
 /** Every table of the user's, or just the one named. */
-export function exportTables(input: AtCommit & CsvOptions & { table?: string }): Promise<CsvFile[]> {
-  return withStore(input, async (store) => {
-    const root = rootAt(store, input.commit);
-    const one = input.table === undefined ? undefined : tableIn(root, input.table);
-    const files: CsvFile[] = [];
-    for (const [name, table] of one ? [[one.name, one.table] as const] : userTables(root)) {
-      files.push(await writeCsv(input, name, files, (csv) => writeTable(csv, table)));
-    }
-    return files;
-  });
-}
-
-export function exportDiff(input: Between & CsvOptions & { table: string }): Promise<CsvFile> {
+export function exportTables(
+  input: AtCommit & ExportOptions & { table?: string },
+  context: TaskContext,
+): Promise<ExportedFile[]> {
   return withStore(input, (store) => {
-    const layout = DiffLayout.open(store, input, input.table);
-    const absent: Cell[] = layout.pairs.map(() => null);
-    const side = (end: 'from' | 'to') =>
-      layout.pairs.map((pair) => ({ name: `${end}_${pair.name}`, type: pair[end]?.type }));
-    return writeCsv(input, `${layout.delta.name}-diff`, [], (csv) => {
-      csv.header([{ name: 'diff_type' }, ...side('from'), ...side('to')]);
-      for (const entry of layout.diff.entries()) {
-        const { before, after } = layout.cells(entry);
-        for (let copies = entry.count; copies > 0; copies--)
-          csv.row([kindOf(entry), ...(before ?? absent), ...(after ?? absent)]);
-      }
+    const root = rootAt(store, input.commit);
+    const names =
+      input.table === undefined ? userTables(root).map(([name]) => name) : [tableIn(root, input.table).name];
+    return withSession(store, { name: 'export', revision: input.commit }, context, async (session) => {
+      const files: ExportedFile[] = [];
+      for (const name of names)
+        files.push(await writeFile(input, name, files, rowsOf(session, `SELECT * FROM ${quoteName(name)}`, input)));
+      return files;
     });
   });
 }
 
-export function exportQuery(input: Omit<Query, 'limits'> & CsvOptions, context: TaskContext): Promise<CsvFile> {
+export function exportResult(
+  input: Omit<Query, 'limits'> & ExportOptions,
+  context: TaskContext,
+): Promise<ExportedFile> {
   return withStore(input, (store) =>
-    withSession(store, input, context, (session) =>
-      writeCsv(input, 'query', [], async (csv) => {
-        let formats: ((value: Value) => Cell)[] = [];
-        try {
-          await session.run(session.prepare(input.sql), [], {
-            outcome() {},
-            columns(columns) {
-              csv.header(columns);
-              formats = columns.map(({ type }) => cellFormatter(type));
-            },
-            rows(batch) {
-              for (const row of batch) csv.row(formats.map((format, at) => format(row[at])));
-            },
-          });
-        } catch (error) {
-          throw error instanceof SqlError ? new PlatformError('VALIDATION_FAILED', error.message) : error;
-        }
-      }),
-    ),
+    withSession(store, input, context, (session) => writeFile(input, 'query', [], rowsOf(session, input.sql, input))),
   );
+}
+
+/** Always CSV. */
+export function exportDiff(input: Between & ExportOptions & { table: string }): Promise<ExportedFile> {
+  return withStore(input, (store) => {
+    const { pairs, diff, delta } = DiffLayout.open(store, input, input.table);
+    const side = (end: 'from' | 'to') =>
+      pairs.map((pair) => ({ name: `${end}_${pair.name}`, type: pair[end]?.type ?? NULL_TYPE }));
+    const writer = delimitedWriter([{ name: 'diff_type', type: varchar(8) }, ...side('from'), ...side('to')], {
+      forSpreadsheet: input.spreadsheet,
+    });
+    return writeFile(input, `${delta.name}-diff`, [], (output) => {
+      let [text, held] = [writer.start, 0];
+      for (const entry of diff.entries()) {
+        const { before, after } = diff.decode(entry);
+        const cells = [
+          ...pairs.map((pair) => before?.[pair.fromPosition] ?? null),
+          ...pairs.map((pair) => after?.[pair.toPosition] ?? null),
+        ];
+        const line = writer.rows([[kindOf(entry), ...cells]]);
+        for (let copies = entry.count; copies > 0; copies--) {
+          text += line;
+          if (++held % DIFF_BATCH > 0) continue;
+          output(text);
+          text = '';
+        }
+      }
+      output(text);
+    });
+  });
 }

@@ -2,6 +2,7 @@ import type { Address, WrittenFile } from '@rowhouse/chunks';
 import {
   type Commit,
   createCommit,
+  type MergeOptions,
   type MergeOutcome,
   type MergeSides,
   mergeBase,
@@ -21,6 +22,8 @@ export interface Merge extends Stores {
   readonly theirs: Address;
   /** Their common ancestor when absent. */
   readonly ancestor?: Address;
+  /** Names of the tables whose rows never merge by cell, in any case. */
+  readonly wholeRowTables: readonly string[];
 }
 
 export interface TableConflicts {
@@ -47,10 +50,16 @@ export function sidesIn(store: HostedStore, merge: Merge): MergeSides {
   return { base: sideOfCommit(store, base), ours: sideOfCommit(store, ours), theirs: sideOfCommit(store, theirs) };
 }
 
-export function mergeSides(sides: MergeSides): MergeOutcome {
+function optionsOf({ wholeRowTables }: Merge): MergeOptions {
+  const wholeRows = (table: string): boolean =>
+    wholeRowTables.some((name) => name.toLowerCase() === table.toLowerCase());
+  return { compiler: sqlCompiler, wholeRows };
+}
+
+export function mergeSides(sides: MergeSides, merge: Merge): MergeOutcome {
   // As in a fast-forward, nothing is merged and so nothing is checked.
   if (sides.base.source === sides.ours.source) return { kind: 'clean', root: sides.theirs.root };
-  return mergeRoots(sides, { compiler: sqlCompiler });
+  return mergeRoots(sides, optionsOf(merge));
 }
 
 const counted = (count: number, noun: string): string =>
@@ -85,7 +94,7 @@ function verdictOf(outcome: MergeOutcome): MergeVerdict {
 }
 
 export function tryMerge(input: Merge): Promise<MergeVerdict> {
-  return withStore(input, (store) => verdictOf(mergeSides(sidesIn(store, input))));
+  return withStore(input, (store) => verdictOf(mergeSides(sidesIn(store, input), input)));
 }
 
 export interface MergeToStage extends Merge {
@@ -101,7 +110,9 @@ export interface MergeToStage extends Merge {
 /** Commits the merge in the open store, where nothing reaches it yet. */
 export async function commitMerge(store: HostedStore, input: MergeToStage): Promise<Commit | MergeVerdict> {
   const sides = sidesIn(store, input);
-  const outcome = input.choices ? await mergeWithChoices(sides, input.choices) : mergeSides(sides);
+  const outcome = input.choices
+    ? await mergeWithChoices(sides, input.choices, optionsOf(input))
+    : mergeSides(sides, input);
   if (outcome.kind !== 'clean') return verdictOf(outcome);
   const both = input.ontoTheirs ? [input.theirs, input.ours] : [input.ours, input.theirs];
   const parents = (input.squash ? [input.ours] : both).map((address) => readCommit(store, address));

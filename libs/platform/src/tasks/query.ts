@@ -1,10 +1,9 @@
-import type { Address } from '@rowhouse/chunks';
 import { type ResultSink, type Session, SqlError } from '@rowhouse/sql';
 import { describeType, type Value } from '@rowhouse/values';
 import { PlatformError } from '../errors.ts';
 import type { TaskContext } from '../workers/task.ts';
 import { type Cell, cellFormatter, isBinary } from './cells.ts';
-import { commitMerge } from './merge.ts';
+import { commitMerge, type Merge } from './merge.ts';
 import { type Stores, withStore } from './open.ts';
 import { type SessionPlace, withSession } from './sql-session.ts';
 
@@ -96,15 +95,12 @@ export function runQuery(input: Query, context: TaskContext): Promise<QueryOutco
   );
 }
 
-/** Runs on a merge of `theirs` into `revision`, which is then thrown away. */
-export function queryMerged(
-  input: Query & { readonly revision: Address; readonly theirs: Address },
-  context: TaskContext,
-): Promise<QueryOutcome> {
+/** Runs on the result of a merge, which is then thrown away. */
+export function queryMerged(input: Query & Merge, context: TaskContext): Promise<QueryOutcome> {
   return withStore(input, async (store) => {
     const preview = {
       ...input,
-      ours: input.revision,
+
       message: 'Merge preview',
       author: { name: 'Rowhouse', email: '' },
     };

@@ -4,6 +4,7 @@ import { type FromWorker, siblingModule, type Task, type TaskFailure, type ToWor
 
 /** How long an interrupted task has to end by itself, which keeps its worker's caches warm. */
 const GRACE_MS = 250;
+const BLOATED_BYTES = 56 * 2 ** 20;
 
 /** One thread, which runs one task at a time. */
 export class PoolWorker {
@@ -62,6 +63,12 @@ export class PoolWorker {
       this.#onMessage = this.#onDeath = undefined;
       this.#thread.unref();
     }
+  }
+
+  /** Whether a large task has left the thread holding memory, which V8 gives back only slowly. */
+  async isBloated(): Promise<boolean> {
+    const heap = await this.#thread.getHeapStatistics().catch(() => undefined);
+    return heap !== undefined && heap.total_heap_size + heap.external_memory > BLOATED_BYTES;
   }
 
   async stop(): Promise<void> {

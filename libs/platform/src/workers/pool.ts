@@ -7,7 +7,7 @@ export interface PoolOptions {
   readonly memoryMb: number;
   /** For tasks that name no deadline of their own. */
   readonly timeoutMs: number;
-  /** How long a spare worker is kept. The last one is never ended. */
+  /** How long a spare worker is kept. The last one stays, or is replaced if it has grown. */
   readonly idleMs?: number;
   /** URLs of modules that each worker loads as it starts. */
   readonly preload?: readonly string[];
@@ -148,15 +148,17 @@ export class WorkerPool {
     this.#busy.delete(worker);
     if (this.#closing.signal.aborted) return;
     if (worker.alive) {
-      const timer = setTimeout(() => this.#retire(worker), this.#options.idleMs ?? 30_000).unref();
+      const timer = setTimeout(() => void this.#retire(worker), this.#options.idleMs ?? 30_000).unref();
       this.#idle.push({ worker, timer });
     }
     this.#dispatch(false);
   }
 
-  #retire(worker: PoolWorker): void {
-    if (this.#idle.length <= 1) return;
+  async #retire(worker: PoolWorker): Promise<void> {
+    if (this.#idle.length === 1 && !(await worker.isBloated())) return;
+    if (!this.#idle.some((spare) => spare.worker === worker)) return;
     this.#idle = this.#idle.filter((spare) => spare.worker !== worker);
-    void worker.stop();
+    await worker.stop();
+    if (!this.#closing.signal.aborted) this.warm();
   }
 }

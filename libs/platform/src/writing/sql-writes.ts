@@ -84,14 +84,13 @@ export async function requestBranchMerge(platform: Platform, access: Access, bra
 
 export const runBranchMerge: JobHandler<Branches> = (platform, access, { fromBranch, toBranch }, run) =>
   changeRefs(platform, access, async (view) => {
-    const actor = requireRole(access, 'write', 'merge');
     const { snapshots } = view;
     const [theirs, ours] = [view.branch(fromBranch), view.branch(toBranch)];
     if ((await relate(platform, { snapshots, head: theirs, base: ours })).ahead === 0) {
       throw new PlatformError('CONFLICT', `${toBranch} already has every commit of ${fromBranch}.`);
     }
     const message = `Merge ${fromBranch} into ${toBranch}`;
-    const { commit, files } = await stageMerge(platform, actor, { snapshots, ours, theirs, message }, run.signal);
+    const { commit, files } = await stageMerge(platform, access, { snapshots, ours, theirs, message }, run.signal);
     const within = (tx: Queries) => run.finish(tx, { commit, previousCommit: ours });
     return { changes: [{ ref: branchRef(toBranch), before: ours, after: commit }], files, within, result: undefined };
   });

@@ -130,7 +130,7 @@ export async function requestWorkspaceCommit(
 /** A proposal starts where the workspace did, so that it can be opened even if it conflicts with the branch by now. */
 export const runWorkspaceCommit: JobHandler<WorkspaceCommit> = async (platform, access, input, run) => {
   const { workspace: id, message, pullRequestBranchName: fromBranch } = input;
-  const actor = requireRole(access, 'write', 'commit');
+
   const { branch, baseCommit } = await ownWorkspace(platform.prisma, access, id);
   await changeRefs(platform, access, async (view) => {
     const [theirs, base, ancestor] = [headOf(view, id), view.branch(branch), baseCommit as Address];
@@ -143,7 +143,7 @@ export const runWorkspaceCommit: JobHandler<WorkspaceCommit> = async (platform, 
       message,
       squash: true,
     };
-    const { commit, files } = await stageMerge(platform, actor, merge, run.signal);
+    const { commit, files } = await stageMerge(platform, access, merge, run.signal);
     const within = async (tx: Queries): Promise<void> => {
       await tx.workspace.deleteMany({ where: { id } });
       const [title, ...rest] = message.split('\n');
