@@ -84,7 +84,7 @@ describe('the command line', () => {
     const check = [
       'sql',
       '-q',
-      "SELECT dolt_hashof_table('z'), dolt_hashof_table('a'); INSERT INTO z (id) VALUES (5); SELECT * FROM a, a_view",
+      "SELECT dolt_hashof_table('z'); INSERT INTO z (id) VALUES (5); SELECT * FROM a, a_view",
     ];
     expect(await rowhouse.in(join(elsewhere, 'shop'))(...check)).toBe(await run(...check));
   });

@@ -1,16 +1,17 @@
 import {
   BIGINT_UNSIGNED,
+  datetime,
   describeType,
-  formatDatetime,
   LONGBLOB,
   LONGTEXT,
   type SqlType,
+  timeOfDay,
   toInteger,
   type Value,
 } from '@rowhouse/values';
 import { shown, TabularError } from '../errors.ts';
 import type { Cell } from '../read/table-file.ts';
-import { MISSING_MARKS } from './column-profile.ts';
+import { isMissing } from './column-profile.ts';
 import { readDate, withoutHalfDay } from './date-spelling.ts';
 import { readNumber } from './number-spelling.ts';
 import type { Spellings } from './spellings.ts';
@@ -45,7 +46,7 @@ function typed(type: SqlType, read: (text: string) => Value): CellReader {
     type,
     read(cell) {
       const text = textOf(cell).trim();
-      return MISSING_MARKS.has(text) ? null : read(text);
+      return isMissing(text) ? null : read(text);
     },
   };
 }
@@ -54,9 +55,10 @@ function numberReader(column: SqlType, position: number, spellings: Spellings): 
   const mark = spellings.decimalMark(position, true) ?? spellings.likelierMark(position);
   const scale =
     column.kind === 'decimal' ? column.scale : column.kind === 'float' || column.kind === 'double' ? Infinity : 0;
+  const plain = mark === 'point' && scale > 0 ? new RegExp(`^-?\\d+(?:\\.\\d{1,${Math.min(scale, 99)}})?$`) : /^-?\d+$/;
   const words = column.kind === 'integer' && column.boolean ? BOOLEAN_WORDS : TRUTHS;
   return (text) => {
-    if (/^-?\d+$/.test(text)) return text;
+    if (plain.test(text)) return text;
     const number = readNumber(text, mark);
     if (!number) {
       if (Object.hasOwn(words, text.toLowerCase())) return words[text.toLowerCase()];
@@ -72,17 +74,14 @@ function numberReader(column: SqlType, position: number, spellings: Spellings): 
   };
 }
 
-function dateReader(column: SqlType, position: number, spellings: Spellings): (text: string) => string {
+function dateReader(column: SqlType, position: number, spellings: Spellings): (text: string) => Value {
   const order = spellings.dateOrder(position) ?? spellings.likelierOrder(position);
   const digits = 'precision' in column ? column.precision : 0;
   return (text) => {
     const date = readDate(text, order);
     if (!date)
       throw new TabularError(`${shown(text)} is not a date. Write it as 2024-01-31, with all four digits of the year`);
-    const full = formatDatetime(date.value, 6);
-    if (column.kind === 'date' ? full.endsWith(' 00:00:00.000000') : date.fractionDigits <= digits) {
-      return column.kind === 'date' ? full.slice(0, 10) : full;
-    }
+    if (column.kind === 'date' ? timeOfDay(date.value) === 0 : date.fractionDigits <= digits) return date.value;
     throw new TabularError(
       `${shown(text)} is more exact than ${describeType(column)}. Shorten it, or change the column's type`,
     );
@@ -115,7 +114,7 @@ export function cellReader(column: SqlType, position: number, spellings: Spellin
     case 'date':
     case 'datetime':
     case 'timestamp':
-      return typed(LONGTEXT, dateReader(column, position, spellings));
+      return typed(column.kind === 'date' ? column : datetime(6), dateReader(column, position, spellings));
     case 'time':
       return typed(LONGTEXT, withoutHalfDay);
     case 'json':

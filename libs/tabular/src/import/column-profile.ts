@@ -2,8 +2,7 @@ import type { Cell } from '../read/table-file.ts';
 import { type DateOrder, readDate } from './date-spelling.ts';
 import { type DecimalMark, readNumber } from './number-spelling.ts';
 
-/** What programs write for a missing number or date. In a column of text they are text. */
-export const MISSING_MARKS: ReadonlySet<string> = new Set([
+const MISSING_MARKS: ReadonlySet<string> = new Set([
   '',
   'NULL',
   'null',
@@ -16,8 +15,14 @@ export const MISSING_MARKS: ReadonlySet<string> = new Set([
   'None',
 ]);
 
+/** What programs write for a missing number or date. In a column of text they are text. */
+export function isMissing(text: string): boolean {
+  const first = text.charCodeAt(0);
+  return !(first >= 48 && first <= 57) && MISSING_MARKS.has(text);
+}
+
 const SAMPLED_VALUES = 100;
-const PLAIN_INTEGER = /^(?:0|-?[1-9]\d{0,14})$/;
+const PLAIN_INTEGER = /^(?:0|[1-9]\d*)$/;
 const CLOCK_TIME = /^(?:[01]?\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?$/;
 
 /** A value, and where it stands. */
@@ -53,7 +58,10 @@ export class NumberProfile {
     this.wholeDigits = Math.max(this.wholeDigits, whole.length);
     this.scale = Math.max(this.scale, fraction.length);
     this.hasFractions ||= fraction !== '' && fraction !== '0';
-    this.significantDigits = Math.max(this.significantDigits, (whole + fraction).replace(/^0+/, '').length);
+    this.significantDigits = Math.max(
+      this.significantDigits,
+      whole === '0' ? fraction.replace(/^0+/, '').length : whole.length + fraction.length,
+    );
     this.hasExponent ||= number.hasExponent;
     if (whole.length <= 15) this.magnitude = Math.max(this.magnitude, Number(whole));
     else {
@@ -121,7 +129,7 @@ export class ColumnProfile {
     if (whole.length > this.longest) this.longest = whole.length;
     if (this.#isOnlyText && this.#sampled === SAMPLED_VALUES) return;
     const text = whole.trim();
-    if (MISSING_MARKS.has(text)) {
+    if (isMissing(text)) {
       this.missingMark ||= text;
       return;
     }
@@ -141,7 +149,7 @@ export class ColumnProfile {
     const { point, comma } = this.numbers;
     if (point.misfit && comma.misfit) return false;
     // Most values of most numeric columns change nothing.
-    if (PLAIN_INTEGER.test(text) && text[0] !== '-' && Number(text) < Math.min(point.magnitude, comma.magnitude))
+    if (text.length < 10 && text.length <= Math.min(point.wholeDigits, comma.wholeDigits) && PLAIN_INTEGER.test(text))
       return true;
     this.hasCodes ||= /^-?0\d|^\+\d{7,}$|^\d+(?: \d+){2,}$/.test(text);
     const [a, b] = [point.observe(text, 'point', line), comma.observe(text, 'comma', line)];

@@ -47,7 +47,27 @@ function hourOf(hour: number, half: string | undefined): number {
   return hour > 12 ? 24 : (hour % 12) + (half.toLowerCase() === 'pm' ? 12 : 0);
 }
 
+const STANDARD = /^\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d)?$/;
+
+/** Nearly every date is written this way, and needs none of the work that the other spellings do. */
+function readStandard(text: string): SpelledDate | undefined {
+  const pair = (at: number): number =>
+    at < text.length ? text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 11 * 48 : 0;
+  const year = pair(0) * 100 + pair(2);
+  const value = checkedDatetime({
+    year,
+    month: pair(5),
+    day: pair(8),
+    hour: pair(11),
+    minute: pair(14),
+    second: pair(17),
+    microsecond: 0,
+  });
+  return value === undefined ? undefined : { value, hasTime: text.length > 10, fractionDigits: 0 };
+}
+
 export function readDate(text: string, order: DateOrder): SpelledDate | undefined {
+  if (STANDARD.test(text)) return readStandard(text);
   const parts = text.length > 60 ? null : WITH_TIME.exec(text);
   const date = parts && readDay(parts[1], order);
   if (!parts || !date) return undefined;

@@ -1,6 +1,7 @@
 export type DecimalMark = 'point' | 'comma';
 
 const MAX_CHARACTERS = 400;
+const PLAIN = /^-?\d{1,99}(?:\.\d{1,99})?$/;
 const EXPONENT = '([eE][-+]?\\d{1,3})?';
 
 function pattern(mark: string, separators: string): RegExp {
@@ -29,6 +30,15 @@ function plainly(text: string): string {
 
 /** Reads `-1,234.50` or `-1.234,50`, by the mark given. */
 export function readNumber(text: string, mark: DecimalMark): SpelledNumber | undefined {
+  if (mark === 'point' && PLAIN.test(text)) {
+    const point = text.includes('.') ? text.indexOf('.') : text.length;
+    return {
+      text,
+      whole: text.slice(text[0] === '-' ? 1 : 0, point),
+      fraction: text.slice(point + 1),
+      hasExponent: false,
+    };
+  }
   const parts = text.length > MAX_CHARACTERS ? null : (PATTERNS[mark].exec(text) ?? PATTERNS[mark].exec(plainly(text)));
   if (!parts) return undefined;
   const [, sign, grouped, , fraction = '', exponent = ''] = parts;
