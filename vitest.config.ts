@@ -1,6 +1,10 @@
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 const source = 'rowhouse-source';
+
+// Stripping the types of the whole engine anew for each test file and thread would take most of the run.
+process.env.NODE_COMPILE_CACHE ??= join(import.meta.dirname, 'node_modules', '.cache', 'compiled');
 
 export default defineConfig({
   ssr: { resolve: { conditions: [source, 'node'] } },

@@ -53,6 +53,8 @@ export async function startInBackground(dir: string): Promise<string> {
   const log = openSync(logPath, 'a', 0o600);
   const child = fork(join(import.meta.dirname, `background${extname(import.meta.filename)}`), [resolve(dir)], {
     detached: true,
+    // glibc otherwise keeps a heap for each thread.
+    env: { MALLOC_ARENA_MAX: '2', ...process.env },
     stdio: ['ignore', log, log, 'ipc'],
     // V8 otherwise lets the young generation of a quiet server keep a hundred megabytes.
     execArgv: [...process.execArgv, '--max-semi-space-size=8'],
