@@ -1,5 +1,7 @@
 import { type NextRequest, NextResponse } from 'next/server';
 
+const EMBEDDED = /^\/repositories\/[^/]+\/[^/]+\/embed(\/|$)/;
+
 /** Sends every page with a policy under which only our own scripts run, and nothing loads from another host. */
 export function proxy(request: NextRequest): NextResponse {
   const nonce = btoa(crypto.randomUUID());
@@ -11,7 +13,7 @@ export function proxy(request: NextRequest): NextResponse {
     "connect-src 'self'",
     "form-action 'self'",
     "base-uri 'none'",
-    "frame-ancestors 'none'",
+    `frame-ancestors ${EMBEDDED.test(request.nextUrl.pathname) ? '*' : "'none'"}`,
   ].join('; ');
 
   // Next reads the nonce from the request's copy of the policy, and stamps it on the tags it writes.

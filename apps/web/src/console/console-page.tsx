@@ -13,6 +13,7 @@ import { OpenWorkspaces } from '@/workspaces/open-workspaces';
 import { useStartWorkspace } from '@/workspaces/use-start-workspace';
 import { WriteOffer } from '@/workspaces/write-offer';
 import { QueryRunner } from './query-runner';
+import { SaveQueryButton } from './save-query';
 
 export function ConsolePage(): ReactNode {
   const database = useDatabase();
@@ -36,6 +37,9 @@ export function ConsolePage(): ReactNode {
               schemaRef={data.commit_sha}
               initial={data.tables.length ? selectAll(data.tables[0].name) : ''}
               read={(q, signal) => call('postQuery', database.at, { ref, q, binary: 'hex' }, signal)}
+              actions={(text) =>
+                branch && <SaveQueryButton branch={branch} query={text} order={data.saved_queries.length + 1} />
+              }
               offerWrite={(q) =>
                 branch && (
                   <WriteOffer label="Run it in a workspace" onRun={() => startWorkspace(branch, q)}>

@@ -11,7 +11,7 @@ import { Notice } from '@/ui/states';
 export interface FinishedQuery {
   readonly q: string;
   readonly result: QueryResult;
-  readonly milliseconds: number;
+  readonly milliseconds?: number;
 }
 
 export function QueryResultCard({
@@ -35,7 +35,9 @@ export function QueryResultCard({
           {status === 'row_limit' && 'First '}
           {plural(rows.length, 'row')}
         </h2>
-        <span className="muted small grow">in {formatCount(Math.round(milliseconds))} ms</span>
+        <span className="muted small grow">
+          {milliseconds !== undefined && `in ${formatCount(Math.round(milliseconds))} ms`}
+        </span>
         {downloadable && (
           <DownloadMenu
             urlFor={(options) => urlOf('downloadQuery', { ...at, ref: result.commit_sha, q, ...options })}

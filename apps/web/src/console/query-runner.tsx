@@ -23,10 +23,19 @@ interface QueryRunnerProps {
   readonly offerWrite?: (q: string, done: () => void) => ReactNode;
   /** Whether a result can be downloaded by running its query again at its commit. */
   readonly downloadable?: boolean;
+  /** More to do with the text in the editor. */
+  readonly actions?: (text: string) => ReactNode;
 }
 
 /** An editor and its result. The address's `q` runs on arrival, which is safe since only reads run unasked. */
-export function QueryRunner({ schemaRef, initial, read, offerWrite, downloadable }: QueryRunnerProps): ReactNode {
+export function QueryRunner({
+  schemaRef,
+  initial,
+  read,
+  offerWrite,
+  downloadable,
+  actions,
+}: QueryRunnerProps): ReactNode {
   const [query, changeQuery] = useAddressQuery();
   const addressed = query.get('q');
   const [text, setText] = useState(addressed ?? initial);
@@ -107,6 +116,7 @@ export function QueryRunner({ schemaRef, initial, read, offerWrite, downloadable
           <span className="wide-only">
             <kbd>Ctrl</kbd> <kbd>Enter</kbd>
           </span>
+          <div className="push">{text.trim() && actions?.(text)}</div>
         </div>
       </div>
       {outcome()}

@@ -33,7 +33,7 @@ function replaced(deleted: readonly string[], added: readonly string[]): Line[] 
   const newLines = added.map(whole('added'));
   const candidates = new Map(added.map((line, place) => [opening(line), place]));
   for (const [place, line] of deleted.entries()) {
-    const partner = deleted.length === 1 && added.length === 1 ? 0 : candidates.get(opening(line));
+    const partner = candidates.get(opening(line));
     if (partner === undefined) continue;
     candidates.delete(opening(line));
     const { before, after } = changedParts(line, added[partner]);

@@ -29,7 +29,7 @@ export function DiffCell({ row, column, place, room }: DiffCellProps): ReactNode
     if (before === after && row.truncated.includes(place))
       return (
         <div className="cell toned" data-tone="warning">
-          ± differs further on
+          ± differs far in; open the row
         </div>
       );
     return <ChangedValue before={before} after={after} room={room} />;

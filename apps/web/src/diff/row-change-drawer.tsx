@@ -33,8 +33,7 @@ export function RowChangeDrawer({ source, table, row: listed, notes, ...drawer }
     ...at,
     ...source,
     table: table.table,
-    page_token: listed.key,
-    limit: 1,
+    key: listed.key,
     max_cell_length: LONGEST_VALUE,
   };
   const whole = useApi(diffRoute(source, 'Rows'), listed.truncated.length ? wanted : null, { immutable: true });
@@ -45,7 +44,11 @@ export function RowChangeDrawer({ source, table, row: listed, notes, ...drawer }
   const fields = (shown: readonly number[]): ReactNode => (
     <dl>
       {shown.map((place) => (
-        <RowField key={place} column={table.columns[place]} chosen={String(place) === drawer.open.columnId}>
+        <RowField
+          key={place}
+          column={table.columns[place]}
+          chosen={String(place) === drawer.open.columnId && !unchanged.includes(place)}
+        >
           <FieldChange row={row} column={table.columns[place]} place={place} />
         </RowField>
       ))}
@@ -91,9 +94,9 @@ export function LinkedRow(props: Pick<RowChangeDrawerProps, 'source' | 'table' |
   const { at } = useDatabase();
   const [query, changeQuery] = useAddressQuery();
   const key = query.get('row');
-  const wanted = key ? { ...at, ...props.source, table: props.table.table, page_token: key, limit: 1 } : null;
+  const wanted = key ? { ...at, ...props.source, table: props.table.table, key } : null;
   const { answer, error } = useApi(diffRoute(props.source, 'Rows'), wanted, { immutable: true });
-  const row = answer?.data.find((each) => each.key === key);
+  const row = answer?.data[0];
   if (!row)
     return answer ? (
       <Notice tone="info">The linked row is no longer among these changes.</Notice>

@@ -3,7 +3,7 @@ import { type ReactNode, useMemo, useState } from 'react';
 import type { ChangeKind, DiffColumn, RowDiff, TableDiff } from '@/api/generated/schema';
 import { ColumnHeading, headingWidth } from '@/grid/column-heading';
 import { isNumericType, shortType } from '@/grid/column-types';
-import { CELL_PADDING, CHARACTER_WIDTH, fitWidths, textWidth, USUAL_CAP } from '@/grid/column-widths';
+import { CELL_PADDING, CHARACTER_WIDTH, fitWidths, sumOf, textWidth, USUAL_CAP } from '@/grid/column-widths';
 import { useHighWater } from '@/grid/use-high-water';
 import type { GridColumn } from '@/grid/virtual-grid';
 import { formatShortCount, plural } from '@/text/format';
@@ -31,6 +31,8 @@ interface DiffColumns {
 /** The − or + before a changed value. */
 const SIGN_WIDTH = 12;
 const CONTEXT_COLUMNS = 3;
+/** When room is short, unchanged columns narrow to this before any is folded. */
+const CONTEXT_WIDTH = 180;
 
 const NoteMark = (): ReactNode => <span className="note-mark" role="img" aria-label="Has comments" />;
 
@@ -48,9 +50,8 @@ function noteOn(column: DiffColumn, table: TableDiff, changes: number): string {
 function valueWidth(rows: readonly RowDiff[], place: number): number {
   let widest = 0;
   for (const { before, after, changed } of rows) {
-    const sign = changed.includes(place) ? SIGN_WIDTH : 0;
-    if (after) widest = Math.max(widest, textWidth(after[place]) + sign);
-    if (before && (sign || !after)) widest = Math.max(widest, textWidth(before[place]) + sign);
+    if (after) widest = Math.max(widest, textWidth(after[place]));
+    if (before && (!after || changed.includes(place))) widest = Math.max(widest, textWidth(before[place]));
   }
   return widest + CELL_PADDING;
 }
@@ -110,8 +111,9 @@ export function useDiffColumns({ table, rows, room, kind, withNotes }: Inputs): 
       .map((column, place) => {
         const changes = showsCells ? (table.cells_modified?.[place] ?? 0) : 0;
         const note = noteOn(column, table, changes);
-        const natural = Math.max(valueWidths[place], headingWidth(column, note));
-        return { column, place, note, natural, changed: changes > 0 || seenChanged[place] > 0 };
+        const changed = changes > 0 || seenChanged[place] > 0;
+        const natural = Math.max(valueWidths[place], headingWidth(column, note)) + (changed ? SIGN_WIDTH : 0);
+        return { column, place, note, natural, changed };
       })
       .sort((left, right) => Number(right.column.is_primary_key) - Number(left.column.is_primary_key));
 
@@ -119,6 +121,11 @@ export function useDiffColumns({ table, rows, room, kind, withNotes }: Inputs): 
     // and among modified rows they get whatever room is left.
     const foldable = described.some(({ changed }) => changed);
     const hasWholeRows = kind !== 'modified' && !!(table.rows_added || table.rows_deleted);
+    if (foldable && sumOf(described.map(({ natural }) => natural)) > room - kindWidth) {
+      for (const each of described) {
+        if (!each.changed && !each.column.is_primary_key) each.natural = Math.min(each.natural, CONTEXT_WIDTH);
+      }
+    }
     const slots = foldColumns(
       described.map(({ column, place, natural, changed }) => ({
         width: Math.min(natural, USUAL_CAP),

@@ -1,0 +1,1 @@
+export { EmbedPage as default } from '@/console/embed-page';
