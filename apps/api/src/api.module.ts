@@ -18,10 +18,16 @@ import { ReleasesController } from './history/releases.controller.ts';
 import { AccessGuard } from './http/access.guard.ts';
 import { PLATFORM } from './http/platform.ts';
 import { ProblemFilter } from './http/problem.filter.ts';
+import { IdentityController } from './identity/identity.controller.ts';
+import { SignUpRulesController } from './identity/sign-up-rules.controller.ts';
+import { TwoFactorController } from './identity/two-factor.controller.ts';
 import { InstanceController } from './instance/instance.controller.ts';
 import { Metrics } from './instance/metrics.ts';
+import { InvitationsController } from './invitations/invitations.controller.ts';
 import { IssuesController } from './issues/issues.controller.ts';
 import { IssuesService } from './issues/issues.service.ts';
+import { MailController } from './notifications/mail.controller.ts';
+import { NotificationsController } from './notifications/notifications.controller.ts';
 import { OperationsController } from './operations/operations.controller.ts';
 import { OrganizationsController } from './organizations/organizations.controller.ts';
 import { TeamsController } from './organizations/teams.controller.ts';
@@ -33,6 +39,7 @@ import { V1DataController } from './v1/v1-data.controller.ts';
 import { V1DatabasesController } from './v1/v1-databases.controller.ts';
 import { V1JobsController } from './v1/v1-jobs.controller.ts';
 import { V1PullsController } from './v1/v1-pulls.controller.ts';
+import { WebhooksController } from './webhooks/webhooks.controller.ts';
 
 @Module({
   controllers: [
@@ -49,6 +56,13 @@ import { V1PullsController } from './v1/v1-pulls.controller.ts';
     ReleasesController,
     InstanceController,
     IssuesController,
+    IdentityController,
+    SignUpRulesController,
+    TwoFactorController,
+    InvitationsController,
+    MailController,
+    NotificationsController,
+    WebhooksController,
     OperationsController,
     OrganizationsController,
     TeamsController,

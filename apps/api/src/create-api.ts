@@ -10,6 +10,7 @@ import { apiModuleOn } from './api.module.ts';
 import { sendProblem } from './http/problem.filter.ts';
 import { problemOf } from './http/problems.ts';
 import { Metrics } from './instance/metrics.ts';
+import { acceptOneClick } from './notifications/one-click.ts';
 
 export interface Api {
   /** Serves `/api/`, `/csv/`, `/healthz`, `/readyz` and `/metrics`. */
@@ -41,6 +42,7 @@ export async function createApi(platform: Platform): Promise<Api> {
   const fastify: FastifyInstance = adapter.getInstance();
   await fastify.register(cookies);
   acceptEmptyJson(fastify);
+  acceptOneClick(fastify);
   const metrics = app.get(Metrics);
   fastify.addHook('onRequest', async (request, reply) => {
     reply.headers(HEADERS).header('x-request-id', request.id);

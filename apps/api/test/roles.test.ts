@@ -36,6 +36,24 @@ const EVERYONE = ['anonymous', ...USERS];
 
 /** Written apart from the contract's own `who`, so that loosening a route takes two edits. */
 const ALLOWED: [callers: string[], routes: string][] = [
+  [EVERYONE, 'verifyEmail requestPasswordReset resetPassword unsubscribe'],
+  [
+    USERS,
+    `getEmailSettings setMailLevel changeEmail sendVerification getTwoFactor proposeTwoFactor enableTwoFactor disableTwoFactor
+     renewRecoveryCodes listNotifications countNotifications markNotifications getWatch setWatch getPullSubscription
+     setPullSubscription getIssueSubscription setIssueSubscription listOwnInvitations answerInvitation`,
+  ],
+  [
+    ADMINS,
+    `listWebhooks createWebhook getWebhook updateWebhook deleteWebhook pingWebhook listDeliveries redeliver
+     listDatabaseInvitations inviteToDatabase revokeDatabaseInvitation`,
+  ],
+  [['owner', 'super'], 'listOrganizationInvitations inviteToOrganization revokeOrganizationInvitation'],
+  [
+    ['siteAdmin', 'super'],
+    `adminGetMail adminListMail adminSendTestMail adminRetryMail adminListSignUpRules adminAddSignUpRule
+     adminRemoveSignUpRule adminDisableTwoFactor`,
+  ],
   [
     EVERYONE,
     `getInstance getOpenApi getHealth getReadiness signIn signOut getSession signUp getProfile getOrganization listDatabases getOperation

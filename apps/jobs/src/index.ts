@@ -1,4 +1,5 @@
 import type { Platform } from '@rowhouse/platform';
+import { startCouriers } from './courier.ts';
 import { HANDLERS } from './handlers.ts';
 import { Runner } from './runner.ts';
 import { scheduleUpkeep } from './upkeep.ts';
@@ -11,10 +12,11 @@ export interface Jobs {
 export function startJobs(platform: Platform): Jobs {
   const runner = new Runner(platform, HANDLERS, { pollMs: 1000, leaseMs: 12_000, drainMs: 5000 });
   const stopUpkeep = scheduleUpkeep(platform);
+  const stopCouriers = startCouriers(platform);
   return {
-    stop() {
+    async stop() {
       stopUpkeep();
-      return runner.stop();
+      await Promise.all([runner.stop(), stopCouriers()]);
     },
   };
 }

@@ -4,6 +4,8 @@ const HOUR_MS = 3_600_000;
 /** Longer than replaced files and abandoned uploads are kept, so that each database is visited after they expire. */
 const RECENT_MS = 72 * HOUR_MS;
 const JOB_LIFETIME_MS = 90 * 24 * HOUR_MS;
+const SEND_LOG_LIFETIME_MS = 30 * 24 * HOUR_MS;
+const READ_NOTIFICATION_LIFETIME_MS = 180 * 24 * HOUR_MS;
 
 /** Removes what has expired. It is safe at any time, and from several processes at once. */
 export async function tidy(
@@ -12,6 +14,13 @@ export async function tidy(
   now: number = Date.now(),
 ): Promise<void> {
   await prisma.signIn.deleteMany({ where: { expiresAt: { lt: new Date(now) } } });
+  await prisma.ticket.deleteMany({ where: { expiresAt: { lt: new Date(now - HOUR_MS) } } });
+  await prisma.invitation.deleteMany({ where: { expiresAt: { lt: new Date(now) } } });
+  await prisma.mail.deleteMany({ where: { createdAt: { lt: new Date(now - SEND_LOG_LIFETIME_MS) } } });
+  await prisma.delivery.deleteMany({ where: { createdAt: { lt: new Date(now - SEND_LOG_LIFETIME_MS) } } });
+  await prisma.notification.deleteMany({
+    where: { unread: false, createdAt: { lt: new Date(now - READ_NOTIFICATION_LIFETIME_MS) } },
+  });
   await prisma.job.deleteMany({
     where: { status: { in: ['succeeded', 'failed'] }, updatedAt: { lt: new Date(now - JOB_LIFETIME_MS) } },
   });

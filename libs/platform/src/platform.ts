@@ -11,6 +11,7 @@ import type { WorkerPool } from './workers/pool.ts';
 export interface Signals {
   jobQueued: [];
   jobEnded: [uuid: string];
+  outboxFilled: [];
 }
 
 export interface Platform {

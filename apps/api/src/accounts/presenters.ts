@@ -8,7 +8,7 @@ export function presentProfile(account: Account): Data<'getProfile'> {
 export function presentUser(account: Account): Data<'getUser'> {
   const { email, emailVerified, isAdmin, suspended } = account;
   const emailAddresses = email ? [{ address: email, isPrimary: true, isVerified: emailVerified }] : [];
-  return { ...presentProfile(account), emailAddresses, isAdmin, suspended };
+  return { ...presentProfile(account), emailAddresses, isAdmin, suspended, twoFactor: account.totpSecret !== null };
 }
 
 export function presentEvent(event: Event & { actor: Account | null }): Data<'listPullEvents'> {

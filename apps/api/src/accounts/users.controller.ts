@@ -1,13 +1,12 @@
 import {
   type Actor,
-  createUser,
   found,
   literally,
   type Platform,
-  PlatformError,
   pageByOffset,
   RateLimit,
   setPassword,
+  signUp,
 } from '@rowhouse/platform';
 import { userRoutes } from '../contract/accounts.ts';
 import type { Call, Reply } from '../http/call.ts';
@@ -24,7 +23,7 @@ export class UsersController {
   constructor(@InjectPlatform() private readonly platform: Platform) {}
 
   async signIn({ body, request, reply }: Call<'signIn'>): Reply<'signIn'> {
-    const actor = await this.platform.auth.fromPassword(body.username, body.password, request.ip);
+    const actor = await this.platform.auth.fromPasswordAndCode(body.username, body.password, body.code, request.ip);
     await startSignIn(this.platform, reply, actor.id);
     return this.getUser({ actor });
   }
@@ -38,14 +37,11 @@ export class UsersController {
   }
 
   async signUp({ body, request, reply }: Call<'signUp'>): Reply<'signUp'> {
-    if (!this.platform.config.openSignUp) {
-      throw new PlatformError('PERMISSION_DENIED', 'Sign-up is closed here. Ask an administrator for an account.');
-    }
     this.signUps.take(request.ip);
     const { username, ...user } = body;
-    const account = await createUser(this.platform.prisma, null, { ...user, name: username });
-    await startSignIn(this.platform, reply, account.id);
-    return { data: presentUser(account) };
+    const account = await signUp(this.platform, { ...user, name: username });
+    if (!account.mustVerify) await startSignIn(this.platform, reply, account.id);
+    return { data: { ...presentUser(account), mustVerify: account.mustVerify } };
   }
 
   async getUser({ actor }: { actor: Actor }): Reply<'getUser'> {
@@ -59,10 +55,7 @@ export class UsersController {
   }
 
   async changePassword({ actor, body, request, reply }: Call<'changePassword'>): Reply<'changePassword'> {
-    await this.platform.auth.fromPassword(actor.name, body.currentPassword, request.ip).catch((error: unknown) => {
-      const wrong = error instanceof PlatformError && error.code === 'UNAUTHENTICATED';
-      throw wrong ? new PlatformError('PERMISSION_DENIED', 'The current password is wrong.') : error;
-    });
+    await this.platform.auth.confirmPassword(actor.name, body.currentPassword, request.ip);
     await setPassword(this.platform.prisma, actor, actor, body.newPassword);
     if (signInSecret(request)) await startSignIn(this.platform, reply, actor.id);
   }

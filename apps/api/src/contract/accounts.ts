@@ -21,9 +21,10 @@ const User = Profile.extend({
   email_addresses: z.array(EmailAddress),
   is_admin: z.boolean(),
   suspended: z.boolean(),
+  two_factor: z.boolean(),
 }).meta({ id: 'User' });
 
-const password = z.string().max(256);
+export const password = z.string().max(256);
 const NewUser = z.object({ username: name(), email: name(), password, display_name: text(100).optional() });
 
 export const profileChanges = z
@@ -37,12 +38,23 @@ export const profileChanges = z
 
 export const userRoutes = {
   signIn: route('POST', '^/session', 'anyone', 'Sign in, and receive a cookie', {
-    body: z.object({ username: name().describe('A user name or an e-mail address'), password }),
+    body: z.object({
+      username: name().describe('A user name or an e-mail address'),
+      password,
+      code: text(64).optional().describe('A two-factor or recovery code. Status 422 means that one is needed'),
+    }),
     returns: one(User),
   }),
   signOut: route('DELETE', '^/session', 'anyone', 'Sign out'),
   getSession: route('GET', '^/session', 'anyone', 'The signed-in user, or null', { returns: one(User.nullable()) }),
-  signUp: route('POST', '^/users', 'anyone', 'Make an account, and sign in to it', { body: NewUser, ...created(User) }),
+  signUp: route('POST', '^/users', 'anyone', 'Make an account, and sign in to it', {
+    body: NewUser,
+    ...created(
+      User.extend({ must_verify: z.boolean().describe('Sign-in waits for the link in the mail') }).meta({
+        id: 'NewUser',
+      }),
+    ),
+  }),
   getUser: route('GET', '^/user', 'user', 'The caller', { returns: one(User) }),
   updateUser: route('PATCH', '^/user', 'user', 'Change your profile', { body: profileChanges, returns: one(User) }),
   changePassword: route('PUT', '^/user/password', 'user', 'Change your password, and sign other browsers out', {

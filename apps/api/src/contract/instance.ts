@@ -6,7 +6,8 @@ const Instance = z
   .object({
     version: z.string(),
     base_url: z.string().describe('Also the start of every remote URL'),
-    sign_up_open: z.boolean(),
+    sign_up_open: z.boolean().describe('To everyone, or to the addresses that rules allow'),
+    sends_mail: z.boolean(),
   })
   .meta({ id: 'Instance' });
 

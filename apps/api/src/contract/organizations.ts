@@ -3,7 +3,7 @@ import { Profile, profileChanges } from './accounts.ts';
 import { created, name, one, text } from './common.ts';
 import { route } from './route.ts';
 
-const MemberRole = z.enum(['member', 'owner']).meta({ id: 'MemberRole' });
+export const MemberRole = z.enum(['member', 'owner']).meta({ id: 'MemberRole' });
 const Organization = Profile.extend({ role: MemberRole.nullable().describe("The caller's") }).meta({
   id: 'Organization',
 });

@@ -3,23 +3,34 @@ import { dataRoutes, downloadRoutes, workspaceRoutes } from './data.ts';
 import { accessRoutes, databaseRoutes } from './databases.ts';
 import { diffRoutes } from './diffs.ts';
 import { historyRoutes, releaseRoutes } from './history.ts';
+import { identityRoutes, signUpRuleRoutes, twoFactorRoutes } from './identity.ts';
 import { instanceRoutes } from './instance.ts';
+import { invitationRoutes } from './invitations.ts';
 import { issueRoutes } from './issues.ts';
+import { mailRoutes, notificationRoutes } from './notifications.ts';
 import { operationRoutes } from './operations.ts';
 import { organizationRoutes, teamRoutes } from './organizations.ts';
 import { mergeRoutes, pullRoutes, reviewRoutes } from './pulls.ts';
 import { v1DatabaseRoutes, v1DataRoutes, v1JobRoutes, v1PullRoutes } from './v1.ts';
+import { webhookRoutes } from './webhooks.ts';
 
 /** Every route, under its OpenAPI tag and operation id. */
 export const routesByTag = {
   Instance: instanceRoutes,
   Users: userRoutes,
   Credentials: credentialRoutes,
+  'Address and recovery': identityRoutes,
+  'Two-factor': twoFactorRoutes,
+  Notifications: notificationRoutes,
+  Invitations: invitationRoutes,
+  Mail: mailRoutes,
+  'Sign-up rules': signUpRuleRoutes,
   Administration: adminRoutes,
   Organizations: organizationRoutes,
   Teams: teamRoutes,
   Databases: databaseRoutes,
   Access: accessRoutes,
+  Webhooks: webhookRoutes,
   History: historyRoutes,
   Releases: releaseRoutes,
   Data: dataRoutes,

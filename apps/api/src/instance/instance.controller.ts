@@ -18,8 +18,9 @@ export class InstanceController {
   ) {}
 
   async getInstance(): Reply<'getInstance'> {
-    const { baseUrl, openSignUp } = this.platform.config;
-    return { data: { version, baseUrl, signUpOpen: openSignUp } };
+    const { baseUrl, openSignUp, mail } = this.platform.config;
+    const signUpOpen = openSignUp || (await this.platform.prisma.signUpRule.count()) > 0;
+    return { data: { version, baseUrl, signUpOpen, sendsMail: mail.smtp !== undefined } };
   }
 
   getOpenApi({ reply }: Call<'getOpenApi'>): Reply<'getOpenApi'> {

@@ -52,8 +52,8 @@ export class IssuesService {
       });
       const data = { databaseId, number: counter.lastIssueNumber, title, body, authorId, state: 'open' } as const;
       const issue = await tx.issue.create({ data });
-      await this.triage(tx, access, issue.id, triage);
       await recordOn(tx, access, 'issue.opened', { issue: issue.number });
+      await this.triage(tx, access, { ...issue, assignees: [] }, triage);
       return issue.number;
     });
     return this.find(access, number);
@@ -71,13 +71,18 @@ export class IssuesService {
     await this.platform.prisma.$transaction(async (tx) => {
       const data = { ...changes, updatedAt: new Date(), closedAt: turned ? closedAt : undefined };
       await tx.issue.updateMany({ where: { id: issue.id }, data });
-      await this.triage(tx, access, issue.id, { labels, assignees });
+      await this.triage(tx, access, issue, { labels, assignees });
       if (turned) await recordOn(tx, access, closedAt ? 'issue.closed' : 'issue.reopened', { issue: number });
     });
     return this.find(access, number);
   }
 
-  private async triage(tx: Queries, access: Access, issueId: number, { labels, assignees }: Triage): Promise<void> {
+  private async triage(
+    tx: Queries,
+    access: Access,
+    { id: issueId, number, assignees: before }: Pick<DetailedIssue, 'id' | 'number' | 'assignees'>,
+    { labels, assignees }: Triage,
+  ): Promise<void> {
     if (labels || assignees) requireRole(access, 'write', 'set labels or assignees');
     if (labels) await tx.issueLabel.deleteMany({ where: { issueId } });
     for (const name of labels ?? []) {
@@ -88,7 +93,9 @@ export class IssuesService {
     if (assignees) await tx.issueAssignee.deleteMany({ where: { issueId } });
     for (const name of assignees ?? []) {
       const user = await readerNamed(tx, access.database, name);
-      await tx.issueAssignee.createMany({ data: { issueId, userId: user.id }, skipDuplicates: true });
+      const { count } = await tx.issueAssignee.createMany({ data: { issueId, userId: user.id }, skipDuplicates: true });
+      const isNew = count > 0 && !before.some(({ userId }) => userId === user.id);
+      if (isNew) await recordOn(tx, access, 'issue.assigned', { issue: number, user: user.name });
     }
   }
 }

@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { Config } from '../config/config.ts';
 import { PlatformError } from '../errors.ts';
 import type { Account, PrismaClient } from '../generated/client.ts';
+import { spendCode } from '../identity/two-factor.ts';
 import { type Actor, actorOf } from './actor.ts';
 import { DoltJwt } from './dolt-keys.ts';
 import { RateLimit } from './rate-limit.ts';
@@ -18,6 +19,7 @@ export class Authenticator {
   readonly #hosts: string[];
   readonly #failuresByAccount: RateLimit;
   readonly #failuresByAddress: RateLimit;
+  readonly #wrongCodes: RateLimit;
   /** `dolt` sends its password with every call. The key covers the stored hash, so a new password voids the entry. */
   readonly #verdicts = new LRUCache<string, Promise<boolean>>({ max: 1000, ttl: 10 * MINUTE });
   readonly #verdictKey = randomBytes(32);
@@ -30,6 +32,7 @@ export class Authenticator {
     const attempts = config.limits.signInAttempts;
     this.#failuresByAccount = new RateLimit('wrong passwords', attempts, 15 * MINUTE);
     this.#failuresByAddress = new RateLimit('wrong passwords', attempts * 10, 15 * MINUTE);
+    this.#wrongCodes = new RateLimit('wrong codes', attempts, 15 * MINUTE);
   }
 
   /**
@@ -51,11 +54,48 @@ export class Authenticator {
     throw new PlatformError('UNAUTHENTICATED', `That token does not belong to ${name}. Check the user name.`);
   }
 
-  /** `login` is a user name or an e-mail address. */
+  /** For clients that cannot ask for a code. `login` is a user name or an e-mail address. */
   async fromPassword(login: string, password: string, clientAddress: string): Promise<Actor> {
+    const account = await this.#accountWith(login, password, clientAddress);
+    if (!account.totpSecret) return this.#admit(account);
+    const remedy = `Give a token from ${this.#config.baseUrl}/settings/tokens in place of the password.`;
+    throw new PlatformError('UNAUTHENTICATED', `${account.name} uses two-factor. ${remedy}`);
+  }
+
+  /** For a person who signs in. UNPROCESSABLE means that the password is right, and that a code is needed too. */
+  async fromPasswordAndCode(login: string, password: string, code: string | undefined, from: string): Promise<Actor> {
+    const account = await this.#accountWith(login, password, from);
+    const actor = this.#admit(account);
+    if (!account.totpSecret) return actor;
+    if (!code)
+      throw new PlatformError('UNPROCESSABLE', 'Give the code from your authenticator app, or a recovery code.');
+    // By account alone: whoever gets this far has the password, and could guess from many addresses.
+    const refund = this.#wrongCodes.take(String(account.id));
+    if (!(await spendCode(this.#prisma, this.#config, account, code))) {
+      throw new PlatformError('PERMISSION_DENIED', 'That code is wrong, or has been used. Try the next one.');
+    }
+    refund();
+    return actor;
+  }
+
+  /** Before a change that a stolen cookie or token must not be enough for. */
+  async confirmPassword(name: string, password: string, clientAddress: string): Promise<void> {
+    await this.#accountWith(name, password, clientAddress).catch((error: unknown) => {
+      const wrong = error instanceof PlatformError && error.code === 'UNAUTHENTICATED';
+      throw wrong ? new PlatformError('PERMISSION_DENIED', 'The current password is wrong.') : error;
+    });
+  }
+
+  #admit(account: Account): Actor {
+    if (!account.mustVerify || account.emailVerified) return actorOf(account, this.#config);
+    const remedy = 'If none came, reset your password for a new link, or ask an administrator.';
+    throw new PlatformError('UNAUTHENTICATED', `Follow the link that was sent to ${account.email} first. ${remedy}`);
+  }
+
+  async #accountWith(login: string, password: string, clientAddress: string): Promise<Account> {
     const where = login.includes('@') ? { email: login } : { name: login };
     const account = await this.#prisma.account.findUnique({ where });
-    if (account && (await this.#judge(account, login, password, clientAddress))) return actorOf(account, this.#config);
+    if (account && (await this.#judge(account, login, password, clientAddress))) return account;
     if (!account) await this.#judge(null, login, password, clientAddress);
     throw new PlatformError('UNAUTHENTICATED', 'Wrong user name or password.');
   }

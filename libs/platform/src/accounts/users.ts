@@ -15,6 +15,7 @@ export interface NewUser {
   readonly displayName?: string;
   readonly isAdmin?: boolean;
   readonly emailVerified?: boolean;
+  readonly mustVerify?: boolean;
 }
 
 /** `creator` is null when users sign themselves up. The caller decides who may. */
@@ -56,7 +57,6 @@ export async function userNamed(prisma: Queries, name: string): Promise<Account>
   return found(user, `There is no user ${name}. Check the spelling.`);
 }
 
-/** Signs the user out of every browser, since whoever knew the old password may be in one. */
 export async function setPassword(
   prisma: PrismaClient,
   by: Actor,
@@ -64,11 +64,20 @@ export async function setPassword(
   password: string,
 ): Promise<void> {
   const passwordHash = await hashPassword(password);
-  await prisma.$transaction(async (tx) => {
-    await tx.account.updateMany({ where: { id: user.id }, data: { passwordHash } });
-    await tx.signIn.deleteMany({ where: { userId: user.id } });
-    await recordEvent(tx, { kind: 'user.password_changed', actorId: by.id, details: { user: user.name } });
-  });
+  await prisma.$transaction((tx) => storePassword(tx, by.id, user, passwordHash));
+}
+
+/** Ends the user's sign-ins and mailed links, since whoever knew the old password may hold one. */
+export async function storePassword(
+  tx: Queries,
+  actorId: number,
+  user: { id: number; name: string },
+  passwordHash: string,
+): Promise<void> {
+  await tx.account.updateMany({ where: { id: user.id }, data: { passwordHash } });
+  await tx.signIn.deleteMany({ where: { userId: user.id } });
+  await tx.ticket.deleteMany({ where: { userId: user.id } });
+  await recordEvent(tx, { kind: 'user.password_changed', actorId, details: { user: user.name } });
 }
 
 /** A user who is to be drawn into a database's work, and so must be able to see it. */

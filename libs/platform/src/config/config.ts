@@ -2,6 +2,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
+import { isAllowance } from '../outbound/address-rules.ts';
+import { type MailConfig, mailConfig, mailEnvironment } from './mail-config.ts';
 
 export interface Config {
   /** The instance's folder, which holds `.secrets/` and, by default, `data/`. */
@@ -29,6 +31,9 @@ export interface Config {
   readonly openSignUp: boolean;
   /** E-mail addresses of users who administer every database. */
   readonly superAdmins: readonly string[];
+  readonly mail: MailConfig;
+  /** Private hosts, addresses and ranges that URLs from users may reach. */
+  readonly outboundAllow: readonly string[];
   readonly logLevel: string;
   readonly workers: { readonly size: number; readonly memoryMb: number; readonly timeoutMs: number };
   readonly jobs: { readonly concurrency: number; readonly maxAttempts: number; readonly timeoutMs: number };
@@ -73,6 +78,11 @@ const environment = z.object({
   ROWHOUSE_DEFAULT_USER_EMAIL: z.string().default('admin@localhost'),
   ROWHOUSE_OPEN_SIGN_UP: z.stringbool().default(true),
   ROWHOUSE_SUPER_ADMINS: list,
+  ...mailEnvironment.shape,
+  ROWHOUSE_OUTBOUND_ALLOW: list.refine(
+    (entries) => entries.every(isAllowance),
+    'list host names, addresses or CIDR ranges, without ports, or the word private',
+  ),
   ROWHOUSE_LOG_LEVEL: z.enum(['silent', 'error', 'warn', 'info', 'debug']).default('info'),
   ROWHOUSE_WORKERS: count(Math.min(8, Math.max(4, availableParallelism()))),
   ROWHOUSE_WORKER_MEMORY_MB: count(1024),
@@ -102,8 +112,13 @@ function readSecret(dir: string, env: Environment, variable: keyof typeof SECRET
   const given = env[variable];
   if (given !== undefined) return given;
   const path = join(dir, '.secrets', SECRET_FILES[variable]);
-  if (!existsSync(path)) throw new Error(`${path} is missing. Run ./installer, or set ${variable}.`);
-  return readFileSync(path, 'utf8').replace(/^\uFEFF|\r?\n$/g, '');
+  const secret = secretAt(path);
+  if (secret === undefined) throw new Error(`${path} is missing. Run ./installer, or set ${variable}.`);
+  return secret;
+}
+
+function secretAt(path: string): string | undefined {
+  return existsSync(path) ? readFileSync(path, 'utf8').replace(/^\uFEFF|\r?\n$/g, '') : undefined;
 }
 
 export function loadConfig(dir: string, env: Environment = process.env): Config {
@@ -135,6 +150,8 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
     signingKey: readSecret(dir, env, 'ROWHOUSE_SIGNING_KEY'),
     openSignUp: values.ROWHOUSE_OPEN_SIGN_UP,
     superAdmins: values.ROWHOUSE_SUPER_ADMINS,
+    mail: mailConfig(dir, values, (file) => secretAt(join(dir, '.secrets', file))),
+    outboundAllow: values.ROWHOUSE_OUTBOUND_ALLOW,
     logLevel: values.ROWHOUSE_LOG_LEVEL,
     workers: {
       size: values.ROWHOUSE_WORKERS,
