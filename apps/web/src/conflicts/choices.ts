@@ -11,15 +11,10 @@ export function withRow(table: TableChoice, choice: RowChoice): TableChoice {
   return { ...table, rows: [...(table.rows ?? []).filter(({ key }) => key !== choice.key), choice] };
 }
 
-/** Settles one cell. If a side had been taken for the whole row, its other `conflicting` cells stay with that side. */
-export function withCell(
-  row: RowChoice,
-  choice: CellChoice,
-  conflicting: readonly string[],
-  tableSide: Side | undefined,
-): RowChoice {
-  const side = row.take === 'delete' ? undefined : (row.take ?? tableSide);
-  const kept = row.cells?.length ? row.cells : side ? conflicting.map((column) => ({ column, take: side })) : [];
+/** Settles one cell. If a side had been taken for the whole row, its other `differing` cells stay with that side. */
+export function withCell(row: RowChoice, choice: CellChoice, differing: readonly string[]): RowChoice {
+  const side = row.take === 'delete' ? undefined : row.take;
+  const kept = side ? differing.map((column) => ({ column, take: side })) : (row.cells ?? []);
   return { key: row.key, cells: [...kept.filter(({ column }) => column !== choice.column), choice] };
 }
 
@@ -29,6 +24,20 @@ export function isSettled(
   row: RowChoice | undefined,
   tableSide: Side | undefined,
 ): boolean {
-  if (!row?.cells?.length) return !!(row?.take ?? tableSide);
-  return conflict.conflicting.every((place) => row.cells?.some(({ column }) => column === columns[place]));
+  if (row?.take || tableSide) return true;
+  return !!row && conflict.conflicting.every((place) => row.cells?.some(({ column }) => column === columns[place]));
+}
+
+/** The side that a cell will come from when no choice names that cell, if that is decided yet. */
+export function impliedSide(
+  conflict: ConflictRow,
+  place: number,
+  row: RowChoice | undefined,
+  tableSide: Side | undefined,
+): Side | undefined {
+  if (row?.take) return row.take === 'delete' ? undefined : row.take;
+  const { base, ours, theirs, conflicting } = conflict;
+  const takesWholeRow = !row && conflicting.length === 0;
+  if (conflicting.includes(place) || takesWholeRow || !ours || !theirs) return tableSide;
+  return theirs[place] === base?.[place] ? 'ours' : 'theirs';
 }

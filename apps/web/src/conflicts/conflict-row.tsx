@@ -10,7 +10,7 @@ import { Badge } from '@/ui/badge';
 import { Button } from '@/ui/button';
 import { classes } from '@/ui/classes';
 import { Segmented } from '@/ui/segmented';
-import { type CellChoice, isSettled, type RowChoice, withCell } from './choices';
+import { type CellChoice, impliedSide, isSettled, type RowChoice, withCell } from './choices';
 
 export type SideNames = Readonly<Record<Side, string>>;
 
@@ -38,15 +38,20 @@ export function ConflictRowView({
   const [showsAll, setShowsAll] = useState(false);
   const columnNames = columns.map(({ name }) => name);
   const label = describeKey(columns, ours ?? theirs ?? base ?? []) || 'Row';
-  const rowSide = choice?.cells?.length ? undefined : (choice?.take ?? tableSide);
+  // A table's side settles only the conflicting cells, where there are any.
+  const rowSide = choice ? choice.take : conflicting.length ? undefined : tableSide;
+  const combinable = ours && theirs && conflicting.length === 0 && violations.length === 0;
   const deletedOn = base && SIDES.find((side) => !conflict[side]);
 
   const differs = (place: number): boolean => [ours, theirs].some((side) => side && side[place] !== base?.[place]);
   const values = [...columns.keys()].filter((place) => !columns[place].is_primary_key);
-  const telling = conflicting.length ? conflicting : values.filter(differs);
-  const shown = showsAll ? values : telling;
+  const differing = values.filter((place) => differs(place) || conflicting.includes(place));
+  const shown = showsAll ? values : differing;
   // An edit against a deletion is settled by keeping the row or not, so there are no cells to choose between.
   const byCell = onChoose && !(deletedOn && violations.length === 0);
+
+  const differingNames = differing.map((place) => columnNames[place]);
+  const chooseCell = (cell: CellChoice): void => onChoose?.(withCell(choice ?? { key }, cell, differingNames));
 
   return (
     <section className="conflict" aria-label={label}>
@@ -63,9 +68,10 @@ export function ConflictRowView({
           <div className="push row">
             <Segmented
               label="Whole row"
-              value={rowSide}
-              onChange={(take) => onChoose({ key, take })}
+              value={rowSide ?? (choice && !choice.cells?.length ? 'both' : undefined)}
+              onChange={(take) => onChoose(take === 'both' ? { key } : { key, take })}
               options={[
+                ...(combinable ? [{ value: 'both' as const, label: 'Both changes' }] : []),
                 ...SIDES.map((value) => ({ value, label: `Row from ${names[value]}` })),
                 { value: 'delete' as const, label: 'Delete row' },
               ]}
@@ -91,22 +97,12 @@ export function ConflictRowView({
           {...{ conflict, place, names }}
           column={columnNames[place]}
           choice={
-            choice?.cells?.find(({ column }) => column === columnNames[place]) ??
-            (rowSide !== 'delete' ? { column: columnNames[place], take: rowSide } : undefined)
+            choice?.cells?.find(({ column }) => column === columnNames[place]) ?? {
+              column: columnNames[place],
+              take: impliedSide(conflict, place, choice, tableSide),
+            }
           }
-          onChoose={
-            byCell
-              ? (cell) =>
-                  onChoose(
-                    withCell(
-                      choice ?? { key },
-                      cell,
-                      conflicting.map((each) => columnNames[each]),
-                      tableSide,
-                    ),
-                  )
-              : undefined
-          }
+          onChoose={byCell ? chooseCell : undefined}
         />
       ))}
     </section>
@@ -134,7 +130,12 @@ function ConflictCell({ conflict, column, place, names, choice, onChoose }: Conf
   }
   return (
     <fieldset className="conflict-cells" aria-label={column}>
-      <strong className="mono">{column}</strong>
+      <div className="mono">
+        <strong>{column}</strong>
+        {conflict.conflicting.length > 0 && !conflict.conflicting.includes(place) && (
+          <div className="column-note">no conflict</div>
+        )}
+      </div>
       <div className="conflict-option original">
         <span className="conflict-side">Before</span>
         <span className="prose grow">{shown('base')}</span>

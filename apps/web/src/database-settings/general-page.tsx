@@ -1,12 +1,12 @@
 'use client';
 
-import { Lock, Settings, ShieldCheck, UsersRound } from 'lucide-react';
+import { Lock, Settings, ShieldCheck, UsersRound, Webhook } from 'lucide-react';
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { SignedIn } from '@/account/session';
 import { call } from '@/api/client';
 import type { Visibility } from '@/api/generated/schema';
-import { change } from '@/api/hooks';
+import { change, useApi } from '@/api/hooks';
 import { useDatabase } from '@/database/database-context';
 import { RefField } from '@/database/ref-picker';
 import { VisibilityField } from '@/databases/database-fields';
@@ -24,6 +24,7 @@ export function DatabaseSettingsLayout({ children }: { readonly children: ReactN
     { label: 'General', icon: Settings, href: path('settings') },
     { label: 'Collaborators', icon: UsersRound, href: path('settings', 'collaborators') },
     { label: 'Branch protection', icon: ShieldCheck, href: path('settings', 'branch-protections') },
+    { label: 'Webhooks', icon: Webhook, href: path('webhooks') },
   ];
   return (
     <SignedIn>
@@ -85,6 +86,7 @@ export function GeneralPage(): ReactNode {
           <VisibilityField initial={database.visibility} />
         </Form>
       </Section>
+      {database.default_branch && <WholeRowTables />}
       <DangerZone
         noun="database"
         name={`${owner}/${name}`}
@@ -93,5 +95,32 @@ export function GeneralPage(): ReactNode {
         Its data, history, pull requests and issues are lost for good. Forks stay.
       </DangerZone>
     </>
+  );
+}
+
+function WholeRowTables(): ReactNode {
+  const { at, whole_row_tables: chosen } = useDatabase();
+  const tables = useApi('getContents', at).answer?.data.tables ?? [];
+  // A chosen table may exist only on another branch, and saving must not drop it.
+  const names = [...new Set([...tables.map(({ name }) => name), ...chosen])].sort();
+  return (
+    names.length > 0 && (
+      <Section
+        title="Whole-row conflicts"
+        about="Changes to different cells of one row usually merge. In the tables chosen here they conflict, so that someone checks the combined row."
+      >
+        <Form
+          submit="Save tables"
+          success="Saved"
+          onSubmit={({ all }) => change('updateDatabase', at, { whole_row_tables: all('tables') })}
+        >
+          <div className="stack tight">
+            {names.map((name) => (
+              <Choice key={name} name="tables" value={name} label={name} defaultChecked={chosen.includes(name)} />
+            ))}
+          </div>
+        </Form>
+      </Section>
+    )
   );
 }

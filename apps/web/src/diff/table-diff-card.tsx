@@ -77,6 +77,7 @@ export function TableDiffCard({ source, table, look, foreign, notes }: TableDiff
                   </LinkButton>
                 )}
                 <DownloadMenu
+                  csvOnly
                   urlFor={(options) =>
                     urlOf('downloadDiff', { ...database.at, table: table.table, from, to, ...options })
                   }
