@@ -30,7 +30,7 @@ export async function requestPasswordReset({ prisma, config, signals }: Platform
 }
 
 /** It signs nobody in, so a mailbox alone does not get past two-factor. Gives the user's name. */
-export async function resetPassword({ prisma, config }: Platform, token: string, password: string): Promise<string> {
+export async function resetPassword({ prisma }: Platform, token: string, password: string): Promise<string> {
   const ticket = await findTicket(prisma, 'reset', token);
   const { user } = ticket;
   const passwordHash = await hashPassword(password);
