@@ -13,7 +13,7 @@ test('someone signs up, changes their password, and is told when it is wrong', a
   await button(page, 'Save profile').click();
   await expect(page.getByText('Saved')).toBeVisible();
 
-  await link(page, 'Password').click();
+  await link(page, 'Security').click();
   await fill(page, {
     'Current password': 'the first password',
     'New password': 'the second password',

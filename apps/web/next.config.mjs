@@ -10,7 +10,6 @@ const config = {
   redirects: async () =>
     Object.entries({
       '/settings': '/settings/profile',
-      '/settings/email': '/settings/profile',
       '/settings/databases': '/profile',
       '/users/:name/repositories': '/users/:name',
       '/repositories/:owner/:database/queries/:ref*': '/repositories/:owner/:database/query/:ref*',

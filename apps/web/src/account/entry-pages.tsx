@@ -1,15 +1,16 @@
 'use client';
 
 import { useRouter, useSearchParams } from 'next/navigation';
-import { type ReactNode, useEffect } from 'react';
-import { call } from '@/api/client';
-import { Logo } from '@/shell/logo';
+import { type ReactNode, useEffect, useState } from 'react';
+import { type ApiError, call } from '@/api/client';
+import { CodeField } from '@/identity/proof-fields';
 import { returnAddress, withQuery } from '@/shell/paths';
 import { TextField } from '@/ui/fields';
-import { Form } from '@/ui/form';
+import { Form, type FormValues } from '@/ui/form';
 import { Link } from '@/ui/link';
 import { Notice } from '@/ui/states';
 import { useSession } from './session';
+import { SlimPage } from './slim-page';
 
 /** Loads the page afresh, so that nothing fetched as a visitor stays on show. */
 function goBack(): void {
@@ -30,14 +31,9 @@ function EntryPage({
     if (signedIn) goBack();
   }, [signedIn]);
   return (
-    <div className="page slim stack">
-      <div className="stack tight entry-heading">
-        <Logo size={48} />
-        <h1>{title}</h1>
-      </div>
-      <div className="card card-body entry-card">{children}</div>
-      <p className="muted entry-heading">{other}</p>
-    </div>
+    <SlimPage title={title} other={other}>
+      {children}
+    </SlimPage>
   );
 }
 
@@ -60,6 +56,14 @@ function OtherEntry({ path, children }: { readonly path: string; readonly childr
 
 export function SignInPage(): ReactNode {
   const { instance } = useSession();
+  const [needsCode, setNeedsCode] = useState(false);
+  async function signIn({ text }: FormValues): Promise<void> {
+    const body = { username: text('username'), password: text('password'), code: text('code') || undefined };
+    await call('signIn', {}, body).then(goBack, (error: ApiError) => {
+      if (error.status !== 422) throw error;
+      setNeedsCode(true);
+    });
+  }
   return (
     <EntryPage
       title="Sign in to Rowhouse"
@@ -71,12 +75,7 @@ export function SignInPage(): ReactNode {
         )
       }
     >
-      <Form
-        submit="Sign in"
-        onSubmit={({ text }) =>
-          call('signIn', {}, { username: text('username'), password: text('password') }).then(goBack)
-        }
-      >
+      <Form submit="Sign in" onSubmit={signIn} actions={<Link href="/recover-password">Forgot your password?</Link>}>
         <TextField
           label="Username or email"
           name="username"
@@ -86,6 +85,7 @@ export function SignInPage(): ReactNode {
           autoFocus
         />
         <TextField label="Password" name="password" type="password" autoComplete="current-password" required />
+        {needsCode && <CodeField autoFocus />}
       </Form>
     </EntryPage>
   );
@@ -93,6 +93,16 @@ export function SignInPage(): ReactNode {
 
 export function SignUpPage(): ReactNode {
   const { instance } = useSession();
+  const [awaited, setAwaited] = useState<string>();
+  async function signUp({ text }: FormValues): Promise<void> {
+    const { data } = await call(
+      'signUp',
+      {},
+      { username: text('username'), email: text('email'), password: text('password') },
+    );
+    if (data.must_verify) setAwaited(text('email'));
+    else goBack();
+  }
   return (
     <EntryPage
       title="Create your account"
@@ -104,15 +114,10 @@ export function SignUpPage(): ReactNode {
     >
       {instance?.sign_up_open === false ? (
         <Notice tone="info">Sign-up is closed here. Ask an administrator to make you an account.</Notice>
+      ) : awaited ? (
+        <Notice tone="good">Follow the link that was sent to {awaited}, and then sign in.</Notice>
       ) : (
-        <Form
-          submit="Create account"
-          onSubmit={({ text }) =>
-            call('signUp', {}, { username: text('username'), email: text('email'), password: text('password') }).then(
-              goBack,
-            )
-          }
-        >
+        <Form submit="Create account" onSubmit={signUp}>
           <TextField
             label="Username"
             name="username"

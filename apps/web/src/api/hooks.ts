@@ -32,7 +32,7 @@ function useReloadAfterChanges(reload: (() => Promise<unknown>) | undefined): vo
 }
 
 /** Fetches again all that the page shows. It is a few small requests, and no change has to know what it affects. */
-async function reloadPage(): Promise<void> {
+export async function reloadPage(): Promise<void> {
   await Promise.allSettled([...onScreen].map((reload) => reload()));
 }
 

@@ -8,6 +8,7 @@ import type { Role } from '@/api/generated/schema';
 import { change, useApi } from '@/api/hooks';
 import { LoadedList } from '@/api/loaded';
 import { useDatabase } from '@/database/database-context';
+import { DatabaseInvitations } from '@/invitations/sent-invitations';
 import { DialogButton } from '@/ui/dialog';
 import { SelectField } from '@/ui/fields';
 import { RemoveButton } from '@/ui/remove-button';
@@ -73,6 +74,7 @@ export function CollaboratorsPage(): ReactNode {
           </LoadedList>
         </div>
       </Section>
+      <DatabaseInvitations roles={roles} />
       {owner_kind === 'organization' && <TeamGrants />}
     </>
   );

@@ -5,6 +5,7 @@ import { useSession } from '@/account/session';
 import { call, finished } from '@/api/client';
 import { change } from '@/api/hooks';
 import { NameFields } from '@/databases/database-fields';
+import { WatchMenu } from '@/notifications/watch-menu';
 import { databasePath } from '@/shell/paths';
 import { formatBytes, plural } from '@/text/format';
 import { ActionButton } from '@/ui/action-button';
@@ -65,6 +66,7 @@ export function StarAndFork(): ReactNode {
   return (
     useSession().user && (
       <div className="row push">
+        <WatchMenu />
         <DialogButton compact icon={GitFork} label="Fork" title={`Fork ${name}`} submit="Create fork" onSubmit={fork}>
           <p className="muted">A fork is your own copy, from which you can open pull requests here.</p>
           <NameFields name={name} />

@@ -11,7 +11,7 @@ import { Tabs } from '@/ui/navigation';
 import { DatabaseContext, useDatabase } from './database-context';
 import { EmptyDatabase } from './empty-database';
 
-const SECTIONS_WITHOUT_DATA = ['settings', 'issues', 'jobs'];
+const SECTIONS_WITHOUT_DATA = ['settings', 'webhooks', 'issues', 'jobs'];
 
 export function DatabaseLayout({ children }: { readonly children: ReactNode }): ReactNode {
   const section = useSelectedLayoutSegment() ?? 'data';
@@ -64,7 +64,7 @@ function DatabaseTabs({ section }: { readonly section: string }): ReactNode {
     { label: 'Commits', icon: History, href: withRef('commits'), sections: ['commits', 'compare'] },
     { label: 'Branches', icon: GitBranch, href: database.path('branches'), sections: ['branches', 'tags', 'releases'] },
     ...(database.role === 'admin'
-      ? [{ label: 'Settings', icon: Settings, href: database.path('settings'), sections: ['settings'] }]
+      ? [{ label: 'Settings', icon: Settings, href: database.path('settings'), sections: ['settings', 'webhooks'] }]
       : []),
   ];
   return (

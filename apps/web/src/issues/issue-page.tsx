@@ -14,6 +14,7 @@ import { useDatabase } from '@/database/database-context';
 import { CommentCard, Post } from '@/discussion/comment-card';
 import { CommentForm } from '@/discussion/comment-form';
 import { ItemTitle, SideSection } from '@/discussion/item-title';
+import { SubscriptionSection } from '@/notifications/subscription';
 import { useRoutePart } from '@/shell/use-route-part';
 import { ActionButton } from '@/ui/action-button';
 import { Avatar } from '@/ui/avatar';
@@ -184,6 +185,7 @@ function Triage({
           )}
         </div>
       </SideSection>
+      <SubscriptionSection kind="Issue" />
     </aside>
   );
 }

@@ -5,6 +5,7 @@ import { UserField } from '@/account/user-field';
 import type { MemberRole, Team } from '@/api/generated/schema';
 import { change, useApi } from '@/api/hooks';
 import { Loaded, LoadedList } from '@/api/loaded';
+import { OrganizationInvitations } from '@/invitations/sent-invitations';
 import { Badge } from '@/ui/badge';
 import { DialogButton } from '@/ui/dialog';
 import { SelectField, TextField } from '@/ui/fields';
@@ -66,6 +67,7 @@ export function Members({ organization, manages }: GroupProps): ReactNode {
           )}
         </LoadedList>
       </div>
+      {manages && <OrganizationInvitations organization={organization} roles={roles} />}
     </>
   );
 }

@@ -7,6 +7,7 @@ import { countRows, ShortCounts } from '@/diff/diff-counts';
 import { Post } from '@/discussion/comment-card';
 import { CommentForm } from '@/discussion/comment-form';
 import { SideSection } from '@/discussion/item-title';
+import { SubscriptionSection } from '@/notifications/subscription';
 import { Reviewers } from '@/review/reviewers';
 import { withQuery } from '@/shell/paths';
 import { ActionButton } from '@/ui/action-button';
@@ -47,6 +48,7 @@ export function ConversationPage(): ReactNode {
       <aside className="stack side-panel" aria-label="Summary">
         <ChangedTables />
         <Reviewers />
+        <SubscriptionSection kind="Pull" />
         {pull.can_edit && open && !pull.draft && (
           <div>
             <ActionButton compact action={() => change('updatePull', at, { draft: true })}>

@@ -19,27 +19,16 @@ import { ProfileForm } from './profile-form';
 export function ProfileSettingsPage(): ReactNode {
   const user = useUser();
   return (
-    <>
-      <Section
-        title="Profile"
-        about={
-          <>
-            Anyone can see this. <code>dolt login</code> also takes your name and email address for your commits.
-          </>
-        }
-      >
-        <ProfileForm profile={user} onSave={(changes) => change('updateUser', {}, changes)} />
-      </Section>
-      <Section title="Email">
-        {user.email_addresses.map(({ address, is_verified }) => (
-          <div key={address} className="row wrap">
-            {address}
-            {is_verified && <Badge tone="good" label="Verified" />}
-          </div>
-        ))}
-        <p className="muted small">An administrator can change your address.</p>
-      </Section>
-    </>
+    <Section
+      title="Profile"
+      about={
+        <>
+          Anyone can see this. <code>dolt login</code> also takes your name and email address for your commits.
+        </>
+      }
+    >
+      <ProfileForm profile={user} onSave={(changes) => change('updateUser', {}, changes)} />
+    </Section>
   );
 }
 

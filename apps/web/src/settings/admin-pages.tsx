@@ -1,6 +1,6 @@
 'use client';
 
-import { Pencil, ScrollText, UsersRound } from 'lucide-react';
+import { Pencil, ScrollText, ShieldOff, UsersRound } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { PersonItem } from '@/account/person-item';
 import type { User } from '@/api/generated/schema';
@@ -54,7 +54,8 @@ function UserItem({ user }: { readonly user: User }): ReactNode {
       'adminUpdateUser',
       { name: user.username },
       {
-        email: text('email'),
+        // An address from an administrator counts as verified, so it is sent only when they mean that.
+        email: text('email') !== email || checked('vouch') ? text('email') : undefined,
         password: text('password') || undefined,
         is_admin: checked('admin'),
         suspended: checked('suspended'),
@@ -64,8 +65,23 @@ function UserItem({ user }: { readonly user: User }): ReactNode {
     <PersonItem name={user.username} about={email}>
       {user.is_admin && <Badge tone="info" label="Administrator" />}
       {user.suspended && <Badge tone="bad" label="Suspended" />}
+      {user.two_factor && (
+        <DialogButton
+          iconOnly
+          icon={ShieldOff}
+          label={`Turn off two-factor for ${user.username}`}
+          submit="Turn off"
+          destructive
+          onSubmit={() => change('adminDisableTwoFactor', { name: user.username })}
+        >
+          <p>Their password alone will then sign them in. Be sure that it is they who asked.</p>
+        </DialogButton>
+      )}
       <DialogButton iconOnly icon={Pencil} label={`Edit ${user.username}`} submit="Save" onSubmit={save}>
         <TextField label="Email" name="email" inputMode="email" defaultValue={email} required />
+        {!user.email_addresses[0]?.is_verified && (
+          <Choice name="vouch" label="Verified" hint="You know that this address is theirs." />
+        )}
         <TextField
           label="New password"
           name="password"

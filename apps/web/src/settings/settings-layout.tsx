@@ -1,13 +1,25 @@
 'use client';
 
-import { Building2, KeyRound, ScrollText, ShieldCheck, Ticket, UserRound, UsersRound } from 'lucide-react';
+import {
+  AtSign,
+  Building2,
+  KeyRound,
+  Mail,
+  ScrollText,
+  Send,
+  ShieldCheck,
+  Ticket,
+  UserRound,
+  UsersRound,
+} from 'lucide-react';
 import type { ReactNode } from 'react';
 import { SignedIn, useSession } from '@/account/session';
 import { SideLayout } from '@/ui/side-layout';
 
 const personal = [
   { label: 'Profile', icon: UserRound, href: '/settings/profile' },
-  { label: 'Password', icon: ShieldCheck, href: '/settings/security' },
+  { label: 'Email', icon: Mail, href: '/settings/email' },
+  { label: 'Security', icon: ShieldCheck, href: '/settings/security' },
   { label: 'Credentials', icon: KeyRound, href: '/settings/credentials' },
   { label: 'Tokens', icon: Ticket, href: '/settings/tokens' },
   { label: 'Organizations', icon: Building2, href: '/settings/organizations' },
@@ -15,6 +27,8 @@ const personal = [
 
 const administrative = [
   { label: 'All users', icon: UsersRound, href: '/settings/users' },
+  { label: 'Sign-up rules', icon: AtSign, href: '/settings/sign-up' },
+  { label: 'Outgoing mail', icon: Send, href: '/settings/mail' },
   { label: 'Audit log', icon: ScrollText, href: '/settings/audit-log' },
 ];
 

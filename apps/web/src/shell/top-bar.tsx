@@ -5,6 +5,7 @@ import { usePathname, useRouter } from 'next/navigation';
 import { type ReactNode, useEffect, useRef } from 'react';
 import { useSession, useSignInPath } from '@/account/session';
 import { call } from '@/api/client';
+import { NotificationBell } from '@/notifications/bell';
 import { Avatar } from '@/ui/avatar';
 import { LinkButton } from '@/ui/button';
 import { SearchBox } from '@/ui/fields';
@@ -55,6 +56,7 @@ export function TopBar(): ReactNode {
             aria-label="Create a database"
             title="Create a database"
           />
+          <NotificationBell />
           <AccountMenu name={user.username} />
         </>
       )}

@@ -1,5 +1,5 @@
 import type { Metadata } from 'next';
 
-export { PasswordPage as default } from '@/settings/account-pages';
+export { SecurityPage as default } from '@/identity/security-page';
 
-export const metadata: Metadata = { title: 'Password' };
+export const metadata: Metadata = { title: 'Security' };

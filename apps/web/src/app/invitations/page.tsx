@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export { InvitationsPage as default } from '@/invitations/own-invitations';
+
+export const metadata: Metadata = { title: 'Invitations' };

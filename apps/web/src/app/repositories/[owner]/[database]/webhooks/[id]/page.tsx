@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export { WebhookPage as default } from '@/webhooks/webhook-page';
+
+export const metadata: Metadata = { title: 'Webhook' };

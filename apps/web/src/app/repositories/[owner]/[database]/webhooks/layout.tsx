@@ -1,0 +1,1 @@
+export { DatabaseSettingsLayout as default } from '@/database-settings/general-page';

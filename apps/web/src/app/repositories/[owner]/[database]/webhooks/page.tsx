@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export { WebhooksPage as default } from '@/webhooks/webhooks-page';
+
+export const metadata: Metadata = { title: 'Webhooks' };
