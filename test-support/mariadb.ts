@@ -16,7 +16,13 @@ export interface MariaDb {
 export async function startMariaDb(extraFlags: readonly string[] = []): Promise<MariaDb> {
   const folder = scratchFolder();
   const port = await freePort();
-  const flags = ['--no-defaults', `--datadir=${join(folder, 'data')}`, `--user=${userInfo().username}`];
+  // A starting server deletes every temporary table in its tmpdir, other servers' too.
+  const flags = [
+    '--no-defaults',
+    `--tmpdir=${folder}`,
+    `--datadir=${join(folder, 'data')}`,
+    `--user=${userInfo().username}`,
+  ];
   await promisify(execFile)('mariadb-install-db', [...flags, '--auth-root-authentication-method=normal']);
   const address = ['--bind-address=127.0.0.1', `--port=${port}`, `--socket=${join(folder, 'socket')}`];
   const server = spawn(findProgram('mariadbd') ?? 'mariadbd', [...flags, ...address, ...extraFlags], {
