@@ -155,3 +155,35 @@ test('a pull request is renamed, drafted, closed, reopened and brought up to dat
   await expect(button(page, 'Merge pull request')).toBeEnabled();
   expect(await database.rows('SELECT COUNT(*) FROM orders', 'prices')).toEqual([['2']]);
 });
+
+test('a table can be set to conflict whenever both sides touch a row', async ({ page, author }) => {
+  const database = await TestDatabase.create(author, SHOP);
+  const pull = await database.propose('prices', 'Raise prices', 'UPDATE products SET price = 50 WHERE id < 3');
+  await database.commit('main', 'Rename things', "UPDATE products SET name = 'Renamed' WHERE id < 3");
+  await page.goto(database.page('/settings'));
+  await page.getByRole('checkbox', { name: 'products' }).check();
+  await button(page, 'Save tables').click();
+  await expect(page.getByText('Saved', { exact: true })).toBeVisible();
+
+  await page.goto(`${pull}/conflicts`);
+  await button(page.getByRole('region', { name: 'id = 1' }), 'Both changes').click();
+  await button(page.getByRole('region', { name: 'id = 2' }), 'Row from prices').click();
+  await expect(page.locator('label:has(:checked)')).toHaveText([/Renamed/, /50/, /Pine stool/, /50/]);
+  await button(page, 'Commit the resolution').click();
+  await expect(mergeBox(page)).toContainText('Ready to merge');
+  expect(await database.rows('SELECT name, price FROM products WHERE id < 3', 'prices')).toEqual([
+    ['Renamed', '50.00'],
+    ['Pine stool', '50.00'],
+  ]);
+});
+
+test('two definitions of one column are shown, and one is chosen', async ({ page, author }) => {
+  const database = await TestDatabase.create(author, SHOP);
+  const pull = await database.propose('stock', 'Count stock', 'ALTER TABLE products ADD stock int');
+  await database.commit('main', 'Describe stock', 'ALTER TABLE products ADD stock date');
+  await page.goto(`${pull}/conflicts`);
+  await expect(page.locator('del mark, ins mark')).toHaveText(['date', 'int']);
+  await button(page, 'Table from stock').click();
+  await button(page, 'Commit the resolution').click();
+  await expect(mergeBox(page)).toContainText('Ready to merge');
+});

@@ -13,7 +13,7 @@ interface ChangedValueProps {
   readonly room?: number;
 }
 
-/** The old value over the new one. Signs, and a line through what went, say which is which without colour. */
+/** The old value over the new one. Signs say which is which, and bold marks what differs, without colour. */
 export function ChangedValue({ before, after, room }: ChangedValueProps): ReactNode {
   const multiline = room === undefined;
   const marked =
