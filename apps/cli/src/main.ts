@@ -11,6 +11,7 @@ const COMMANDS: Readonly<Record<string, Command>> = {
   install: { summary: 'Set up an instance', load: () => import('./commands/install.ts') },
   start: { summary: 'Start an instance', load: () => import('./commands/start.ts') },
   stop: { summary: 'Drain and stop an instance', load: () => import('./commands/stop.ts') },
+  admin: { summary: 'Back up, restore, check or tidy an instance', load: () => import('./commands/admin.ts') },
   'sql-server': { summary: "Serve databases over MySQL's protocol", load: () => import('./commands/sql-server.ts') },
   ...REPOSITORY_COMMANDS,
   pr: { summary: 'Open, list, read or merge pull requests', load: () => import('./pulls/pr.ts') },

@@ -11,7 +11,7 @@ export { StorageError, type StorageErrorCode } from './errors.ts';
 export { ARCHIVE_SUFFIX, ChunkFile } from './files/chunk-file.ts';
 export type { ChunkSpan } from './files/chunk-index.ts';
 export { decodeDictionary, decodeRecord, decodeZstdChunk, MAX_RECORD_BYTES } from './files/compression.ts';
-export { isAbsentError, readTextIfPresent, replaceFile, temporaryPath } from './files/disk.ts';
+export { isAbsentError, readTextIfPresent, replaceFile, syncFolder, temporaryPath } from './files/disk.ts';
 export { lockFolder } from './files/folder-lock.ts';
 export { JOURNAL_NAME, type RootChange } from './files/journal.ts';
 export { formatManifest, MANIFEST_FILE, MANIFEST_VERSION, type Manifest, STORAGE_FORMAT } from './files/manifest.ts';

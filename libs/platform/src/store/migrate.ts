@@ -8,23 +8,34 @@ const FOLDER = new URL('../../data/migrations/', import.meta.url);
 /**
  * Creates the application database and brings it up to date. MySQL cannot roll DDL back, so each statement is recorded
  * as it ends, and a start after a crash carries on from there. Statements end with a semicolon at the end of a line.
+ * Given `only`, it stops at the schema that those migrations make.
  */
-export async function migrate(settings: Config['applicationDatabase']): Promise<void> {
-  const connection = await connect(settings);
-  try {
+export function migrate(settings: Config['applicationDatabase'], only?: readonly string[]): Promise<void> {
+  return withConnection(settings, async (connection) => {
     const [{ locked }] = await connection.query("SELECT GET_LOCK('rowhouse_migrate', 120) AS locked");
     if (!Number(locked)) throw new Error('Another Rowhouse process has been migrating for two minutes. Let it finish.');
-    await useDatabase(connection, settings.name);
     await connection.query(
       'CREATE TABLE IF NOT EXISTS `Migration` (`name` VARCHAR(100) NOT NULL PRIMARY KEY, `statements` INT NOT NULL)',
     );
     const rows: { name: string; statements: number }[] = await connection.query('SELECT * FROM `Migration`');
     const names = readdirSync(FOLDER).sort();
-    const unknown = rows.find(({ name }) => !names.includes(name));
-    if (unknown) {
-      throw new Error(`This data was written by a newer Rowhouse (migration ${unknown.name}). Upgrade to open it.`);
-    }
-    for (const name of names) await apply(connection, name, rows.find((row) => row.name === name)?.statements ?? 0);
+    const unknown = (only ?? rows.map(({ name }) => name)).find((name) => !names.includes(name));
+    if (unknown)
+      throw new Error(`This data was written by a newer Rowhouse (migration ${unknown}). Upgrade to open it.`);
+    for (const name of only ?? names)
+      await apply(connection, name, rows.find((row) => row.name === name)?.statements ?? 0);
+  });
+}
+
+/** A connection of its own to the application database, which is made if it does not exist. */
+export async function withConnection<Result>(
+  settings: Config['applicationDatabase'],
+  work: (connection: Connection) => Promise<Result>,
+): Promise<Result> {
+  const connection = await connect(settings);
+  try {
+    await useDatabase(connection, settings.name);
+    return await work(connection);
   } finally {
     await connection.end().catch(() => connection.destroy());
   }

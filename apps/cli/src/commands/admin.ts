@@ -1,0 +1,131 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { actorOf, disableTwoFactor, fullName, type Platform, setPassword, userNamed } from '@rowhouse/platform';
+import { examine, takeBackup } from '@rowhouse/platform/admin';
+import { withPlatform } from '@rowhouse/standalone';
+import { restoreInstance } from '@rowhouse/standalone/restore';
+import { type CommandLine, command, commandGroup, type Run, UsageError } from '../terminal/command.ts';
+import { counted, print, sizeText } from '../terminal/output.ts';
+
+const DIR = "  --dir DIR       The instance's folder (default: the current one)";
+const DAY_MS = 86_400_000;
+
+const dirOf = (line: CommandLine): string => resolve(line.value('dir') ?? '.');
+
+function onInstance(line: CommandLine, work: (platform: Platform) => Promise<void>): Promise<void> {
+  return withPlatform(dirOf(line), process.env, work);
+}
+
+function requiredPath(line: CommandLine, option: string): string {
+  const path = line.value(option);
+  line.expect(0);
+  if (path === undefined) throw new UsageError(`--${option} is needed.`);
+  if (/^\w+:\/\//.test(path)) throw new UsageError(`--${option} takes a folder, not a URL.`);
+  return resolve(path);
+}
+
+const backup = command(
+  `rowhouse admin backup --to PATH
+
+Adds a consistent copy of everything to a folder of backups, while the instance runs. Only new table files are copied.
+
+${DIR}
+  --to PATH       The folder. It holds the instance's secrets too, so guard it as you would those`,
+  (line) => {
+    const to = requiredPath(line, 'to');
+    return onInstance(line, async (platform) => {
+      const { name, databases, copiedBytes } = await takeBackup(platform, to);
+      print(`Backup ${name} is in ${to}: ${counted(databases, 'database')}, ${sizeText(copiedBytes)} of new files.`);
+    });
+  },
+);
+
+const restore = command(
+  `rowhouse admin restore --from PATH
+
+Brings a backup back into a stopped instance, or an empty folder. A damaged backup is refused before anything changes.
+
+${DIR}
+  --from PATH     The folder of backups
+  --backup NAME   Which one (default: the newest)`,
+  async (line) => {
+    const dir = dirOf(line);
+    const { createdAt, databases, replaced } = await restoreInstance(
+      dir,
+      process.env,
+      requiredPath(line, 'from'),
+      line.value('backup'),
+    );
+    print(`Restored ${counted(databases, 'database')}, as of ${createdAt}.`);
+    if (replaced) print(`What was there before is in ${replaced}. Delete it once you are content.`);
+    const start = join(dir, 'start.sh');
+    print(`Next, run ${existsSync(start) ? start : `./installer --dir ${dir}`}`);
+  },
+);
+
+const gc = command(
+  `rowhouse admin gc
+
+Returns the space of deleted and rewritten branches, while the instance runs.
+
+${DIR}
+  --grace DAYS    Spare what a ref reached in the last DAYS (default: 14). 0 also cuts off clones and pushes under way`,
+  (line) => {
+    line.expect(0);
+    const days = line.count('grace');
+    return onInstance(line, async ({ prisma, hosted }) => {
+      for (const database of await prisma.database.findMany({
+        where: { store: { isNot: null } },
+        include: { owner: true },
+      })) {
+        const { bytesBefore, bytesAfter } = await hosted.collectGarbage(
+          database.id,
+          days === undefined ? {} : { graceMs: days * DAY_MS },
+        );
+        print(`${fullName(database)}: ${sizeText(bytesBefore)} before, ${sizeText(bytesAfter)} after`);
+      }
+    });
+  },
+);
+
+const doctor = command(
+  `rowhouse admin doctor
+
+Checks the configuration, the disk, mail and all stored data. Changes nothing, and fails if it finds a problem.
+
+${DIR}`,
+  (line) => {
+    line.expect(0);
+    return onInstance(line, async (platform) => {
+      for await (const { subject, problems } of examine(platform)) {
+        print(
+          `${problems.length === 0 ? 'ok     ' : 'PROBLEM'}  ${subject}`,
+          ...problems.map((problem) => `         ${problem}`),
+        );
+        if (problems.length > 0) process.exitCode = 1;
+      }
+    });
+  },
+);
+
+const resetPassword = command(
+  `rowhouse admin reset-password USER
+
+Gives the user a new, random password, prints it, and signs them out everywhere.
+
+${DIR}
+  --two-factor    Turn their second factor off as well`,
+  (line) => {
+    const [name] = line.expect(1);
+    return onInstance(line, async ({ prisma, config }) => {
+      const user = await userNamed(prisma, name);
+      const password = randomBytes(12).toString('hex');
+      await setPassword(prisma, actorOf(user, config), user, password);
+      if (line.has('two-factor')) await disableTwoFactor(prisma, actorOf(user, config), user);
+      print(password);
+    });
+  },
+);
+
+export const run: Run = commandGroup('admin', { backup, restore, gc, doctor, 'reset-password': resetPassword });
