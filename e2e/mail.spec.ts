@@ -41,6 +41,8 @@ async function linksMailedTo(name: string, words: string): Promise<string[]> {
   return smtp.letters.splice(place(), 1)[0].text?.match(/http:\S+/g) ?? [];
 }
 
+const shownOnce = async (page: Page): Promise<string> => (await page.locator('.snippet pre').textContent()) ?? '';
+
 async function comment(page: Page, text: string): Promise<void> {
   await fill(page, { 'Add a comment': text });
   await button(page, 'Comment').click();
@@ -113,7 +115,7 @@ test('a webhook fails, is retried from its log, and is signed with the secret sh
   await link(page, 'Webhooks').click();
   const url = `http://127.0.0.1:${receiver.port}/hooks/shop`;
   await submitDialog(page, 'Add a webhook', 'Add webhook', { 'Payload URL': url });
-  const secret = await page.locator('.snippet pre').innerText();
+  const secret = await shownOnce(page);
   await inspect(page, 'webhooks');
 
   receiver.respond = (_, response) => response.writeHead(503).end('<h1>Back soon</h1>');
@@ -139,12 +141,12 @@ test('a user turns two-factor on, forgets their password, and gets back in', asy
   await signIn(page, user);
   await page.goto('/settings/security');
   await button(page, 'Set up two-factor').click();
-  const secret = await page.locator('.snippet pre').innerText();
+  const secret = await shownOnce(page);
   await inspect(page, 'two-factor-setup');
   await fill(page, { 'Your password': user.password, 'Two-factor code': new TOTP({ secret }).generate() });
   await button(page, 'Turn on').click();
   await expect(button(page, 'I have saved them')).toBeVisible();
-  const [recoveryCode] = (await page.locator('.snippet pre').innerText()).split('\n');
+  const [recoveryCode] = (await shownOnce(page)).split('\n');
   await inspect(page, 'recovery-codes');
   await button(page, 'I have saved them').click();
 

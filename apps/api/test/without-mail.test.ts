@@ -16,12 +16,12 @@ describe('with no SMTP server', async () => {
       state: 'off',
       problem: expect.stringContaining('ROWHOUSE_SMTP_HOST'),
     });
-    const user = await instance.user('user');
+    const user = await instance.user('clerk');
     await user.put('user/email', { address: 'moved@example.test', password: PASSWORD });
     expect((await user.get('user')).email_addresses).toMatchObject([
       { address: 'moved@example.test', is_verified: false },
     ]);
-    await admin.post(`${await admin.database('notes')}/issues`, { title: 'Look', body: '@user' });
+    await admin.post(`${await admin.database('notes')}/issues`, { title: 'Look', body: '@clerk' });
     await settled(instance.platform);
     expect([(await user.get('notifications')).length, await admin.get('admin/mail/messages')]).toEqual([1, []]);
   });

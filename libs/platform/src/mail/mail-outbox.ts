@@ -52,8 +52,10 @@ export function mailOutbox(platform: Platform, smtp: SmtpSettings): Outbox<Mail>
   return {
     name: 'mail',
     concurrency: 4,
-    claim: async () =>
-      lease(mail, await mail.findFirst({ where: dueNow(), orderBy: { dueAt: 'asc' } }), 2 * SEND_TIMEOUT_MS),
+    async claim(busy) {
+      const where = { ...dueNow(), id: { notIn: busy.map(({ id }) => id) } };
+      return lease(mail, await mail.findFirst({ where, orderBy: { dueAt: 'asc' } }), 2 * SEND_TIMEOUT_MS);
+    },
     deliver: (item, signal) => deliver(platform, smtp, item, signal),
   };
 }

@@ -23,13 +23,15 @@ export function saslHandlers(settings: SmtpSettings): SMTPConnectionCustomAuthHa
   const handlers: SMTPConnectionCustomAuthHandlers = {};
   for (const [mechanism, response] of Object.entries(firstResponses(settings))) {
     handlers[mechanism] = async ({ sendCommand }) => {
+      // Nodemailer's own `status` misses a reply that has a code and no text.
+      const ask = async (line: string): Promise<number> => Number.parseInt((await sendCommand(line)).response, 10);
       const command = `AUTH ${mechanism} ${base64(response) || '='}`;
       const fits = command.length <= LONGEST_COMMAND;
-      let reply = await sendCommand(fits ? command : `AUTH ${mechanism}`);
-      if (!fits && reply.status === 334) reply = await sendCommand(base64(response));
+      let status = await ask(fits ? command : `AUTH ${mechanism}`);
+      if (!fits && status === 334) status = await ask(base64(response));
       // OAUTHBEARER explains a refusal in one more prompt, which must be acknowledged.
-      if (reply.status === 334) reply = await sendCommand(base64('\x01'));
-      if (reply.status !== 235) throw new Error('Not accepted');
+      if (status === 334) status = await ask(base64('\x01'));
+      if (status !== 235) throw new Error('Not accepted');
     };
   }
   return handlers;

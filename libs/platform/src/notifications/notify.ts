@@ -60,6 +60,8 @@ function mailFor(config: Config, news: News, { user, reason }: Recipient): NewMa
 async function write(tx: Queries, config: Config, news: News, audience: readonly Recipient[]): Promise<void> {
   const { topic, actor, action, createdAt } = news;
   const key = topicKey(topic);
+  // A merge locks the database's row and then the pull request's. Foreign keys would take them the other way, and deadlock.
+  await tx.$queryRaw`SELECT id FROM \`Database\` WHERE id = ${topic.databaseId} LOCK IN SHARE MODE`;
   // Taking part, or being called on, subscribes. A choice already made stays.
   const joining = [actor, ...audience.filter(({ reason }) => isDirect(reason)).map(({ user }) => user)];
   const subscriptions = joining
