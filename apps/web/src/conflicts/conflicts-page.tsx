@@ -130,8 +130,11 @@ function TableConflictsCard({ problems, choice, onChoose }: TableConflictsCardPr
           <Segmented
             label="Whole table"
             value={choice.take}
-            onChange={(take) => onChoose({ table, take })}
-            options={SIDES.map((value) => ({ value, label: `${ofSchema ? 'Table' : 'All'} from ${names[value]}` }))}
+            onChange={(take) => onChoose({ ...choice, take })}
+            options={SIDES.map((value) => ({
+              value,
+              label: `${ofSchema ? 'Table' : choice.rows?.length ? 'The rest' : 'All'} from ${names[value]}`,
+            }))}
           />
         )}
       </div>

@@ -81,6 +81,7 @@ export function VirtualGrid<Row>({
       tops[row - first],
     );
     element.scrollLeft = between(element.scrollLeft, left + columns[column].width - element.clientWidth, left - stuck);
+    element.parentElement?.scrollIntoView({ block: 'nearest' });
     setActive({ row, column });
   }
 

@@ -18,7 +18,7 @@ export const userPath = (name: string): string => `/users/${encodeURIComponent(n
 
 /** Where to go after signing in. Only a place on this site will do, so that a link cannot send people elsewhere. */
 export function returnAddress(wanted: string | null, here: Pick<URL, 'origin' | 'hash'>): string {
-  const url = URL.parse(wanted || '/', here.origin);
+  const url = wanted && URL.canParse(wanted, here.origin) ? new URL(wanted, here.origin) : undefined;
   if (url?.origin !== here.origin) return `${here.origin}/`;
   // `dolt login` puts its key in the fragment, which rides along on the sign-in page's own address.
   url.hash = here.hash;

@@ -34,7 +34,11 @@ export function Popover({ trigger, label, buttonClass = 'button', children }: Po
 
   function onKeyDown(event: KeyboardEvent<HTMLElement>): void {
     if (!open) return;
-    if (event.key === 'Escape') close();
+    if (event.key === 'Escape') {
+      // A dialog around the panel stays open.
+      event.preventDefault();
+      close();
+    }
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     const items = [...event.currentTarget.querySelectorAll<HTMLElement>('[type="search"], .nav-item')];
     if (!step || items.length === 0) return;
