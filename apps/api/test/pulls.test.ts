@@ -127,6 +127,18 @@ describe('a pull request', () => {
     expect(comparison).toMatchObject({ ahead_by: 1, behind_by: 0, mergeable: true, open_pull_number: 1 });
   });
 
+  it('counts as merged once its base gains its head some other way', async () => {
+    const db = await shop();
+    const pull = await writer.pull(db, 'fix', price(1, '2'));
+    const other = await writer.pull(db, 'other', price(2, '2'));
+    await owner.ok('POST', `/api/v1alpha1/owner/shop${made}/write/fix/main`);
+    await expect
+      .poll(() => reader.get(pull), { timeout: 60_000 })
+      .toMatchObject({ state: 'merged', merged_by: 'owner', merge_commit_sha: null });
+    expect([(await reader.get(`${pull}/diff/fruit`)).length, (await reader.get(other)).state]).toEqual([1, 'open']);
+    expect(await owner.refusal('POST', `${pull}/revert`)).toMatch(/^409 .*along with other commits/);
+  });
+
   it('is reverted by another pull request', async () => {
     const db = await shop();
     const pull = await writer.pull(db, 'fix', `${price(1, '5')}; DELETE FROM fruit WHERE id = 3`);

@@ -1,7 +1,17 @@
 import { startSqlServer } from '@rowhouse/db';
 import { scratchFolder, startMariaDb } from '@rowhouse/test-support';
 
-/** Rowhouse's own engine, or MariaDB with `ROWHOUSE_TEST_DATABASE=mariadb`. `env` is for `loadConfig`. */
+/** For `loadConfig`. */
+export const testEnvironment = (port: number) => ({
+  ROWHOUSE_DB_PORT: String(port),
+  ROWHOUSE_DB_USER: 'root',
+  DOLT_DOLTHUBAPI_PASSWORD: '',
+  DEFAULT_USER_PASSWORD: 'first password',
+  ROWHOUSE_SIGNING_KEY: 'a key for tests',
+  ROWHOUSE_LOG_LEVEL: 'error',
+});
+
+/** Rowhouse's own engine, or MariaDB with `ROWHOUSE_TEST_DATABASE=mariadb`. */
 export async function startApplicationDatabase(kind = process.env.ROWHOUSE_TEST_DATABASE) {
   const options = {
     dataDir: scratchFolder(),
@@ -13,14 +23,7 @@ export async function startApplicationDatabase(kind = process.env.ROWHOUSE_TEST_
   } as const;
   const server = kind === 'mariadb' ? await startMariaDb() : await startSqlServer(options, console.error);
   return {
-    env: {
-      ROWHOUSE_DB_PORT: String(server.port),
-      ROWHOUSE_DB_USER: 'root',
-      DOLT_DOLTHUBAPI_PASSWORD: '',
-      DEFAULT_USER_PASSWORD: 'first password',
-      ROWHOUSE_SIGNING_KEY: 'a key for tests',
-      ROWHOUSE_LOG_LEVEL: 'error',
-    },
+    env: testEnvironment(server.port),
     stop: () => ('stop' in server ? server.stop() : server.close()),
   };
 }

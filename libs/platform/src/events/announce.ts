@@ -2,6 +2,7 @@ import type { Event } from '../generated/client.ts';
 import { planPasswordNotice } from '../identity/password-notice.ts';
 import { planNotifications } from '../notifications/notify.ts';
 import type { Platform } from '../platform.ts';
+import { noticeMerges } from '../pulls/merged-elsewhere.ts';
 import { isUnreachable, type Queries } from '../store/prisma.ts';
 import { planDeliveries } from '../webhooks/payloads.ts';
 import type { Outbox } from './outbox.ts';
@@ -14,6 +15,7 @@ const GIVE_UP_MS = 3_600_000;
  * that each event is announced once, however many processes try. Gives false if there was nothing to write.
  */
 async function announce(platform: Platform, event: Event): Promise<boolean> {
+  await noticeMerges(platform, event);
   const writes: ((tx: Queries) => Promise<unknown>)[] = [];
   for (const plan of [planNotifications, planDeliveries, planPasswordNotice])
     writes.push(...(await plan(platform, event)));

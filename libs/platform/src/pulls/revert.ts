@@ -16,9 +16,15 @@ export interface RevertInput {
 
 export async function requestRevert(platform: Platform, access: Access, number: number): Promise<QueuedJob> {
   requireRole(access, 'write', 'revert a pull request');
-  const { state } = await findPull(platform.prisma, access, number);
+  const { state, mergeCommit } = await findPull(platform.prisma, access, number);
   if (state !== 'merged')
     throw new PlatformError('CONFLICT', `Pull request ${number} is ${state}. Only a merged one can be reverted.`);
+  if (!mergeCommit) {
+    throw new PlatformError(
+      'CONFLICT',
+      `Pull request ${number} was merged along with other commits. Undo its own with dolt revert.`,
+    );
+  }
   return queueJob(platform, access, 'revert', `Revert pull request ${number}`, { number } satisfies RevertInput);
 }
 

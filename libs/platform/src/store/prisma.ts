@@ -14,13 +14,19 @@ export function serverAddress({ host, port, socketPath, user, password }: Settin
 }
 
 export function openPrisma(settings: Settings): PrismaClient {
-  const pool = { ...serverAddress(settings), database: settings.name, connectionLimit: 10, minimumIdle: 2 };
+  const pool = {
+    ...serverAddress(settings),
+    database: settings.name,
+    connectionLimit: 10,
+    acquireTimeout: 5000,
+    minimumIdle: 2,
+  };
   // With the statement cache, a repeated query is one round trip, and the server keeps its plan.
   const adapter = new PrismaMariaDb({ ...pool, prepareCacheLength: 256 });
   return new PrismaClient({ adapter, transactionOptions: { maxWait: 15_000, timeout: 30_000 } });
 }
 
-export function isDuplicate(error: unknown): boolean {
+function isDuplicate(error: unknown): boolean {
   return error instanceof Prisma.PrismaClientKnownRequestError && error.code === 'P2002';
 }
 
@@ -50,12 +56,13 @@ export function lostRace(error: unknown): boolean {
   );
 }
 
+/** The server's shutdown and kill; then the driver's closed socket, timeouts and empty pool. */
+const CONNECTION_LOST = new Set(['1053', '1927', '45009', '45012', '45013', '45026', '45028']);
+
 /** Whether the error says that the application database is away, which trying again may cure. */
 export function isUnreachable(error: unknown): boolean {
   if (error instanceof Prisma.PrismaClientInitializationError) return true;
-  if (error instanceof Prisma.PrismaClientKnownRequestError && /^P10|^P202[48]$/.test(error.code)) return true;
-  return (
-    error instanceof Error &&
-    /pool timeout|socket has unexpectedly been closed|ECONNRESET|ECONNREFUSED/.test(error.message)
-  );
+  if (!(error instanceof Prisma.PrismaClientKnownRequestError)) return false;
+  const { driverAdapterError } = (error.meta ?? {}) as { driverAdapterError?: { cause?: { originalCode?: string } } };
+  return /^P10|^P202[48]$/.test(error.code) || CONNECTION_LOST.has(driverAdapterError?.cause?.originalCode ?? '');
 }

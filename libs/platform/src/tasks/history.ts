@@ -14,6 +14,7 @@ import {
   writeTag,
 } from '@rowhouse/history';
 import { messageId } from '@rowhouse/prolly';
+import type { HostedStore } from '../hosted/open-snapshot.ts';
 import { type AtCommit, type Stores, withStore } from './open.ts';
 
 export interface CommitInfo {
@@ -56,15 +57,26 @@ export function resolve(input: Stores & { revision: string }): Promise<Address> 
   return withStore(input, (store) => resolveRevision(RefMap.load(store, store.root()), input.revision).address);
 }
 
-/** Whether the commit is in the store, and is `head` or one of its ancestors. */
+/** False too when `address` is absent from the store, or is no commit. */
+function reaches(store: HostedStore, head: Commit, address: Address): boolean {
+  const chunk = store.get(address);
+  return chunk !== undefined && messageId(chunk) === 'DCMT' && isAncestor(store, readCommit(store, address), head);
+}
+
+/** Whether the commit is `head` or one of its ancestors. */
 export function leadsTo(input: AtCommit & { head: Address }): Promise<boolean> {
+  return withStore(input, (store) => reaches(store, readCommit(store, input.head), input.commit));
+}
+
+/** The candidates that a branch gained in moving from `before` to `after`. */
+export function gainedCommits(
+  input: Stores & { before: Address; after: Address; candidates: readonly Address[] },
+): Promise<Address[]> {
   return withStore(input, (store) => {
-    const chunk = store.get(input.commit);
-    return (
-      chunk !== undefined &&
-      messageId(chunk) === 'DCMT' &&
-      isAncestor(store, readCommit(store, input.commit), readCommit(store, input.head))
-    );
+    // A force push and a garbage collection may have followed.
+    if (!store.has(input.after)) return [];
+    const [before, after] = [readCommit(store, input.before), readCommit(store, input.after)];
+    return input.candidates.filter((commit) => reaches(store, after, commit) && !reaches(store, before, commit));
   });
 }
 
