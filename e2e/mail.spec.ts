@@ -91,6 +91,7 @@ test('a newcomer is invited, called into a review, and unsubscribes', async ({ p
   await inspect(page, 'inbox');
   await link(page, 'Raise the <b>prices</b>').click();
   await expect(page).toHaveURL(pull);
+  await expect(link(page, '@newcomer')).toHaveAttribute('href', '/users/newcomer');
   await expect(link(page, 'Notifications, 1 new')).toBeVisible();
   await comment(page, 'They look right.');
   await inspect(page, 'subscription');

@@ -75,7 +75,7 @@ export function SignInPage(): ReactNode {
         )
       }
     >
-      <Form submit="Sign in" onSubmit={signIn} actions={<Link href="/recover-password">Forgot your password?</Link>}>
+      <Form submit="Sign in" onSubmit={signIn}>
         <TextField
           label="Username or email"
           name="username"
@@ -87,6 +87,9 @@ export function SignInPage(): ReactNode {
         <TextField label="Password" name="password" type="password" autoComplete="current-password" required />
         {needsCode && <CodeField autoFocus />}
       </Form>
+      <Link className="small entry-heading" href="/recover-password">
+        Forgot your password?
+      </Link>
     </EntryPage>
   );
 }

@@ -48,7 +48,6 @@ export function ConversationPage(): ReactNode {
       <aside className="stack side-panel" aria-label="Summary">
         <ChangedTables />
         <Reviewers />
-        <SubscriptionSection kind="Pull" />
         {pull.can_edit && open && !pull.draft && (
           <div>
             <ActionButton compact action={() => change('updatePull', at, { draft: true })}>
@@ -56,6 +55,7 @@ export function ConversationPage(): ReactNode {
             </ActionButton>
           </div>
         )}
+        <SubscriptionSection kind="Pull" />
       </aside>
     </div>
   );

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import ReactMarkdown, { type Components } from 'react-markdown';
 import remarkGfm from 'remark-gfm';
+import { linkMentions } from '@/text/link-mentions';
 
 const components: Components = {
   // The page has its own h1.
@@ -27,7 +28,7 @@ const components: Components = {
 export function Markdown({ text }: { readonly text: string }): ReactNode {
   return (
     <div className="markdown">
-      <ReactMarkdown remarkPlugins={[remarkGfm]} components={components}>
+      <ReactMarkdown remarkPlugins={[remarkGfm, () => linkMentions]} components={components}>
         {text}
       </ReactMarkdown>
     </div>
