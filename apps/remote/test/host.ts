@@ -11,8 +11,9 @@ import {
   type Role,
 } from '@rowhouse/platform';
 import { createRemote } from '@rowhouse/remote';
-import { freePort, scratchFolder, startMariaDb } from '@rowhouse/test-support';
+import { freePort, scratchFolder } from '@rowhouse/test-support';
 import { afterAll, beforeAll, expect } from 'vitest';
+import { startApplicationDatabase } from '../../../libs/platform/test/application-database.ts';
 import { openFrontDoor } from '../../standalone/src/front-door.ts';
 
 export const PASSWORD = 'a password for tests';
@@ -47,20 +48,16 @@ export class Host {
   #databases = 0;
 
   async start(env: Record<string, string> = {}): Promise<void> {
-    const server = await startMariaDb();
+    const server = await startApplicationDatabase();
     this.#stops.push(server.stop);
     const port = await freePort();
     this.origin = `http://127.0.0.1:${port}`;
     const config = loadConfig(scratchFolder(), {
-      ROWHOUSE_DB_PORT: `${server.port}`,
-      ROWHOUSE_DB_USER: 'root',
-      DOLT_DOLTHUBAPI_PASSWORD: '',
+      ...server.env,
       DEFAULT_USER_PASSWORD: PASSWORD,
       ROWHOUSE_DEFAULT_USER: 'owner',
       ROWHOUSE_DEFAULT_USER_EMAIL: 'owner@example.test',
-      ROWHOUSE_SIGNING_KEY: 'a key for tests',
       ROWHOUSE_BASE_URL: this.origin,
-      ROWHOUSE_LOG_LEVEL: 'error',
       ...env,
     });
     this.platform = await openPlatform(config);
