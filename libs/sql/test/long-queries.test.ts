@@ -15,6 +15,8 @@ it.each([
   `SELECT DISTINCT a.i ${ENDLESS} ORDER BY 1`,
   `SELECT (SELECT MAX(a.i) ${ENDLESS})`,
   `SELECT i FROM t WHERE i NOT IN (SELECT a.i ${ENDLESS})`,
+  `SELECT (SELECT MAX(a.i + o.i) ${ENDLESS}) FROM t o`,
+  `SELECT i FROM t o WHERE 0 < (SELECT COUNT(*) FROM t p WHERE p.i = o.i AND 0 < (SELECT MAX(a.i + p.i) ${ENDLESS}))`,
 ])('lets another session work, and cancel it: %s', async (sql) => {
   const [slow, other] = [engine.openSession({ database: 'd' }), engine.openSession({ database: 'd' })];
   const running = slow.query(sql);
@@ -25,10 +27,23 @@ it.each([
   expect((await slow.query('SELECT 1')).rows).toEqual([[1]]);
 });
 
-it('meets its deadline inside a correlated subquery', async () => {
+it('gives each row its own results from subqueries that paused', async () => {
+  const pairs = (bound: string) =>
+    `(SELECT COUNT(*) FROM t a, t b WHERE a.i <= 300 AND b.i <= 300 AND a.i + b.i > ${bound})`;
+  const { rows } = await engine
+    .openSession({ database: 'd' })
+    .query(`SELECT ${pairs('o.i')}, ${pairs('o.i + 1')} FROM t o WHERE i < 4`);
+  expect(rows).toEqual([
+    [90_000, 89_999],
+    [89_999, 89_997],
+    [89_997, 89_994],
+  ]);
+});
+
+it('meets its deadline inside a subquery that cannot pause', async () => {
   const session = engine.openSession({ database: 'd' });
   await session.query('SET max_execution_time = 20');
-  await expect(session.query(`SELECT (SELECT MAX(a.i + o.i) ${ENDLESS}) FROM t o`)).rejects.toMatchObject({
+  await expect(session.query(`SELECT SUM((SELECT MAX(a.i + o.i) ${ENDLESS})) FROM t o`)).rejects.toMatchObject({
     code: 3024,
   });
 });

@@ -4,7 +4,7 @@ import { type Call, constant, type Scalar } from './bound.ts';
 import { isCall } from './traverse.ts';
 
 export const TRUE = constant(1, TRUTH);
-export const FALSE = constant(0, TRUTH);
+const FALSE = constant(0, TRUTH);
 
 function booleanCall(name: string, args: readonly Scalar[], build: Call['build']): Call {
   return {

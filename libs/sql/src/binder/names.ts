@@ -20,7 +20,7 @@ export function onlyField(fields: readonly Field[], name: string, clause: string
 }
 
 /** Looks in the scope's own tables only. */
-export function findField({ database, table, name }: ColumnReference, { names, clause }: Scope): Field | undefined {
+function findField({ database, table, name }: ColumnReference, { names, clause }: Scope): Field | undefined {
   if (table === undefined) return onlyField(names.fields, name, clause);
   const tables = names.tables.filter((candidate) => isTableNamed(candidate, table, database));
   return onlyField(tables.length === 1 ? tables[0].fields : tables.flatMap(({ fields }) => fields), name, clause);
@@ -40,7 +40,7 @@ export function readsAggregate(scalar: Scalar, block: Block): boolean {
   return readsColumn(scalar, (read) => block.aggregates.some(({ column }) => column === read));
 }
 
-export function readsWindow(scalar: Scalar, block: Block): boolean {
+function readsWindow(scalar: Scalar, block: Block): boolean {
   return block.windows.some(({ functions }) =>
     functions.some(({ column }) => readsColumn(scalar, (read) => read === column)),
   );

@@ -1,4 +1,4 @@
-import type { Row } from '@rowhouse/values';
+import type { Row, Value } from '@rowhouse/values';
 import type { Column, Scalar, Subquery } from '../binder/bound.ts';
 import type { QueryEnvironment } from '../binder/environment.ts';
 import type { Evaluator } from '../expressions/index.ts';
@@ -17,6 +17,22 @@ export interface Frame {
   readonly prerequisites: Operator[];
   /** Whether evaluating one row may run a whole query. */
   runsSubqueries: boolean;
+  /** Present if the operator catches a `Suspension`: the results of those that it finished for the current row. */
+  resumed?: Map<Subquery, Value>;
+}
+
+/**
+ * A closure cannot pause, so a correlated subquery that runs long throws the rest of its work to the operator.
+ * That finishes it, passing the pauses up, and evaluates the row again.
+ */
+export class Suspension {
+  readonly subquery: Subquery;
+  readonly rest: Generator<Row[], Value>;
+
+  constructor(subquery: Subquery, rest: Generator<Row[], Value>) {
+    this.subquery = subquery;
+    this.rest = rest;
+  }
 }
 
 /** What operators need while they are compiled. It breaks the cycle between plans and scalars. */

@@ -64,7 +64,7 @@ export function compileNestedLoop(
 }
 
 /** Rows by key. Those that can match nothing are under `undefined`. */
-export class RowTable {
+class RowTable {
   readonly rows = new Map<HashKey | undefined, Row[]>();
   bytes = 0;
 

@@ -2,20 +2,44 @@
 import { Decimal, type Row, type Value } from '@rowhouse/values';
 import type { Scalar } from '../binder/bound.ts';
 import { NO_ROW } from '../binder/calls.ts';
+import { isVolatile } from '../binder/traverse.ts';
 import { wrongArguments } from '../errors.ts';
 import type { Evaluator } from '../expressions/index.ts';
 import type { PhysicalOf } from '../planner/physical.ts';
 import { PAUSE } from '../source/index.ts';
-import { type Compiler, compileConditions, type Frame, inBatches, type Operator } from './compiler.ts';
+import { type Compiler, compileConditions, type Frame, inBatches, type Operator, Suspension } from './compiler.ts';
 
-/** A subquery cannot pause, so the operator that runs one for each row pauses after this many. */
+type Transform = (batch: Row[]) => Row[];
+
+/** For an operator that runs a subquery for each row. */
 const ROWS_BETWEEN_PAUSES = 8;
 
-function* mapBatches(input: Operator, transform: (batch: Row[]) => Row[]): Generator<Row[]> {
+function* mapBatches(input: Operator, transform: Transform): Generator<Row[]> {
   for (const batch of input()) yield transform(batch);
 }
 
-function* mapBatchesGently(input: Operator, transform: (batch: Row[]) => Row[], frame: Frame): Generator<Row[]> {
+function* mapRowByRow(batch: Row[], transform: Transform, { resumed }: Frame): Generator<Row[]> {
+  let results: Row[] = [];
+  try {
+    for (let at = 0; at < batch.length; ) {
+      try {
+        results.push(...transform([batch[at]]));
+      } catch (thrown) {
+        if (!(thrown instanceof Suspension)) throw thrown;
+        resumed?.set(thrown.subquery, yield* thrown.rest);
+        continue;
+      }
+      if (resumed?.size) resumed.clear();
+      if (++at % ROWS_BETWEEN_PAUSES !== 0 && at < batch.length) continue;
+      yield results;
+      results = [];
+    }
+  } finally {
+    resumed?.clear();
+  }
+}
+
+function* mapBatchesGently(input: Operator, transform: Transform, frame: Frame): Generator<Row[]> {
   let isPrepared = false;
   for (const batch of input()) {
     if (batch.length === 0) {
@@ -24,14 +48,15 @@ function* mapBatchesGently(input: Operator, transform: (batch: Row[]) => Row[], 
     }
     if (!isPrepared) for (const prerequisite of frame.prerequisites) yield* prerequisite();
     isPrepared = true;
-    if (!frame.runsSubqueries) yield transform(batch);
-    else
-      for (let at = 0; at < batch.length; at += ROWS_BETWEEN_PAUSES)
-        yield transform(batch.slice(at, at + ROWS_BETWEEN_PAUSES));
+    if (frame.runsSubqueries) yield* mapRowByRow(batch, transform, frame);
+    else yield transform(batch);
   }
 }
 
-function mapping(input: Operator, frame: Frame, transform: (batch: Row[]) => Row[]): Operator {
+/** `scalars` are what `transform` evaluates. */
+function mapping(input: Operator, frame: Frame, scalars: readonly Scalar[], transform: Transform): Operator {
+  // A row with side effects must not be evaluated twice.
+  if (frame.runsSubqueries && !scalars.some(isVolatile)) frame.resumed = new Map();
   const hasSubqueries = frame.runsSubqueries || frame.prerequisites.length > 0;
   return hasSubqueries ? () => mapBatchesGently(input, transform, frame) : () => mapBatches(input, transform);
 }
@@ -39,7 +64,7 @@ function mapping(input: Operator, frame: Frame, transform: (batch: Row[]) => Row
 export function compileFilter(plan: PhysicalOf<'filter'>, outer: Frame | undefined, compiler: Compiler): Operator {
   const frame = compiler.frame(plan.input.columns, outer);
   const test = compileConditions(plan.conditions, frame, compiler);
-  return mapping(compiler.operator(plan.input, outer), frame, (batch) => {
+  return mapping(compiler.operator(plan.input, outer), frame, plan.conditions, (batch) => {
     const kept: Row[] = [];
     for (let at = 0; at < batch.length; at++) if (test(batch[at])) kept.push(batch[at]);
     return kept;
@@ -62,7 +87,7 @@ export function rowBuilder(values: readonly Evaluator[]): Evaluator<Row> {
 export function compileProject(plan: PhysicalOf<'project'>, outer: Frame | undefined, compiler: Compiler): Operator {
   const frame = compiler.frame(plan.input.columns, outer);
   const build = rowBuilder(plan.values.map((value) => compiler.scalar(value, frame)));
-  return mapping(compiler.operator(plan.input, outer), frame, (batch) => batch.map(build));
+  return mapping(compiler.operator(plan.input, outer), frame, plan.values, (batch) => batch.map(build));
 }
 
 export function compileValues(plan: PhysicalOf<'values'>, outer: Frame | undefined, compiler: Compiler): Operator {

@@ -6,7 +6,7 @@ import { SqlError } from '../errors.ts';
 import type { Evaluator } from '../expressions/index.ts';
 import { readsAny, readsOnly, splitJoinKeys } from '../planner/conditions.ts';
 import { PAUSE } from '../source/index.ts';
-import type { Compiler, Frame, Operator } from './compiler.ts';
+import { type Compiler, type Frame, type Operator, Suspension } from './compiler.ts';
 import { sizeOfKey } from './group.ts';
 import { compileJoinKey } from './keys.ts';
 import { RowBuffer } from './spill.ts';
@@ -15,6 +15,7 @@ import { RowBuffer } from './spill.ts';
 type Pausing<Result> = Generator<Row[], Result>;
 
 const MAX_REMEMBERED_RESULTS = 10_000;
+const PAUSES_BEFORE_SUSPENDING = 16;
 const INEQUALITIES = new Set(['<', '<=', '>', '>=', '<>']);
 
 function* readResult(form: Subquery['form'], batches: Iterable<Row[]>, evaluate: Evaluator): Pausing<Value> {
@@ -211,7 +212,15 @@ export function compileSubquery(subquery: Subquery, frame: Frame, compiler: Comp
   frame.runsSubqueries = true;
   const evaluate: Evaluator = (row) => {
     frame.row = row;
-    return finish(work(), compiler);
+    if (!frame.resumed) return finish(work(), compiler);
+    const known = frame.resumed.get(subquery);
+    if (known !== undefined) return known;
+    const rest = work();
+    for (let pauses = 0; pauses < PAUSES_BEFORE_SUSPENDING; pauses++) {
+      const step = rest.next();
+      if (step.done) return step.value;
+    }
+    throw new Suspension(subquery, rest);
   };
   return isStable && outerColumns.length === 1 ? rememberingBy(outerColumns[0], evaluate, frame, compiler) : evaluate;
 }

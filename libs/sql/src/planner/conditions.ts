@@ -58,7 +58,7 @@ export function rejectsNulls(condition: Scalar, columns: ReadonlySet<Column>): b
 }
 
 /** The condition as a key, if it equates something of the `inner` columns alone with something of none of them. */
-export function joinKeyOf(condition: Scalar, inner: ReadonlySet<Column>, env: QueryEnvironment): JoinKey | undefined {
+function joinKeyOf(condition: Scalar, inner: ReadonlySet<Column>, env: QueryEnvironment): JoinKey | undefined {
   if (condition.kind !== 'call' || (condition.name !== '=' && condition.name !== '<=>') || isVolatile(condition))
     return undefined;
   const [a, b] = readsAny(condition.args[0], inner) ? condition.args : condition.args.toReversed();
