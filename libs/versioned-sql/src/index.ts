@@ -8,4 +8,6 @@ export { DataFolder, initRepository } from './repositories/data-folder.ts';
 export { fixedRepositories, type Repositories } from './repositories/repositories.ts';
 export { Repository } from './repositories/repository.ts';
 export { sqlCompiler } from './sql-compiler.ts';
+export { recordsOf, type TableRecord } from './tables/records.ts';
 export { storedObjects } from './tables/stored-objects.ts';
+export { judgeAssertion } from './version-control/tests.ts';

@@ -1,8 +1,16 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { createInterface } from 'node:readline';
-import { type ResultSink, ScriptSplitter, type ScriptStatement, type Session, SqlError } from '@rowhouse/sql';
-import { type Column, decodeText, delimitedWriter, jsonWriter, type RowWriter, readText } from '@rowhouse/tabular';
+import { type ResultSink, ScriptSplitter, type Session, SqlError } from '@rowhouse/sql';
+import {
+  type Column,
+  decodeText,
+  delimitedWriter,
+  jsonWriter,
+  type RowWriter,
+  readText,
+  scriptStatements,
+} from '@rowhouse/tabular';
 import { type CommandLine, command, UsageError } from '../terminal/command.ts';
 import { counted, print, remark, showProgress, toStandardOutput } from '../terminal/output.ts';
 import { tableWriter, verticalWriter } from '../terminal/text-table.ts';
@@ -57,23 +65,17 @@ async function runScript(
   makeWriter: MakeWriter,
   goesOn: boolean,
 ): Promise<void> {
-  const splitter = new ScriptSplitter();
   let failures = 0;
-  const runAll = async (statements: readonly ScriptStatement[]): Promise<void> => {
-    for (const { text, line } of statements) {
-      showProgress(`Running line ${line}`);
-      try {
-        await runStatement(session, text, makeWriter, false);
-      } catch (error) {
-        if (!goesOn) throw new Error(describe(error, ` on line ${line}`));
-        remark(describe(error, ` on line ${line}`));
-        failures++;
-      }
+  for await (const { text, line } of scriptStatements(session, pieces)) {
+    showProgress(`Running line ${line}`);
+    try {
+      await runStatement(session, text, makeWriter, false);
+    } catch (error) {
+      if (!goesOn) throw new Error(describe(error, ` on line ${line}`));
+      remark(describe(error, ` on line ${line}`));
+      failures++;
     }
-    splitter.backslashEscapes = !String(session.context.variable('sql_mode')).includes('NO_BACKSLASH_ESCAPES');
-  };
-  for await (const piece of pieces) await runAll(splitter.push(piece));
-  await runAll(splitter.end());
+  }
   if (failures > 0) throw new Error(`${counted(failures, 'statement')} failed.`);
 }
 

@@ -49,14 +49,14 @@ function compareCell(value: NonNullable<Value>, type: SqlType, expected: string)
     : Decimal.parse(shown)?.compare(number);
 }
 
-function judge(test: Test, columns: readonly ResultColumn[], batches: Iterable<Row[]>): string | undefined {
-  const { assertion_type: kind, assertion_comparator: comparator, assertion_value: expected } = test;
-  let count = 0;
-  let first: Row | undefined;
-  for (const batch of batches) {
-    count += batch.length;
-    first ??= batch[0];
-  }
+/** Why a result of `count` rows, which starts with `first`, fails the assertion. Nothing if it passes. */
+export function judgeAssertion(
+  assertion: Pick<Test, 'assertion_type' | 'assertion_comparator' | 'assertion_value'>,
+  columns: readonly ResultColumn[],
+  count: number,
+  first: Row | undefined,
+): string | undefined {
+  const { assertion_type: kind, assertion_comparator: comparator, assertion_value: expected } = assertion;
   if (!Object.hasOwn(COMPARATORS, comparator)) return `${comparator} is not a valid comparison type`;
   const [phrase, holds] = COMPARATORS[comparator];
   const verdict = (passed: boolean, actual: string) =>
@@ -85,7 +85,13 @@ const running = new WeakSet<Connection>();
 function runTest(connection: Connection, test: Test): string | undefined {
   try {
     const { columns, batches } = connection.host.query(test.test_query);
-    return judge(test, columns, batches);
+    let count = 0;
+    let first: Row | undefined;
+    for (const batch of batches) {
+      count += batch.length;
+      first ??= batch[0];
+    }
+    return judgeAssertion(test, columns, count, first);
   } catch (error) {
     const interrupted = error instanceof SqlError && (error.code === 1317 || error.code === 3024);
     if (!(error instanceof SqlError) || interrupted) throw error;
