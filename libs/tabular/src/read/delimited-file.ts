@@ -35,7 +35,9 @@ function fitOf(start: string, delimiter: string): number {
   const table = rows.filter(({ line, cells }) => line >= header.line && cells.some(Boolean));
   const agreeing = table.filter(({ cells }) => cells.length === header.cells.length).length;
   // Skipping a title is a last resort: `name\nSmith, Ann\nJones, Bo` is one column.
-  return agreeing / table.length - (rows.find(({ cells }) => cells.some(Boolean)) === header ? 0 : 0.01);
+  // Nor should a header of semicolons pass for one more title, above rows that split at their decimal commas.
+  const skipped = rows.filter(({ line, cells }) => line < header.line && cells.some(Boolean)).length;
+  return agreeing / table.length - 0.01 * skipped;
 }
 
 export async function openDelimited(path: string, usual: string, options: ReadOptions): Promise<TableFile> {
