@@ -4,6 +4,7 @@ import type { Platform } from '@rowhouse/platform';
 import { AdminController } from './accounts/admin.controller.ts';
 import { CredentialsController } from './accounts/credentials.controller.ts';
 import { UsersController } from './accounts/users.controller.ts';
+import { ChecksController } from './checks/checks.controller.ts';
 import { DataController } from './data/data.controller.ts';
 import { DownloadsController } from './data/downloads.controller.ts';
 import { WorkspacesController } from './data/workspaces.controller.ts';
@@ -21,6 +22,7 @@ import { ProblemFilter } from './http/problem.filter.ts';
 import { IdentityController } from './identity/identity.controller.ts';
 import { SignUpRulesController } from './identity/sign-up-rules.controller.ts';
 import { TwoFactorController } from './identity/two-factor.controller.ts';
+import { ImportsController } from './imports/imports.controller.ts';
 import { InstanceController } from './instance/instance.controller.ts';
 import { Metrics } from './instance/metrics.ts';
 import { InvitationsController } from './invitations/invitations.controller.ts';
@@ -39,6 +41,7 @@ import { V1DataController } from './v1/v1-data.controller.ts';
 import { V1DatabasesController } from './v1/v1-databases.controller.ts';
 import { V1JobsController } from './v1/v1-jobs.controller.ts';
 import { V1PullsController } from './v1/v1-pulls.controller.ts';
+import { V1UploadsController } from './v1/v1-uploads.controller.ts';
 import { WebhooksController } from './webhooks/webhooks.controller.ts';
 
 @Module({
@@ -73,6 +76,9 @@ import { WebhooksController } from './webhooks/webhooks.controller.ts';
     V1DatabasesController,
     V1JobsController,
     V1PullsController,
+    V1UploadsController,
+    ImportsController,
+    ChecksController,
   ],
   providers: [
     DatabasesService,

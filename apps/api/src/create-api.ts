@@ -9,6 +9,7 @@ import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from
 import { apiModuleOn } from './api.module.ts';
 import { sendProblem } from './http/problem.filter.ts';
 import { problemOf } from './http/problems.ts';
+import { acceptStreams } from './http/streamed-bodies.ts';
 import { Metrics } from './instance/metrics.ts';
 import { acceptOneClick } from './notifications/one-click.ts';
 
@@ -42,6 +43,7 @@ export async function createApi(platform: Platform): Promise<Api> {
   const fastify: FastifyInstance = adapter.getInstance();
   await fastify.register(cookies);
   acceptEmptyJson(fastify);
+  acceptStreams(fastify);
   acceptOneClick(fastify);
   const metrics = app.get(Metrics);
   fastify.addHook('onRequest', async (request, reply) => {

@@ -36,6 +36,13 @@ const EVERYONE = ['anonymous', ...USERS];
 
 /** Written apart from the contract's own `who`, so that loosening a route takes two edits. */
 const ALLOWED: [callers: string[], routes: string][] = [
+  [EVERYONE, 'putUploadPart v1GetUpload listCheckRuns getCheckRun getPullChecks'],
+  [USERS, 'rerunPullChecks'],
+  [
+    WRITERS,
+    'getImportSettings startUpload deleteUpload previewImport createImport v1Upload runChecks acceptCheckChanges',
+  ],
+  [ADMINS, 'putTransform deleteTransform'],
   [EVERYONE, 'verifyEmail requestPasswordReset resetPassword unsubscribe'],
   [
     USERS,

@@ -4,6 +4,7 @@ import {
   found,
   type Job,
   type JobError,
+  type JobProgress,
   type JobResult,
   type JobType,
   type Platform,
@@ -28,6 +29,7 @@ export class Attempt {
   readonly #job: Job;
   readonly #leaseMs: number;
   readonly #abort = new AbortController();
+  #reporting = false;
 
   /** Undefined if another runner got there first. */
   static async claim(platform: Platform, job: Job, leaseMs: number): Promise<Attempt | undefined> {
@@ -90,7 +92,11 @@ export class Attempt {
     const finish = async (tx: Queries, result: JobResult): Promise<void> => {
       if (!(await this.#update(tx, { status: 'succeeded', result: JSON.stringify(result) }))) throw new Superseded();
     };
-    await handler(this.#platform, access, JSON.parse(input) as never, { signal: this.#abort.signal, finish });
+    await handler(this.#platform, access, JSON.parse(input) as never, {
+      signal: this.#abort.signal,
+      finish,
+      report: (progress) => this.#report(progress),
+    });
   }
 
   async #settle(error: unknown): Promise<unknown> {
@@ -115,6 +121,18 @@ export class Attempt {
             message: `Rowhouse failed, and nothing was changed. An administrator can find job ${uuid} in its log.`,
           };
     return this.#update(prisma, { status: 'failed', error: JSON.stringify(reason) });
+  }
+
+  #report(progress: JobProgress): void {
+    if (this.#reporting) return;
+    this.#reporting = true;
+    this.#update(this.#platform.prisma, { progress: JSON.stringify(progress) })
+      .catch((err: unknown) =>
+        this.#platform.log.warn({ err, job: this.#job.uuid }, "could not record a job's progress"),
+      )
+      .finally(() => {
+        this.#reporting = false;
+      });
   }
 
   #renew(): void {

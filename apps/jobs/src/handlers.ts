@@ -3,7 +3,9 @@ import {
   type JobType,
   runBranchMerge,
   runBranchUpdate,
+  runChecks,
   runFork,
+  runImport,
   runMerge,
   runRevert,
   runSqlWrite,
@@ -23,4 +25,6 @@ export const HANDLERS: Handlers = {
   workspace_write: runWorkspaceWrite,
   workspace_commit: runWorkspaceCommit,
   fork: runFork,
+  import: runImport,
+  dolt_ci: runChecks,
 };

@@ -1,4 +1,4 @@
-import type { Platform } from '@rowhouse/platform';
+import { discardExpiredUploads, type Platform } from '@rowhouse/platform';
 
 const HOUR_MS = 3_600_000;
 /** Longer than replaced files and abandoned uploads are kept, so that each database is visited after they expire. */
@@ -8,11 +8,8 @@ const SEND_LOG_LIFETIME_MS = 30 * 24 * HOUR_MS;
 const READ_NOTIFICATION_LIFETIME_MS = 180 * 24 * HOUR_MS;
 
 /** Removes what has expired. It is safe at any time, and from several processes at once. */
-export async function tidy(
-  { prisma, hosted, log }: Platform,
-  signal?: AbortSignal,
-  now: number = Date.now(),
-): Promise<void> {
+export async function tidy(platform: Platform, signal?: AbortSignal, now: number = Date.now()): Promise<void> {
+  const { prisma, hosted, log } = platform;
   await prisma.signIn.deleteMany({ where: { expiresAt: { lt: new Date(now) } } });
   await prisma.ticket.deleteMany({ where: { expiresAt: { lt: new Date(now - HOUR_MS) } } });
   await prisma.invitation.deleteMany({ where: { expiresAt: { lt: new Date(now) } } });
@@ -24,6 +21,8 @@ export async function tidy(
   await prisma.job.deleteMany({
     where: { status: { in: ['succeeded', 'failed'] }, updatedAt: { lt: new Date(now - JOB_LIFETIME_MS) } },
   });
+  await prisma.checkRun.deleteMany({ where: { pullId: null, createdAt: { lt: new Date(now - JOB_LIFETIME_MS) } } });
+  await discardExpiredUploads(platform, now);
   const where = { OR: [{ store: { updatedAt: { gt: new Date(now - RECENT_MS) } } }, { uploads: { some: {} } }] };
   for (const { id } of await prisma.database.findMany({ where, select: { id: true } })) {
     if (signal?.aborted) return;

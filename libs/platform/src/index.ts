@@ -7,6 +7,10 @@ export * from './accounts/organizations.ts';
 export * from './accounts/rate-limit.ts';
 export * from './accounts/secrets.ts';
 export * from './accounts/users.ts';
+export * from './checks/pull-checks.ts';
+export { requestBranchChecks } from './checks/queueing.ts';
+export * from './checks/run-checks.ts';
+export { findCheckRun, listCheckRuns, type RunState, resultsOf } from './checks/runs.ts';
 export * from './config/config.ts';
 export * from './databases/databases.ts';
 export * from './databases/forks.ts';
@@ -22,6 +26,18 @@ export * from './identity/password-reset.ts';
 export * from './identity/sign-up.ts';
 export { disableTwoFactor, enableTwoFactor, proposeTwoFactor, renewRecoveryCodes } from './identity/two-factor.ts';
 export * from './identity/verification.ts';
+export { FILE_TYPES, type FileOptions, IMPORT_MODES } from './imports/file-options.ts';
+export * from './imports/imports.ts';
+export * from './imports/transform-settings.ts';
+export {
+  completeUpload,
+  deleteUpload,
+  discardExpiredUploads,
+  discardUpload,
+  receiveFile,
+  receivePart,
+  startUpload,
+} from './imports/uploads.ts';
 export * from './invitations/answering.ts';
 export type { DetailedInvitation } from './invitations/invitation.ts';
 export * from './invitations/inviting.ts';

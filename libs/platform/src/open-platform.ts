@@ -1,9 +1,11 @@
 import { EventEmitter } from 'node:events';
+import { join } from 'node:path';
 import { type Logger, pino } from 'pino';
 import { Authenticator } from './accounts/authenticator.ts';
 import { ensureDefaultUser } from './accounts/users.ts';
 import type { Config } from './config/config.ts';
 import { HostedDatabases } from './hosted/index.ts';
+import { DiskUploads } from './imports/disk-uploads.ts';
 import type { Platform, Signals } from './platform.ts';
 import { ResultCache } from './reading/result-cache.ts';
 import { COMMON_TASK_MODULES } from './reading/tasks.ts';
@@ -31,5 +33,6 @@ export async function openPlatform(config: Config, log: Logger = pino({ level: c
   }
   const auth = new Authenticator(prisma, config);
   const signals = new EventEmitter<Signals>().setMaxListeners(0);
-  return { config, log, prisma, pool, hosted, auth, results: new ResultCache(), signals, close };
+  const uploads = new DiskUploads(join(config.dataDir, 'uploads'));
+  return { config, log, prisma, pool, hosted, uploads, auth, results: new ResultCache(), signals, close };
 }

@@ -4,6 +4,7 @@ import type { Authenticator } from './accounts/authenticator.ts';
 import type { Config } from './config/config.ts';
 import type { PrismaClient } from './generated/client.ts';
 import type { HostedDatabases } from './hosted/index.ts';
+import type { UploadStorage } from './imports/upload-storage.ts';
 import type { ResultCache } from './reading/result-cache.ts';
 import type { WorkerPool } from './workers/pool.ts';
 
@@ -21,6 +22,7 @@ export interface Platform {
   readonly pool: WorkerPool;
   readonly auth: Authenticator;
   readonly hosted: HostedDatabases;
+  readonly uploads: UploadStorage;
   readonly results: ResultCache;
   readonly signals: EventEmitter<Signals>;
   close(): Promise<void>;

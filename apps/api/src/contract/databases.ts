@@ -98,6 +98,7 @@ const BranchProtection = z
     branch: z.string(),
     require_pull_request: z.boolean(),
     required_approvals: count,
+    require_checks: z.boolean(),
     allow_force_push: z.boolean(),
     allow_deletion: z.boolean(),
   })
@@ -125,6 +126,7 @@ export const accessRoutes = {
     body: z.object({
       require_pull_request: z.boolean().default(false),
       required_approvals: z.int().min(0).max(20).default(0).describe('Above 0, a pull request is required too'),
+      require_checks: z.boolean().default(false).describe('With it, a pull request is required too'),
       allow_force_push: z.boolean().default(false),
       allow_deletion: z.boolean().default(false),
     }),

@@ -60,7 +60,7 @@ function parameters(route: Route, components: Components): object[] {
 }
 
 function operation(operationId: string, tag: string, route: Route, components: Components): object {
-  const { body, returns, produces } = route;
+  const { body, consumes, returns, produces } = route;
   const json = (schema: z.ZodType, io: 'input' | 'output') => ({
     'application/json': { schema: components.convert(schema, io) },
   });
@@ -76,7 +76,9 @@ function operation(operationId: string, tag: string, route: Route, components: C
     description: AUDIENCES[route.who],
     security: mayBeAnonymous ? [{}, { token: [] }, { password: [] }] : undefined,
     parameters: parameters(route, components),
-    requestBody: body && { required: !body.safeParse({}).success, content: json(body, 'input') },
+    requestBody: consumes
+      ? { required: true, content: { [consumes]: {} } }
+      : body && { required: !body.safeParse({}).success, content: json(body, 'input') },
     responses: {
       [statusOf(route)]: { description: 'Success', content },
       default: { description: 'An error', content: error },

@@ -5,13 +5,17 @@ import { route } from './route.ts';
 const Operation = z
   .object({
     id: z.string(),
-    type: z.string().describe('Such as `merge`, `sql_write` or `fork`'),
+    type: z.string().describe('Such as `merge`, `sql_write`, `import`, `dolt_ci` or `fork`'),
     status: z.enum(['queued', 'running', 'succeeded', 'failed']),
     description: z.string(),
     creator: z.string(),
     created_at: time,
     updated_at: time,
     cancelable: z.boolean(),
+    progress: z
+      .object({ stage: z.string(), rows: z.int(), fraction: z.number().nullable().describe('Of this stage, if known') })
+      .nullable()
+      .describe('Of an import that is running'),
     error: z.object({ status: z.int(), code: z.string(), title: z.string(), detail: z.string() }).nullable(),
     result: z
       .object({

@@ -20,6 +20,8 @@ export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 export interface RouteShapes {
   readonly query?: z.ZodObject;
   readonly body?: z.ZodType;
+  /** The media type of a body that is not JSON. The handler streams it from the request. */
+  readonly consumes?: string;
   /** The JSON that is answered. With neither this nor `produces`, the status is 204. */
   readonly returns?: z.ZodType;
   /** The media type of an answer that is not JSON. */
@@ -53,6 +55,10 @@ export function route<const Path extends string, const Who extends Audience, Sha
 
 export function statusOf({ status, returns, produces }: Route): number {
   return status ?? (returns || produces ? 200 : 204);
+}
+
+export function routerPathOf({ path }: Route): string {
+  return path.replace(/\{\w+\*\}/, '*').replace(/\{(\w+)\}/g, ':$1');
 }
 
 export function parametersOf({ path }: Route): string[] {

@@ -1,9 +1,11 @@
 import { adminRoutes, credentialRoutes, userRoutes } from './accounts.ts';
+import { checkRoutes } from './checks.ts';
 import { dataRoutes, downloadRoutes, workspaceRoutes } from './data.ts';
 import { accessRoutes, databaseRoutes } from './databases.ts';
 import { diffRoutes } from './diffs.ts';
 import { historyRoutes, releaseRoutes } from './history.ts';
 import { identityRoutes, signUpRuleRoutes, twoFactorRoutes } from './identity.ts';
+import { importRoutes } from './imports.ts';
 import { instanceRoutes } from './instance.ts';
 import { invitationRoutes } from './invitations.ts';
 import { issueRoutes } from './issues.ts';
@@ -11,7 +13,7 @@ import { mailRoutes, notificationRoutes } from './notifications.ts';
 import { operationRoutes } from './operations.ts';
 import { organizationRoutes, teamRoutes } from './organizations.ts';
 import { mergeRoutes, pullRoutes, reviewRoutes } from './pulls.ts';
-import { v1DatabaseRoutes, v1DataRoutes, v1JobRoutes, v1PullRoutes } from './v1.ts';
+import { v1DatabaseRoutes, v1DataRoutes, v1JobRoutes, v1PullRoutes, v1UploadRoutes } from './v1.ts';
 import { webhookRoutes } from './webhooks.ts';
 
 /** Every route, under its OpenAPI tag and operation id. */
@@ -36,15 +38,18 @@ export const routesByTag = {
   Data: dataRoutes,
   Downloads: downloadRoutes,
   Workspaces: workspaceRoutes,
+  Imports: importRoutes,
   Diffs: diffRoutes,
   'Pull requests': pullRoutes,
   Reviews: reviewRoutes,
   Merging: mergeRoutes,
+  Checks: checkRoutes,
   Issues: issueRoutes,
   Operations: operationRoutes,
   'v1alpha1 SQL': v1DataRoutes,
   'v1alpha1 databases': v1DatabaseRoutes,
   'v1alpha1 pull requests': v1PullRoutes,
+  'v1alpha1 uploads': v1UploadRoutes,
   'v1alpha1 jobs': v1JobRoutes,
 };
 

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { EmailAddress } from './accounts.ts';
 import { markdown, name, ref, text, time, Visibility } from './common.ts';
 import { sql } from './data.ts';
+import { fileType, importOperation, primaryKeys } from './imports.ts';
 import { commentBody } from './pulls.ts';
 import { type Audience, type Method, type RouteShapes, route } from './route.ts';
 
@@ -203,6 +204,36 @@ export const v1PullRoutes = {
   v1GetMerge: v1('GET', '~/pulls/{number}/merge', 'read', 'Poll a merge. One that failed is an error', {
     query: operation,
     returns: inDatabase.extend({ ...strings('operation_name', 'job_status', 'pull_id'), job_created: z.boolean() }),
+  }),
+};
+
+/** `Csv` and `Create` are spelled so here. */
+const anyCase = z.string().toLowerCase();
+
+export const uploadParams = z.object({
+  branchName: name(),
+  tableName: text(64).trim().optional(),
+  fileName: name().optional(),
+  fileType: anyCase.pipe(fileType).optional(),
+  importOp: anyCase.pipe(importOperation).optional(),
+  primaryKeys: primaryKeys.optional(),
+  encoding: name(40).optional(),
+  decimalMark: z.enum(['point', 'comma']).optional(),
+  dateOrder: z.enum(['dmy', 'mdy']).optional(),
+});
+
+export const v1UploadRoutes = {
+  v1Upload: v1('POST', '~/upload', 'write', 'Propose the form field `file`, as the JSON in the field `params` says', {
+    consumes: 'multipart/form-data',
+    returns: inDatabase.extend(strings('branch_name', 'table_name', 'operation_name', 'user_operation_name')),
+  }),
+  v1GetUpload: v1('GET', '~/upload', 'read', 'Poll an upload. One that failed is an error', {
+    query: operation,
+    returns: inDatabase.extend({
+      ...strings('operation_name', 'job_status'),
+      job_created: z.boolean(),
+      pull_id: z.string().optional(),
+    }),
   }),
 };
 

@@ -83,8 +83,11 @@ export class AccessController {
   putProtection({ access, params: { branch }, body }: Call<'putProtection'>): Reply<'putProtection'> {
     checkRefName('branch', branch);
     const key = { databaseId: access.database.id, branch };
-    // Approvals mean nothing if a push can go around them.
-    const rules = { ...body, requirePullRequest: body.requirePullRequest || body.requiredApprovals > 0 };
+    // Approvals and checks mean nothing if a push can go around them.
+    const rules = {
+      ...body,
+      requirePullRequest: body.requirePullRequest || body.requiredApprovals > 0 || body.requireChecks,
+    };
     return this.platform.prisma.$transaction(async (tx) => {
       const where = { databaseId_branch: key };
       const data = await tx.branchProtection.upsert({ where, create: { ...key, ...rules }, update: rules });

@@ -13,7 +13,7 @@ import { PlatformError } from '@rowhouse/platform';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { map } from 'rxjs';
 import type { z } from 'zod';
-import { NUMERIC_PARAMETERS, parametersOf, type Route, statusOf } from '../contract/route.ts';
+import { NUMERIC_PARAMETERS, parametersOf, type Route, routerPathOf, statusOf } from '../contract/route.ts';
 import type { CallOf, ReplyOf } from './call.ts';
 import { fromWire, toWire } from './wire-names.ts';
 
@@ -29,7 +29,7 @@ export function Serves<Routes extends Record<string, Route>>(routes: Routes) {
     Controller()(controller);
     for (const [id, route] of Object.entries(routes)) {
       const descriptor = Object.getOwnPropertyDescriptor(controller.prototype, id) as PropertyDescriptor;
-      const path = route.path.replace(/\{\w+\*\}/, '*').replace(/\{(\w+)\}/g, ':$1');
+      const path = routerPathOf(route);
       const present = route.returns && toWire(route.returns);
       const decorators: MethodDecorator[] = [
         RequestMapping({ method: RequestMethod[route.method], path }),
@@ -69,7 +69,7 @@ function parameter(name: string, value: string): string | number {
   throw new PlatformError('NOT_FOUND', `There is nothing with the ${name} "${value}". Use a whole number, from 1.`);
 }
 
-function reader(schema: z.ZodType | undefined, part: string): (input: unknown) => unknown {
+export function reader(schema: z.ZodType | undefined, part: string): (input: unknown) => unknown {
   if (!schema) return () => undefined;
   const rename = fromWire(schema);
   return (input) => {

@@ -1,4 +1,4 @@
-import { errorOf, hasEnded, type JobStatusRow, type QueuedJob, resultOf } from '@rowhouse/platform';
+import { errorOf, hasEnded, type JobStatusRow, progressOf, type QueuedJob, resultOf } from '@rowhouse/platform';
 import type { Data } from '../http/call.ts';
 import { problem } from '../http/problems.ts';
 
@@ -19,6 +19,7 @@ export function presentOperation(database: QueuedJob['database'], job: JobStatus
     id: operationId({ database, uuid: job.uuid }),
     creator: job.creator.name,
     cancelable: !hasEnded(job),
+    progress: progressOf(job),
     error: error && problem(error.code, error.message),
     result: result && {
       pullId: result.pullNumber?.toString() ?? null,

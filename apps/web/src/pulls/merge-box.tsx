@@ -5,6 +5,8 @@ import { call } from '@/api/client';
 import type { Mergeability } from '@/api/generated/schema';
 import { change, settle, useApi } from '@/api/hooks';
 import { Loaded } from '@/api/loaded';
+import { runLooks } from '@/checks/run-looks';
+import { usePullChecks } from '@/checks/use-pull-checks';
 import { useDatabase } from '@/database/database-context';
 import { CommitLink } from '@/history/commit-item';
 import { ActionButton } from '@/ui/action-button';
@@ -16,6 +18,7 @@ import { Form, type FormValues } from '@/ui/form';
 import { ConflictList } from './conflict-list';
 import { usePull } from './pull-context';
 import { pullLooks, reviewLooks } from './pull-looks';
+import { Status } from './status';
 import './pulls.css';
 
 const verdictLooks: Readonly<Record<Mergeability['reason'], StateLook>> = {
@@ -29,30 +32,13 @@ const verdictLooks: Readonly<Record<Mergeability['reason'], StateLook>> = {
   cannot_merge: { label: 'These branches cannot be merged', tone: 'bad', icon: X },
   changes_requested: reviewLooks.changes_requested,
   approvals_required: { label: 'Approval is required', tone: 'warning', icon: Clock },
+  checks_pending: runLooks.running,
+  checks_failed: { ...runLooks.failed, label: 'Required checks did not pass' },
+  checks_changed: runLooks.changed,
 };
 
-function Status({
-  look: { icon: Icon, tone, label },
-  action,
-  children,
-}: {
-  readonly look: StateLook;
-  readonly action?: ReactNode;
-  readonly children: ReactNode;
-}): ReactNode {
-  return (
-    <div className="merge-status" data-tone={tone}>
-      <Icon />
-      <div className="row wrap top">
-        <div>
-          <h2>{label}</h2>
-          {children}
-        </div>
-        {action}
-      </div>
-    </div>
-  );
-}
+const whileChecking = (latest?: { data: Mergeability }): number =>
+  latest?.data.reason === 'checks_pending' ? 1500 : 0;
 
 function Box({ look, children }: { readonly look: StateLook; readonly children: ReactNode }): ReactNode {
   return (
@@ -65,7 +51,7 @@ function Box({ look, children }: { readonly look: StateLook; readonly children: 
 /** Whether the pull request can merge, why not, and the next step either way. */
 export function MergeBox(): ReactNode {
   const { pull, at } = usePull();
-  const verdict = useApi('getMergeability', pull.state === 'open' ? at : null);
+  const verdict = useApi('getMergeability', pull.state === 'open' ? at : null, { refreshInterval: whileChecking });
   if (pull.state === 'merged') return <Merged />;
   if (pull.state === 'open') return <Loaded resource={verdict}>{({ data }) => <Verdict verdict={data} />}</Loaded>;
   return (
@@ -89,6 +75,9 @@ function Verdict({ verdict }: { readonly verdict: Mergeability }): ReactNode {
   const { canWrite } = useDatabase();
   const look = verdictLooks[verdict.reason];
   const conflicted = verdict.conflicts.length > 0;
+  const run = usePullChecks().answer?.data.run;
+  const heldByChecks = verdict.reason.startsWith('checks_');
+  const toChecks = <LinkButton href={path('checks')}>View checks</LinkButton>;
   return (
     <Box look={look}>
       <Status
@@ -98,6 +87,7 @@ function Verdict({ verdict }: { readonly verdict: Mergeability }): ReactNode {
             {verdict.reason === 'draft' && pull.can_edit && (
               <ActionButton action={() => change('updatePull', at, { draft: false })}>Ready for review</ActionButton>
             )}
+            {heldByChecks && toChecks}
             {conflicted && (
               <LinkButton href={path('conflicts')}>
                 {pull.can_update_branch ? 'Resolve conflicts' : 'View conflicts'}
@@ -113,6 +103,11 @@ function Verdict({ verdict }: { readonly verdict: Mergeability }): ReactNode {
         </p>
         <ConflictList conflicts={verdict.conflicts} />
       </Status>
+      {run && !heldByChecks && !conflicted && (
+        <Status look={runLooks[run.status]} action={toChecks}>
+          <p className="muted">{run.message}</p>
+        </Status>
+      )}
       {verdict.behind && !conflicted && pull.can_update_branch && verdict.reason !== 'nothing_to_merge' && (
         <Status
           look={{ label: `${pull.to_branch.branch_name} has moved on`, tone: 'neutral', icon: ArrowDownToLine }}

@@ -36,7 +36,12 @@ export interface Config {
   readonly outboundAllow: readonly string[];
   readonly logLevel: string;
   readonly workers: { readonly size: number; readonly memoryMb: number; readonly timeoutMs: number };
-  readonly jobs: { readonly concurrency: number; readonly maxAttempts: number; readonly timeoutMs: number };
+  readonly jobs: {
+    readonly concurrency: number;
+    readonly maxAttempts: number;
+    readonly timeoutMs: number;
+    readonly checkTimeoutMs: number;
+  };
   readonly limits: {
     readonly queryRows: number;
     readonly queryBytes: number;
@@ -44,6 +49,8 @@ export interface Config {
     readonly exportBytes: number;
     /** One file of a push. `dolt` cuts its files at about 1 GiB. */
     readonly uploadBytes: number;
+    /** One file that is uploaded for import, as it is sent. */
+    readonly importBytes: number;
     /** A push is refused if it would take a database past this. */
     readonly databaseBytes: number;
     /** Wrong passwords in 15 minutes, for one account from one address. */
@@ -90,6 +97,8 @@ const environment = z.object({
   ROWHOUSE_JOB_CONCURRENCY: count(4),
   ROWHOUSE_JOB_MAX_ATTEMPTS: count(3),
   ROWHOUSE_JOB_TIMEOUT_SECONDS: count(3600),
+  ROWHOUSE_CHECK_TIMEOUT_SECONDS: count(300),
+  ROWHOUSE_IMPORT_MB: count(2048),
   ROWHOUSE_QUERY_ROW_LIMIT: count(10_000),
   ROWHOUSE_QUERY_RESULT_MB: count(32),
   ROWHOUSE_UPLOAD_MB: count(4096),
@@ -162,11 +171,13 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
       concurrency: values.ROWHOUSE_JOB_CONCURRENCY,
       maxAttempts: values.ROWHOUSE_JOB_MAX_ATTEMPTS,
       timeoutMs: values.ROWHOUSE_JOB_TIMEOUT_SECONDS * 1000,
+      checkTimeoutMs: values.ROWHOUSE_CHECK_TIMEOUT_SECONDS * 1000,
     },
     limits: {
       queryRows: values.ROWHOUSE_QUERY_ROW_LIMIT,
       queryBytes: values.ROWHOUSE_QUERY_RESULT_MB * 2 ** 20,
       uploadBytes: values.ROWHOUSE_UPLOAD_MB * 2 ** 20,
+      importBytes: values.ROWHOUSE_IMPORT_MB * 2 ** 20,
       databaseBytes: values.ROWHOUSE_DATABASE_MB * 2 ** 20,
       exportBytes: values.ROWHOUSE_EXPORT_MB * 2 ** 20,
       signInAttempts: values.ROWHOUSE_SIGN_IN_ATTEMPTS,

@@ -1,3 +1,4 @@
+import { planChecks } from '../checks/queueing.ts';
 import type { Event } from '../generated/client.ts';
 import { planPasswordNotice } from '../identity/password-notice.ts';
 import { planNotifications } from '../notifications/notify.ts';
@@ -17,7 +18,7 @@ const GIVE_UP_MS = 3_600_000;
 async function announce(platform: Platform, event: Event): Promise<boolean> {
   await noticeMerges(platform, event);
   const writes: ((tx: Queries) => Promise<unknown>)[] = [];
-  for (const plan of [planNotifications, planDeliveries, planPasswordNotice])
+  for (const plan of [planNotifications, planDeliveries, planPasswordNotice, planChecks])
     writes.push(...(await plan(platform, event)));
   if (writes.length === 0) return false;
   await platform.prisma.$transaction(async (tx) => {

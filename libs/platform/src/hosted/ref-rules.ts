@@ -14,7 +14,7 @@ export function checkRole(access: Access, source: RefSource, changes: readonly R
 }
 
 function needsPullRequest(protection: BranchProtection): boolean {
-  return protection.requirePullRequest || protection.requiredApprovals > 0;
+  return protection.requirePullRequest || protection.requiredApprovals > 0 || protection.requireChecks;
 }
 
 function branchRefusal(

@@ -15,6 +15,8 @@ export type JobType =
   | 'branch_merge'
   | 'workspace_write'
   | 'workspace_commit'
+  | 'import'
+  | 'dolt_ci'
   | 'fork';
 
 export interface JobResult {
@@ -30,6 +32,14 @@ export interface JobError {
   readonly message: string;
 }
 
+export interface JobProgress {
+  /** In words for the user. */
+  readonly stage: string;
+  readonly rows: number;
+  /** Of this stage, from 0 to 1. Null while its length is not known. */
+  readonly fraction: number | null;
+}
+
 /** One attempt at a job. */
 export interface JobRun {
   /** Aborted when the job is cancelled, or its runner is stopping. */
@@ -39,6 +49,8 @@ export interface JobRun {
    * taken over, so the change is made exactly once however often the job runs.
    */
   finish(tx: Queries, result: JobResult): Promise<void>;
+  /** For whoever polls the job. A report may be dropped. */
+  report(progress: JobProgress): void;
 }
 
 /** `access` is the creator's, as it is now. */
@@ -83,6 +95,8 @@ const JOB_STATUS = { omit: { input: true }, include: { creator: true } } as cons
 
 export const hasEnded = ({ status }: Pick<Job, 'status'>): boolean => status === 'succeeded' || status === 'failed';
 export const resultOf = ({ result }: Pick<Job, 'result'>): JobResult | null => JSON.parse(result ?? 'null');
+export const progressOf = ({ status, progress }: JobStatusRow): JobProgress | null =>
+  status === 'running' ? JSON.parse(progress ?? 'null') : null;
 export const errorOf = ({ error }: Pick<Job, 'error'>): JobError | null => JSON.parse(error ?? 'null');
 
 /** `name` is a job's UUID, or any path that ends with it. */

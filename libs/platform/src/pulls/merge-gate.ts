@@ -1,3 +1,4 @@
+import { type ChecksRefusal, checksRefusal } from '../checks/pull-checks.ts';
 import type { Config } from '../config/config.ts';
 import { mergeOf } from '../databases/merge-settings.ts';
 import type { Database } from '../generated/client.ts';
@@ -19,7 +20,8 @@ export interface Refusal {
     | 'conflicts'
     | 'cannot_merge'
     | 'changes_requested'
-    | 'approvals_required';
+    | 'approvals_required'
+    | ChecksRefusal['reason'];
   readonly message: string;
 }
 
@@ -36,7 +38,7 @@ function stateRefusal({ pull, headExists, baseExists }: PullSides): Refusal | un
   };
 }
 
-export async function historyRefusal(platform: Platform, sides: Sides): Promise<Refusal | undefined> {
+async function historyRefusal(platform: Platform, sides: Sides): Promise<Refusal | undefined> {
   const { mergeBase, ahead } = await relate(platform, sides);
   if (mergeBase === null) {
     return {
@@ -91,7 +93,8 @@ export async function quickRefusal(platform: Platform, sides: PullSides): Promis
   return (
     stateRefusal(sides) ??
     (await historyRefusal(platform, sides)) ??
-    (await reviewGate(platform.prisma, platform.config, sides)).refusal
+    (await reviewGate(platform.prisma, platform.config, sides)).refusal ??
+    (await checksRefusal(platform, sides))
   );
 }
 
@@ -133,7 +136,7 @@ export async function mergeabilityOf(platform: Platform, sides: PullSides): Prom
     closed ? { refusal: closed, conflicts: [] } : dataRefusal(platform, sides.target.database, sides),
     reviewGate(platform.prisma, platform.config, sides),
   ]);
-  const refusal = data.refusal ?? unreviewed;
+  const refusal = data.refusal ?? unreviewed ?? (await checksRefusal(platform, sides));
   const behind = !closed && (await relate(platform, sides)).behind > 0;
   const ready = {
     reason: 'ready',
