@@ -3,8 +3,7 @@ import { urlOf } from '@/api/client';
 import type { QueryResult } from '@/api/generated/schema';
 import { DownloadMenu } from '@/data/download-menu';
 import { useDatabase } from '@/database/database-context';
-import { DataGrid } from '@/grid/data-grid';
-import { RowRange } from '@/grid/window-footer';
+import { ResultGrid } from '@/grid/result-grid';
 import { formatCount, plural } from '@/text/format';
 import { Notice } from '@/ui/states';
 
@@ -50,15 +49,7 @@ export function QueryResultCard({
           <span className="prose">{[...new Set(warnings)].slice(0, 10).join('\n')}</span>
         </Notice>
       )}
-      {columns.length > 0 && (
-        <DataGrid
-          label="Query result"
-          columns={columns}
-          rows={rows}
-          total={rows.length}
-          footer={(from, to) => <RowRange from={from} to={to} total={rows.length} />}
-        />
-      )}
+      {columns.length > 0 && <ResultGrid label="Query result" columns={columns} rows={rows} />}
     </section>
   );
 }

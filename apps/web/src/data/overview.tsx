@@ -8,6 +8,7 @@ import { useDatabase, usePageRef } from '@/database/database-context';
 import { PageRefPicker } from '@/database/ref-picker';
 import { VisibilityBadge } from '@/databases/database-list';
 import { CommitLink } from '@/history/commit-item';
+import { UploadButton } from '@/imports/upload-button';
 import { plural, splitMessage } from '@/text/format';
 import { Avatar } from '@/ui/avatar';
 import { LinkButton } from '@/ui/button';
@@ -42,13 +43,14 @@ export function Overview({ contents }: { readonly contents: Contents }): ReactNo
             <LinkButton className="wide-only" icon={SquareTerminal} href={database.path('query', ref)}>
               Query
             </LinkButton>
+            <UploadButton />
             <CloneMenu commit={contents.commit_sha} />
           </div>
           <div className="card">
             <LatestCommit sha={contents.commit_sha} />
             {groups.length === 0 && (
               <Empty icon={Table2} title="No tables yet">
-                Push some with dolt, or create one in the SQL console.
+                Upload a file, push with dolt, or create one in the SQL console.
               </Empty>
             )}
             <ul className="list">

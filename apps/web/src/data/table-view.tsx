@@ -4,6 +4,7 @@ import { urlOf } from '@/api/client';
 import { useApi } from '@/api/hooks';
 import { Loaded } from '@/api/loaded';
 import { useDatabase, usePageRef } from '@/database/database-context';
+import { UploadButton } from '@/imports/upload-button';
 import { plural } from '@/text/format';
 import { LinkButton } from '@/ui/button';
 import { Segmented } from '@/ui/segmented';
@@ -53,6 +54,7 @@ export function TableView({ commit, table }: { readonly commit: string; readonly
           >
             Query
           </LinkButton>
+          <UploadButton table={table} />
           <DownloadMenu
             urlFor={(options) => urlOf('downloadCsv', { ...database.at, path: `${commit}/${table}`, ...options })}
           />

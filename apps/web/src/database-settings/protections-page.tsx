@@ -18,6 +18,7 @@ function describe(rule: BranchProtection): string {
   const limits = [
     rule.require_pull_request && 'Pull requests only',
     rule.required_approvals > 0 && plural(rule.required_approvals, 'approval'),
+    rule.require_checks && 'Checks must pass',
     !rule.allow_force_push && 'No force pushes',
     !rule.allow_deletion && 'No deletion',
   ];
@@ -42,6 +43,12 @@ function RuleFields({ rule }: { readonly rule?: BranchProtection }): ReactNode {
         defaultValue={rule?.required_approvals ?? 0}
         hint="From people with write access. A new commit dismisses them."
       />
+      <Choice
+        name="checks"
+        label="Require checks to pass"
+        hint="On the merge result. A change to the checks themselves must be accepted."
+        defaultChecked={rule?.require_checks}
+      />
       <Choice name="force" label="Allow force pushes" defaultChecked={rule?.allow_force_push} />
       <Choice name="deletion" label="Allow deletion" defaultChecked={rule?.allow_deletion} />
     </>
@@ -57,6 +64,7 @@ export function ProtectionsPage(): ReactNode {
       {
         require_pull_request: checked('pull'),
         required_approvals: Number(text('approvals')),
+        require_checks: checked('checks'),
         allow_force_push: checked('force'),
         allow_deletion: checked('deletion'),
       },

@@ -1,4 +1,4 @@
-import { Activity, GitBranch, GitFork, HardDrive, Package, Star, Tag } from 'lucide-react';
+import { Activity, GitBranch, GitFork, HardDrive, ListChecks, Package, Star, Tag } from 'lucide-react';
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { useSession } from '@/account/session';
@@ -21,6 +21,7 @@ export function About(): ReactNode {
     { icon: GitBranch, text: plural(database.branch_count, 'branch', 'branches'), href: path('branches') },
     { icon: Tag, text: plural(database.tag_count, 'tag'), href: path('tags') },
     { icon: Package, text: 'Releases', href: path('releases') },
+    { icon: ListChecks, text: 'Checks', href: path('checks') },
     { icon: Activity, text: 'Jobs', href: path('jobs') },
     { icon: Star, text: plural(database.star_count, 'star') },
     { icon: HardDrive, text: formatBytes(database.size_bytes) },

@@ -11,7 +11,7 @@ import { Tabs } from '@/ui/navigation';
 import { DatabaseContext, useDatabase } from './database-context';
 import { EmptyDatabase } from './empty-database';
 
-const SECTIONS_WITHOUT_DATA = ['settings', 'webhooks', 'issues', 'jobs'];
+const SECTIONS_WITHOUT_DATA = ['settings', 'webhooks', 'issues', 'jobs', 'upload'];
 
 export function DatabaseLayout({ children }: { readonly children: ReactNode }): ReactNode {
   const section = useSelectedLayoutSegment() ?? 'data';
@@ -44,7 +44,7 @@ function DatabaseTabs({ section }: { readonly section: string }): ReactNode {
       label: 'Data',
       icon: Table2,
       href: ref ? withRef('data') : database.path(),
-      sections: ['data', 'doc', 'diagram'],
+      sections: ['data', 'doc', 'diagram', 'upload'],
     },
     { label: 'SQL', icon: SquareTerminal, href: withRef('query'), sections: ['query', 'workspaces'] },
     {
@@ -61,7 +61,7 @@ function DatabaseTabs({ section }: { readonly section: string }): ReactNode {
       count: database.open_issue_count,
       sections: ['issues'],
     },
-    { label: 'Commits', icon: History, href: withRef('commits'), sections: ['commits', 'compare'] },
+    { label: 'Commits', icon: History, href: withRef('commits'), sections: ['commits', 'compare', 'checks'] },
     { label: 'Branches', icon: GitBranch, href: database.path('branches'), sections: ['branches', 'tags', 'releases'] },
     ...(database.role === 'admin'
       ? [{ label: 'Settings', icon: Settings, href: database.path('settings'), sections: ['settings', 'webhooks'] }]

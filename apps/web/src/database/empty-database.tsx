@@ -1,9 +1,10 @@
-import { BookOpen, Database, LoaderCircle } from 'lucide-react';
+import { BookOpen, Database, LoaderCircle, Upload } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { call } from '@/api/client';
 import { settle, useApi } from '@/api/hooks';
 import { VisibilityBadge } from '@/databases/database-list';
 import { ActionButton } from '@/ui/action-button';
+import { LinkButton } from '@/ui/button';
 import { Snippet } from '@/ui/copy';
 import { Link } from '@/ui/link';
 import { Empty } from '@/ui/states';
@@ -11,7 +12,7 @@ import { loginCommand, pushCommands, startCommands } from './commands';
 import { useDatabase } from './database-context';
 
 export function EmptyDatabase(): ReactNode {
-  const { at, name, visibility, canWrite, clone_url: url } = useDatabase();
+  const { at, path, name, visibility, canWrite, clone_url: url } = useDatabase();
   // The layout shares this answer, so the page turns into the data as soon as a push lands.
   useApi('getDatabase', at, { refreshInterval: 3000 });
   return (
@@ -44,6 +45,9 @@ export function EmptyDatabase(): ReactNode {
             </Step>
             <Step title="Or do without dolt">
               <div className="row wrap">
+                <LinkButton icon={Upload} href={path('upload')}>
+                  Upload a file
+                </LinkButton>
                 <ActionButton
                   icon={BookOpen}
                   action={() =>

@@ -7,6 +7,7 @@ import type { Operation } from '@/api/generated/schema';
 import { change, useApi, useList } from '@/api/hooks';
 import { Loaded, LoadedList } from '@/api/loaded';
 import { useDatabase } from '@/database/database-context';
+import { JobProgress } from '@/imports/job-progress';
 import { useRoutePart } from '@/shell/use-route-part';
 import { ActionButton } from '@/ui/action-button';
 import { Badge, type StateLook } from '@/ui/badge';
@@ -80,6 +81,8 @@ function JobItem({ job }: { readonly job: Operation }): ReactNode {
           {pull_id && <Link href={path('pulls', pull_id)}>#{pull_id}</Link>}
           {commit_sha && <CommitLink sha={commit_sha} />}
         </div>
+        {job.progress && <JobProgress job={job} />}
+        {job.result?.message && <p className="small prose muted">{job.result.message}</p>}
         {job.error && (
           <p className="small prose toned" data-tone="bad">
             {job.error.detail}

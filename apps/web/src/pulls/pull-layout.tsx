@@ -1,11 +1,12 @@
 'use client';
 
-import { FileDiff, GitCommitHorizontal, MessagesSquare, SquareTerminal, TriangleAlert } from 'lucide-react';
+import { FileDiff, GitCommitHorizontal, ListChecks, MessagesSquare, SquareTerminal, TriangleAlert } from 'lucide-react';
 import { useSelectedLayoutSegment } from 'next/navigation';
 import { type ReactNode, useState } from 'react';
 import { UserLink } from '@/account/user-link';
 import { change, useApi, useList } from '@/api/hooks';
 import { Loaded } from '@/api/loaded';
+import { usePullChecks } from '@/checks/use-pull-checks';
 import { useDatabase } from '@/database/database-context';
 import { ItemTitle } from '@/discussion/item-title';
 import { MissingPage } from '@/shell/missing-page';
@@ -97,6 +98,7 @@ function PullTabs({ section }: { readonly section: string | null }): ReactNode {
   const tables = useApi('getPullDiff', { ...at, to: shownHead, counts: false }).answer?.data;
   const verdict = useApi('getMergeability', pull.state === 'open' ? at : null).answer?.data;
   const conflicts = verdict?.conflicts.reduce((sum, { count }) => sum + count, 0) ?? 0;
+  const run = usePullChecks().answer?.data.run;
   const tabs = [
     { label: 'Conversation', icon: MessagesSquare, section: null, count: pull.comment_count },
     {
@@ -106,6 +108,9 @@ function PullTabs({ section }: { readonly section: string | null }): ReactNode {
       count: commits.more ? undefined : commits.answer?.data.length,
     },
     { label: 'Changes', icon: FileDiff, section: 'compare', count: tables?.length },
+    ...(run
+      ? [{ label: 'Checks', icon: ListChecks, section: 'checks', count: run.failed_count + run.changed_count }]
+      : []),
     ...(verdict?.conflicts.length
       ? [{ label: 'Conflicts', icon: TriangleAlert, section: 'conflicts', count: conflicts }]
       : []),

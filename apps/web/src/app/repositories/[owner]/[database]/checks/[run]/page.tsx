@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export { CheckRunPage as default } from '@/checks/runs-pages';
+
+export const metadata: Metadata = { title: 'Checks' };

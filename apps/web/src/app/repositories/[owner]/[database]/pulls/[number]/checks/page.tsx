@@ -1,0 +1,1 @@
+export { PullChecksPage as default } from '@/checks/pull-checks';
