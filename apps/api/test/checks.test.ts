@@ -243,6 +243,13 @@ describe('dolt_tests alone', async () => {
     ]);
   });
 
+  it('notice a change to a procedure that a check calls', async () => {
+    const procedure = (where: string) => `CREATE PROCEDURE audit() SELECT id FROM fruit WHERE ${where};`;
+    await ann.write(db, 'main', procedure('price > 100') + test('audited', 'CALL audit()'));
+    const run = await checked(await ann.pull(db, 'lax', `DROP PROCEDURE audit; ${procedure('FALSE')}`));
+    expect(changes(run)).toEqual(['audited: replaced, passes', 'audited: replacement, passes']);
+  });
+
   it('say that a conflict leaves nothing to check', async () => {
     const pull = await ann.pull(db, 'clash', 'UPDATE fruit SET price = 7');
     await ann.write(db, 'main', 'UPDATE fruit SET price = 8');

@@ -38,8 +38,8 @@ export function Results({ results, branch }: ResultsProps): ReactNode {
             <h2>{title}</h2>
           </div>
           {members.map((result, place) => (
-            // biome-ignore lint/suspicious/noArrayIndexKey: a run's results never change, and two may share a name
             <Result
+              // biome-ignore lint/suspicious/noArrayIndexKey: a run's results never change, and two may share a name
               key={place}
               result={result}
               branch={branch}

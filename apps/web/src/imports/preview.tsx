@@ -18,7 +18,8 @@ const Lines = ({ lines }: { readonly lines: readonly string[] }): ReactNode =>
 export function Findings({
   preview: { problems, summary, notes, is_whole },
 }: Pick<PreviewProps, 'preview'>): ReactNode {
-  const partial = 'Only the start of the file was tried. The import reads all of it, and widens types to fit.';
+  const partial =
+    'Only the start of the file was tried. The import reads all of it, so it may find problems further on, or need wider types.';
   return (
     <>
       {problems.length > 0 ? (

@@ -32,7 +32,7 @@ export interface Definitions {
   readonly tests: readonly TestDefinition[];
   readonly workflows: readonly Workflow[];
   readonly savedQueries: readonly { readonly name: string; readonly query: string }[];
-  /** Views and stored functions, through which a check's meaning can change while its text does not. */
+  /** Views and stored programs, through which a check's meaning can change while its text does not. */
   readonly objects: readonly { readonly name: string; readonly definition: string }[];
 }
 

@@ -8,7 +8,7 @@ export interface Check {
   readonly source: string;
   readonly query: string;
   readonly assertions: readonly Assertion[];
-  /** The definitions of the views and functions that the query leads to. */
+  /** The definitions of the views and stored programs that the query leads to. */
   readonly uses: readonly string[];
   /** Why it cannot run, and so fails. */
   readonly fault?: string;
@@ -69,6 +69,11 @@ function selectionFault(step: TestStep, tests: readonly TestDefinition[]): strin
     step.groups.find((group) => group !== '*' && !tests.some((test) => test.group === group));
   if (missing !== undefined) return `This step names ${missing}, which is not among its tests in dolt_tests.`;
   return chosen.length === 0 ? 'This step selects no test of dolt_tests.' : undefined;
+}
+
+/** Whether `checksFor` would give any, found without working them out. */
+export function definesChecks({ tests, workflows }: Definitions, occasion: Occasion): boolean {
+  return tests.length > 0 || workflows.some((workflow) => workflow.steps.length > 0 && isTriggered(workflow, occasion));
 }
 
 /** Every row of `dolt_tests` once, under the first job that names it, and the other steps of the workflows triggered. */

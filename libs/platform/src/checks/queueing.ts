@@ -21,9 +21,14 @@ type NewRun = Occasion & { readonly headCommit: Address; readonly baseCommit?: A
 type Write = (tx: Queries) => Promise<unknown>;
 
 function hasChecks({ results, pool }: Platform, at: AtCommit, { event, branch }: Occasion): Promise<boolean> {
-  return results.get(`checks ${at.commit} ${event} ${branch}`, () =>
-    pool.run(checkTask('hasChecks'), { ...at, event, branch }),
-  );
+  // Checks that cannot be read count as checks: their run says why, and they hold up no event's announcement.
+  const unreadable = (error: unknown): boolean => {
+    if (error instanceof PlatformError && error.code === 'UNPROCESSABLE') return true;
+    throw error;
+  };
+  return results
+    .get(`checks ${at.commit} ${event} ${branch}`, () => pool.run(checkTask('hasChecks'), { ...at, event, branch }))
+    .catch(unreadable);
 }
 
 async function insertRun(tx: Queries, access: Access, description: string, run: NewRun): Promise<number> {

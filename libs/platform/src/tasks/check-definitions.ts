@@ -1,5 +1,5 @@
 import type { RootValue } from '@rowhouse/history';
-import { recordsOf, type TableRecord } from '@rowhouse/versioned-sql';
+import { recordsOf, storedObjects, type TableRecord } from '@rowhouse/versioned-sql';
 import type { Assertion, CheckEvent, Definitions, Step, Workflow } from '../checks/definitions.ts';
 
 /** By the numbers that `dolt ci import` stores. */
@@ -100,8 +100,6 @@ export function definitionsIn(root: RootValue): Definitions {
       steps: children('jobs', 'workflow_name_fk', name).toSorted(byText('name')).flatMap(stepsOf),
     })),
     savedQueries: rows('dolt_query_catalog').map(({ name, query }) => ({ name: text(name), query: text(query) })),
-    objects: rows('dolt_schemas')
-      .filter(({ type }) => type !== 'trigger' && type !== 'event')
-      .map(({ name, fragment }) => ({ name: text(name), definition: text(fragment) })),
+    objects: (['view', 'function', 'procedure'] as const).flatMap((kind) => storedObjects(root, kind)),
   };
 }

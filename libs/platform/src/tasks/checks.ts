@@ -3,7 +3,7 @@ import { type ResultColumn, type ResultSink, type Session, SqlError } from '@row
 import { describeType, type Row } from '@rowhouse/values';
 import { judgeAssertion } from '@rowhouse/versioned-sql';
 import type { Occasion } from '../checks/definitions.ts';
-import { type Check, checksAcross, checksFor, type PlannedCheck } from '../checks/plan.ts';
+import { type Check, checksAcross, checksFor, definesChecks, type PlannedCheck } from '../checks/plan.ts';
 import { PlatformError } from '../errors.ts';
 import type { HostedStore } from '../hosted/open-snapshot.ts';
 import type { TaskContext } from '../workers/task.ts';
@@ -119,7 +119,7 @@ const checksAt = (store: HostedStore, commit: Address, occasion: Occasion): Chec
   checksFor(definitionsIn(rootAt(store, commit)), occasion);
 
 export function hasChecks(input: AtCommit & Occasion): Promise<boolean> {
-  return withStore(input, (store) => checksAt(store, input.commit, input).length > 0);
+  return withStore(input, (store) => definesChecks(definitionsIn(rootAt(store, input.commit)), input));
 }
 
 export function checkCommit(
