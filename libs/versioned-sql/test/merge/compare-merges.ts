@@ -30,10 +30,14 @@ export function ourVerdict(refs: RefMap, seed: number): Verdict {
   return { kind: outcome.kind, root: outcome.root, schemaConflicts };
 }
 
-/** Dolt can leave rows out of a rebuilt unique index, and a dropped column's values in a keyless table. */
+/** Dolt can leave rows out of a rebuilt index, a dropped column's values in a keyless table, and stale generated values. */
 function flawOf(table: Table): 'rows' | 'indexes' | undefined {
+  const { schema, codec, store } = table;
+  const generated = codec.valueColumns.filter((at) => schema.columns[at]?.generated);
   for (const cursor = table.rows.scan(); cursor.next(); ) {
-    if (cursor.value().at(-2) > table.codec.valueColumns.length) return 'rows';
+    if (cursor.value().at(-2) > codec.valueColumns.length) return 'rows';
+    const row = codec.decode(cursor.key(), cursor.value(), store);
+    if (generated.some((at) => row[at] !== sqlCompiler.columnValue(schema, at)(row))) return 'rows';
   }
   try {
     new TableVerifier(sqlCompiler).verify(table);
