@@ -104,8 +104,6 @@ it('signs the body with a secret that is shown once, and stored sealed', async (
 
 it('retries under one id until the receiver recovers or a day has passed', async () => {
   const { hook } = await hookOn('retried');
-  const attempted = (count: number) =>
-    expect.poll(async () => (await lastDelivery(hook)).attempts.length, { timeout: 30_000 }).toBe(count);
   receiver.respond = (_, response) => response.writeHead(503).write('x'.repeat(100_000));
   const { id } = await owner.post(`${hook}/pings`);
   expect(await lastDelivery(hook)).toMatchObject({
@@ -113,10 +111,12 @@ it('retries under one id until the receiver recovers or a day has passed', async
     attempts: [{ status_code: 503, response: 'x'.repeat(2048) }],
   });
   expect(await owner.get(hook)).toMatchObject({ last_error: 'The receiver answered 503.' });
-  for (let attempts = 2; attempts <= 9; attempts++) {
+  for (let seen = await lastDelivery(hook); seen.status === 'pending'; seen = await lastDelivery(hook)) {
     await owner.post(`${hook}/deliveries/${id}/attempts`);
-    await attempted(attempts);
+    const attempts = async () => (await lastDelivery(hook)).attempts.length;
+    await expect.poll(attempts, { timeout: 30_000 }).toBeGreaterThan(seen.attempts.length);
   }
+  expect(receiver.requests).toHaveLength(9);
   expect(await lastDelivery(hook)).toMatchObject({ status: 'failed', next_attempt_at: null });
   expect(new Set(receiver.requests.map(({ headers }) => headers['x-rowhouse-delivery']))).toEqual(new Set([id]));
 

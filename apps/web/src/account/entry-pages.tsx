@@ -3,7 +3,7 @@
 import { useRouter, useSearchParams } from 'next/navigation';
 import { type ReactNode, useEffect, useState } from 'react';
 import { type ApiError, call } from '@/api/client';
-import { CodeField } from '@/identity/proof-fields';
+import { CodeField, LoginField } from '@/identity/proof-fields';
 import { returnAddress, withQuery } from '@/shell/paths';
 import { TextField } from '@/ui/fields';
 import { Form, type FormValues } from '@/ui/form';
@@ -76,14 +76,7 @@ export function SignInPage(): ReactNode {
       }
     >
       <Form submit="Sign in" onSubmit={signIn}>
-        <TextField
-          label="Username or email"
-          name="username"
-          autoComplete="username"
-          autoCapitalize="none"
-          required
-          autoFocus
-        />
+        <LoginField />
         <TextField label="Password" name="password" type="password" autoComplete="current-password" required />
         {needsCode && <CodeField autoFocus />}
       </Form>

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { TextField } from '@/ui/fields';
 
-export function CurrentPassword({ label = 'Your password' }: { readonly label?: string }): ReactNode {
-  return <TextField label={label} name="password" type="password" autoComplete="current-password" required />;
+export function CurrentPassword(): ReactNode {
+  return <TextField label="Your password" name="password" type="password" autoComplete="current-password" required />;
 }
 
 export function CodeField({ hint, autoFocus }: { readonly hint?: string; readonly autoFocus?: boolean }): ReactNode {
@@ -16,6 +16,19 @@ export function CodeField({ hint, autoFocus }: { readonly hint?: string; readonl
       spellCheck={false}
       autoFocus={autoFocus}
       required
+    />
+  );
+}
+
+export function LoginField(): ReactNode {
+  return (
+    <TextField
+      label="Username or email"
+      name="username"
+      autoComplete="username"
+      autoCapitalize="none"
+      required
+      autoFocus
     />
   );
 }

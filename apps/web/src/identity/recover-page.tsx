@@ -9,6 +9,7 @@ import { TextField } from '@/ui/fields';
 import { Form, type FormValues } from '@/ui/form';
 import { Link } from '@/ui/link';
 import { Notice } from '@/ui/states';
+import { LoginField } from './proof-fields';
 
 export function RecoverPage(): ReactNode {
   const token = useLinkToken();
@@ -28,14 +29,7 @@ function AskForLink(): ReactNode {
         <Notice tone="good">If there is such an account, a link is on its way. It works for an hour.</Notice>
       ) : (
         <Form submit="Send a link" onSubmit={ask}>
-          <TextField
-            label="Username or email"
-            name="username"
-            autoComplete="username"
-            autoCapitalize="none"
-            required
-            autoFocus
-          />
+          <LoginField />
         </Form>
       )}
     </SlimPage>
