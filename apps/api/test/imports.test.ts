@@ -160,6 +160,11 @@ describe('a SQL file', async () => {
     expect(await ann.rows(db, 'SELECT COUNT(*) FROM fruit')).toEqual([['3']]);
   });
 
+  it('may end its lines with carriage returns alone', async () => {
+    await importFile(ann, db, 'mac.sql', 'CREATE TABLE mac (id INT);\r-- Its rows\rINSERT INTO mac VALUES (1);\r');
+    expect(await ann.rows(db, 'SELECT id FROM mac')).toEqual([['1']]);
+  });
+
   it('gets a pull request for each branch that it makes, and one for the rest', async () => {
     const sql = "DELETE FROM fruit WHERE id = 1; CALL dolt_checkout('-b', 'side'); DELETE FROM fruit WHERE id = 2;";
     await importFile(ann, db, 'two.sql', sql, { pull_request_branch_name: 'rest' });

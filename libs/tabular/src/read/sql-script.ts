@@ -1,13 +1,19 @@
 import { ScriptSplitter, type ScriptStatement, type Session } from '@rowhouse/sql';
 
+/** A carriage return by itself, after a statement or an opening comment. */
+const BARE_RETURN = /(;[ \t]*|^\s*(--|#).*)\r[^\n]/;
+
 /** A script's statements, as its text arrives. Run each on `session` before the next, since one may change the quoting. */
 export async function* scriptStatements(
   session: Session,
   pieces: AsyncIterable<string> | Iterable<string>,
 ): AsyncGenerator<ScriptStatement> {
   const splitter = new ScriptSplitter();
+  let endsLinesWithReturns: boolean | undefined;
   for await (const piece of pieces) {
-    yield* splitter.push(piece);
+    // In a file from an old Mac, the first comment would otherwise swallow all the rest.
+    endsLinesWithReturns ??= !piece.includes('\n') && BARE_RETURN.test(piece);
+    yield* splitter.push(endsLinesWithReturns ? piece.replace(/\r\n?/g, '\n') : piece);
     splitter.backslashEscapes = !String(session.context.variable('sql_mode')).includes('NO_BACKSLASH_ESCAPES');
   }
   yield* splitter.end();
