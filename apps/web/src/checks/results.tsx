@@ -84,10 +84,9 @@ function Result({
           {change &&
             change !== 'added' &&
             uses.map((definition) => <Snippet key={definition} text={definition} label="Copy the definition" />)}
-          {expected.length > 0 && (
+          {expected.length > 0 && passed && (
             <p className="muted small">
-              Expects <code>{expected.join(', ')}</code>.
-              {(passed || columns.length > 0) && ` The query gave ${plural(row_count, 'row')}.`}
+              Expects <code>{expected.join(', ')}</code>. The query gave {plural(row_count, 'row')}.
             </p>
           )}
           {message && (

@@ -2,6 +2,7 @@ import { Pencil, Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { ImportPreview } from '@/api/generated/schema';
 import { ResultGrid } from '@/grid/result-grid';
+import { Badge } from '@/ui/badge';
 import { Button } from '@/ui/button';
 import { Notice } from '@/ui/states';
 import { makesTable, type OptionProps } from './file-options';
@@ -106,7 +107,10 @@ export function Columns({ preview, options, onChange }: PreviewProps): ReactNode
                   />
                 </td>
                 <td>
-                  {name} {choosesKey && is_unique && <span className="muted small">unique</span>}
+                  <span className="row wrap">
+                    {name}
+                    {choosesKey && is_unique && <Badge label="Unique" />}
+                  </span>
                 </td>
                 <td>
                   <input

@@ -37,9 +37,6 @@ const verdictLooks: Readonly<Record<Mergeability['reason'], StateLook>> = {
   checks_changed: runLooks.changed,
 };
 
-const whileChecking = (latest?: { data: Mergeability }): number =>
-  latest?.data.reason === 'checks_pending' ? 1500 : 0;
-
 function Box({ look, children }: { readonly look: StateLook; readonly children: ReactNode }): ReactNode {
   return (
     <section className="card merge-box" aria-label="Merge" aria-live="polite" data-tone={look.tone}>
@@ -51,7 +48,9 @@ function Box({ look, children }: { readonly look: StateLook; readonly children: 
 /** Whether the pull request can merge, why not, and the next step either way. */
 export function MergeBox(): ReactNode {
   const { pull, at } = usePull();
-  const verdict = useApi('getMergeability', pull.state === 'open' ? at : null, { refreshInterval: whileChecking });
+  const verdict = useApi('getMergeability', pull.state === 'open' ? at : null, {
+    refreshInterval: (latest) => (latest?.data.reason === 'checks_pending' ? 1500 : 0),
+  });
   if (pull.state === 'merged') return <Merged />;
   if (pull.state === 'open') return <Loaded resource={verdict}>{({ data }) => <Verdict verdict={data} />}</Loaded>;
   return (
