@@ -13,6 +13,7 @@ export type { QueryResult, Session } from './engine/session.ts';
 export type { SessionOptions, StatementContext, StoredPrograms } from './engine/statement-context.ts';
 export { SqlError, unsupported } from './errors.ts';
 export { converter, type ScalarFunction, storeConverter, truthTest } from './expressions/index.ts';
+export { MemoryIndexDriver } from './memory/memory-index-driver.ts';
 export { MemorySource } from './memory/memory-source.ts';
 export * from './parser/index.ts';
 export { printColumn, printCreateTable, printForeignKey, printIndex } from './show/create-table.ts';

@@ -19,6 +19,7 @@ import { constant, type Scalar, type Subquery } from './bound.ts';
 import { applyResolved, call, cast, compare, isRow, keyword, literal, outside, type Tuple } from './calls.ts';
 import { misplacedSyntax, unknownColumn, wrongOperandColumns } from './errors.ts';
 import { bindFunctionCall } from './function-call.ts';
+import { indexedColumnFor } from './indexed-expressions.ts';
 import { bindFallback } from './json-table.ts';
 import { and, not, or, TRUE } from './logic.ts';
 import { onlyField, resolveField } from './names.ts';
@@ -29,7 +30,10 @@ type Node<Kind extends Expression['kind']> = Extract<Expression, { kind: Kind }>
 
 export function bindExpression(expression: Expression, scope: Scope): Scalar {
   const keys = scope.block?.groupKeys;
-  if (!keys?.length || !isAfterGrouping(scope)) return bindNode(expression, scope);
+  if (!keys?.length || !isAfterGrouping(scope)) {
+    const scalar = bindNode(expression, scope);
+    return indexedColumnFor(scalar, scope) ?? scalar;
+  }
   // After grouping, a grouped expression is read from its key: ROLLUP blanks it, and RAND() must not be drawn again.
   const written = keys.find((key) => key.written === expression);
   if (written) return written.column;

@@ -6,6 +6,7 @@ import type { Table, Work } from '../source/index.ts';
 import { applyActions } from './alter-actions.ts';
 import { completeTable } from './complete-table.ts';
 import { startingValue } from './create-table.ts';
+import { alterDriverIndex } from './driver-indexes.ts';
 import { editorOf, wrongObject } from './editing.ts';
 import { greatestValue, verifyChecks, verifyForeignKey } from './existing-rows.ts';
 import { checksForeignKeys, ForeignKeyDraft } from './foreign-keys.ts';
@@ -31,6 +32,7 @@ export function* alterTable({ table: name, actions }: AlterTable, context: State
       ? wrongObject(catalog.database(home), name.name, 'BASE TABLE')
       : catalog.noSuchTable(name);
   }
+  if (yield* alterDriverIndex(found, actions, context)) return;
   const { database, table } = found;
   const draft = new TableDraft(table.name, table.schema);
   const keys = found.temporary ? undefined : new ForeignKeyDraft(draft, database, context);

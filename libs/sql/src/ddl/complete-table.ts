@@ -4,6 +4,7 @@ import type { ConstraintDefinition } from '../parser/index.ts';
 import { type ColumnSchema, columnPosition, PRIMARY_INDEX, type TableSchema } from '../source/index.ts';
 import { addCheck } from './checks.ts';
 import { invalidDefault } from './columns.ts';
+import { dropUnusedExpressionColumns, retypeExpressionColumns } from './expression-parts.ts';
 import type { ForeignKeyDraft } from './foreign-keys.ts';
 import { addIndex } from './indexes.ts';
 import { repeatedName } from './names.ts';
@@ -19,10 +20,12 @@ export function completeTable(
   keys: ForeignKeyDraft | undefined,
   context: StatementContext,
 ): TableSchema {
+  dropUnusedExpressionColumns(draft);
   checkColumnList(draft);
+  retypeExpressionColumns(draft, context);
   const reserved = constraints.flatMap((constraint) => (constraint.kind === 'index' ? (constraint.name ?? []) : []));
   for (const constraint of constraints) {
-    if (constraint.kind === 'index') addIndex(draft, constraint, reserved);
+    if (constraint.kind === 'index') addIndex(draft, constraint, reserved, context);
     if (constraint.kind === 'check') addCheck(draft, constraint, context);
   }
   settlePrimaryKey(draft);

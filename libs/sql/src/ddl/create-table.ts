@@ -1,11 +1,11 @@
-import { type Integer, LOB_BYTES, MAX_DECIMAL_PRECISION, type SqlType, toInteger } from '@rowhouse/values';
+import { type Integer, toInteger } from '@rowhouse/values';
 import { environmentOf } from '../engine/environment.ts';
 import type { Execution, ResultColumn } from '../engine/execution.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
 import { compileQuery } from '../executor/index.ts';
 import type { CreateTable, Insert, ObjectName } from '../parser/index.ts';
 import { parseExpression } from '../parser/index.ts';
-import { bytesPerCharacter, resolveCollation } from '../parser/resolve-type.ts';
+import { resolveCollation } from '../parser/resolve-type.ts';
 import { type ColumnSchema, columnPosition, type TableSchema } from '../source/index.ts';
 import { addCheck } from './checks.ts';
 import { defineColumn } from './columns.ts';
@@ -13,6 +13,7 @@ import { completeTable } from './complete-table.ts';
 import { editorOf, isNameTaken, tableExists } from './editing.ts';
 import { ForeignKeyDraft } from './foreign-keys.ts';
 import { checkName, sameName } from './names.ts';
+import { storableType } from './stored-expressions.ts';
 import { type DraftColumn, TableDraft } from './table-draft.ts';
 
 export function* createTable(statement: CreateTable, context: StatementContext): Execution {
@@ -104,21 +105,4 @@ function columnFor({ name, type, nullable, origin }: ResultColumn, context: Stat
     ...(fallback && { default: fallback }),
     ...(model?.comment && { comment: model.comment }),
   };
-}
-
-function storableType(type: SqlType): SqlType {
-  switch (type.kind) {
-    case 'null':
-      return { kind: 'varbinary', length: 0 };
-    case 'decimal':
-      return { ...type, precision: Math.min(Math.max(type.precision, type.scale), MAX_DECIMAL_PRECISION) };
-    case 'varchar':
-      return type.length * bytesPerCharacter(type.collation) > LOB_BYTES.normal
-        ? { kind: 'text', size: 'long', collation: type.collation }
-        : type;
-    case 'varbinary':
-      return type.length > LOB_BYTES.normal ? { kind: 'blob', size: 'long' } : type;
-    default:
-      return type;
-  }
 }

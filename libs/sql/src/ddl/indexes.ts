@@ -1,8 +1,10 @@
 import { isBinary, isText } from '@rowhouse/values';
+import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError, unsupported } from '../errors.ts';
 import type { IndexDefinition } from '../parser/index.ts';
 import { bytesPerCharacter } from '../parser/resolve-type.ts';
 import { PRIMARY_INDEX } from '../source/index.ts';
+import { addExpressionColumn } from './expression-parts.ts';
 import { checkName, repeatedName, sameName, unusedName } from './names.ts';
 import type { DraftColumn, DraftIndex, KeyPart, TableDraft } from './table-draft.ts';
 
@@ -45,21 +47,30 @@ export function keyPart(column: DraftColumn, prefixLength?: number): KeyPart {
 }
 
 /** `reserved` holds the names that the statement's other indexes ask for. */
-export function addIndex(draft: TableDraft, definition: IndexDefinition, reserved: readonly string[]): void {
+export function addIndex(
+  draft: TableDraft,
+  definition: IndexDefinition,
+  reserved: readonly string[],
+  context: StatementContext,
+): void {
   if (definition.ifNotExists && definition.name !== undefined && draft.findIndex(definition.name)) return;
   const primary = definition.type === 'primary';
   if (primary && draft.findIndex(PRIMARY_INDEX)) throw new SqlError(1068, 'Multiple primary key defined');
-  const repeated = repeatedName(definition.parts.map((part) => part.column));
+  const repeated = repeatedName(definition.parts.flatMap(({ column }) => (typeof column === 'string' ? column : [])));
   if (repeated) throw new SqlError(1060, `Duplicate column name '${repeated}'`);
   if (definition.parts.length > MOST_PARTS)
     throw new SqlError(1070, `Too many key parts specified; max ${MOST_PARTS} parts allowed`);
   if (draft.indexes.length >= MOST_INDEXES)
     throw new SqlError(1069, `Too many keys specified; max ${MOST_INDEXES} keys allowed`);
-  const parts = definition.parts.map((part) => keyPart(draft.keyColumn(part.column), part.prefixLength));
+  const first = definition.parts[0].column;
+  const base = typeof first === 'string' ? draft.keyColumn(first).schema.name : 'functional_index';
+  const name = primary ? PRIMARY_INDEX : (definition.name ?? unusedIndexName(draft, base, reserved));
+  const parts = definition.parts.map(({ column, prefixLength }, at) => {
+    if (typeof column === 'string') return keyPart(draft.keyColumn(column), prefixLength);
+    if (primary) throw new SqlError(3756, 'The primary key cannot be a functional index');
+    return keyPart(addExpressionColumn(draft, column, name, at, context));
+  });
   if (primary && parts.some((part) => part.prefixLength > 0)) throw unsupported('a prefix length in a primary key');
-  const name = primary
-    ? PRIMARY_INDEX
-    : (definition.name ?? unusedIndexName(draft, parts[0].column.schema.name, reserved));
   const index: DraftIndex = {
     name,
     parts,

@@ -1,17 +1,20 @@
+import { LOB_BYTES, MAX_DECIMAL_PRECISION, type SqlType } from '@rowhouse/values';
 import { environmentOf } from '../engine/environment.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
 import { compileExpression } from '../executor/index.ts';
 import type { Expression as CompiledExpression } from '../expressions/index.ts';
-import { descendantsOf, type Expression, parseExpression } from '../parser/index.ts';
+import { descendantsOf, type Expression, parseExpression, parseStoredExpression } from '../parser/index.ts';
+import { bytesPerCharacter } from '../parser/resolve-type.ts';
 import type { ColumnSchema } from '../source/index.ts';
 
-export type ExpressionUse = 'check' | 'generated' | 'default';
+export type ExpressionUse = 'check' | 'generated' | 'default' | 'index';
 
 const REFUSALS = {
   check: { subject: 'An expression of a check constraint', query: 3815, call: 3814, variable: 3816 },
   generated: { subject: 'Expression of generated column', query: 3102, call: 3763, variable: 3772 },
   default: { subject: 'Default value expression of column', query: 3769, call: 3770, variable: 3772 },
+  index: { subject: 'Expression of functional index', query: 3758, call: 3758, variable: 3758 },
 } as const;
 
 /** A stored expression sees only its row. Checks and generated columns must also give the same result each time. */
@@ -55,14 +58,27 @@ export function compileStored(
   columns: readonly ColumnSchema[],
   context: StatementContext,
 ): CompiledExpression {
-  const expression = parseExpression(text);
-  // Dolt may store a column with its table's name, which a later rename leaves stale.
-  for (const node of descendantsOf(expression)) {
-    if (node.kind === 'column') Object.assign(node, { table: undefined, database: undefined });
-  }
   return compileExpression(
-    expression,
+    parseStoredExpression(text),
     columns.map((schema) => ({ schema })),
     environmentOf(context),
   );
+}
+
+/** The type of a column that holds an expression's values. */
+export function storableType(type: SqlType): SqlType {
+  switch (type.kind) {
+    case 'null':
+      return { kind: 'varbinary', length: 0 };
+    case 'decimal':
+      return { ...type, precision: Math.min(Math.max(type.precision, type.scale), MAX_DECIMAL_PRECISION) };
+    case 'varchar':
+      return type.length * bytesPerCharacter(type.collation) > LOB_BYTES.normal
+        ? { kind: 'text', size: 'long', collation: type.collation }
+        : type;
+    case 'varbinary':
+      return type.length > LOB_BYTES.normal ? { kind: 'blob', size: 'long' } : type;
+    default:
+      return type;
+  }
 }

@@ -1,8 +1,17 @@
 import { SqlError, unsupported } from '../errors.ts';
 import type { MemorySession } from '../memory/memory-source.ts';
 import type { ObjectName } from '../parser/ast/index.ts';
-import type { Database, SourceSession, StoredObject, StoredObjectKind, Table, TypedValue } from '../source/index.ts';
+import type {
+  Database,
+  IndexDriver,
+  SourceSession,
+  StoredObject,
+  StoredObjectKind,
+  Table,
+  TypedValue,
+} from '../source/index.ts';
 import type { Access } from './access.ts';
+import { withDriverIndexes } from './driver-indexes.ts';
 
 export interface FoundTable {
   readonly database: Database;
@@ -12,6 +21,7 @@ export interface FoundTable {
 
 /** What the catalog needs of its session. */
 export interface CatalogOwner {
+  readonly server: { readonly indexDrivers: readonly IndexDriver[] };
   readonly source: SourceSession;
   readonly database: string | undefined;
   readonly access: Access | undefined;
@@ -95,7 +105,9 @@ export class Catalog {
     const system = this.#owner.systemDatabases.get(name.toLowerCase());
     if (system) return system();
     if (this.#owner.access?.sees(name) === false) throw this.#denied(name);
-    return this.#owner.source.database(name);
+    const database = this.#owner.source.database(name);
+    const { indexDrivers } = this.#owner.server;
+    return database && indexDrivers.length > 0 ? withDriverIndexes(database, indexDrivers) : database;
   }
 
   database(name?: string): Database {

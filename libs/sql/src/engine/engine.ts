@@ -3,7 +3,7 @@ import type { Accounts } from '../accounts/accounts.ts';
 import type { ScalarFunction } from '../expressions/expression.ts';
 import { createFunctionRegistry } from '../functions/index.ts';
 import { systemDatabases } from '../information-schema/index.ts';
-import type { DataSource } from '../source/index.ts';
+import type { DataSource, IndexDriver } from '../source/index.ts';
 import { BUILT_IN_VARIABLES } from '../variables/definitions.ts';
 import { VariableStore } from '../variables/variable-store.ts';
 import { compileQueryText } from './parts.ts';
@@ -15,6 +15,8 @@ export interface EngineOptions {
   readonly source: DataSource;
   /** Added to the built-in functions, by name in lower case. */
   readonly functions?: Readonly<Record<string, ScalarFunction>>;
+  /** What `CREATE INDEX ... USING id` may name. */
+  readonly indexDrivers?: readonly IndexDriver[];
   readonly programs?: StoredPrograms;
   /** What CREATE USER and GRANT change. Without it they are refused. */
   readonly accounts?: Accounts;
@@ -28,10 +30,11 @@ export class Engine {
   readonly #sessions = new WeakMap<StatementContext, Session>();
   #lastConnectionId = 0;
 
-  constructor({ source, functions, programs, accounts, variables = {} }: EngineOptions) {
+  constructor({ source, functions, indexDrivers = [], programs, accounts, variables = {} }: EngineOptions) {
     this.state = {
       source,
       programs,
+      indexDrivers,
       functions: createFunctionRegistry(functions),
       variables: VariableStore.global([...BUILT_IN_VARIABLES, ...(source.variables ?? [])]),
       accounts,

@@ -12,7 +12,15 @@ import { converter } from '../expressions/index.ts';
 import { MemorySession } from '../memory/memory-source.ts';
 import type { ColumnReference, Expression, ObjectName, ParsedStatement } from '../parser/ast/index.ts';
 import { parseStatement } from '../parser/index.ts';
-import type { Database, DataSource, SessionHost, SourceSession, TypedValue, Work } from '../source/index.ts';
+import type {
+  Database,
+  DataSource,
+  IndexDriver,
+  SessionHost,
+  SourceSession,
+  TypedValue,
+  Work,
+} from '../source/index.ts';
 import { userVariableType } from '../variables/user-variable-type.ts';
 import type { VariableStore } from '../variables/variable-store.ts';
 import type { Access } from './access.ts';
@@ -49,6 +57,7 @@ export interface ServerState {
   readonly functions: FunctionRegistry;
   readonly programs: StoredPrograms | undefined;
   readonly accounts: Accounts | undefined;
+  readonly indexDrivers: readonly IndexDriver[];
   readonly variables: VariableStore;
   readonly systemDatabases: ReadonlyMap<string, (context: StatementContext) => Database>;
   readonly locks: LockTable;
@@ -100,6 +109,7 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
   access: Access | undefined;
   database: string | undefined;
   lastInsertId: Integer = 0;
+  lastInsertUuid = '';
   foundRows = 0;
   rowCount = -1;
   /** Rises when a setting changes, since compiled statements may have read it. */

@@ -46,6 +46,8 @@ export interface EvaluationContext {
   readonly database: string | undefined;
   /** `LAST_INSERT_ID(x)` assigns it. */
   lastInsertId: Integer;
+  /** The first key that the last INSERT took from a UUID default. */
+  readonly lastInsertUuid: string;
   readonly foundRows: number;
   readonly rowCount: number;
   readonly locks: NamedLocks;

@@ -45,7 +45,7 @@ const UNSUPPORTED = [
   /^(?:st_|mbr|(?:multi)?(?:point|linestring|polygon)$|geom(?:etry)?collection$)/,
   /^(?:vec_|vector_|distance$|(?:to|from|string_to)_vector$)/,
   /^(?:benchmark|extractvalue|updatexml|weight_string|statement_digest(?:_text)?|format_bytes|format_pico_time)$/,
-  /^(?:current_role|icu_version|last_insert_uuid)$/,
+  /^(?:current_role|icu_version|roles_graphml|ps_(?:current_)?thread_id|dolt_join_cost)$/,
 ];
 
 export function resolveFunction(

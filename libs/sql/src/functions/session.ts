@@ -59,6 +59,7 @@ export const SESSION: FunctionTable = {
   version: fact(varchar(64), (context) => context.variable('version')),
   found_rows: fact(BIGINT, (context) => context.foundRows),
   row_count: fact(BIGINT, (context) => context.rowCount),
+  last_insert_uuid: fact(varchar(36), (context) => context.lastInsertUuid),
   last_insert_id: {
     arity: [0, 1],
     volatility: 'volatile',

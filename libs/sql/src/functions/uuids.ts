@@ -1,5 +1,5 @@
 import { randomInt, randomUUID } from 'node:crypto';
-import { BIGINT_UNSIGNED, bufferOf, TRUTH } from '@rowhouse/values';
+import { BIGINT_UNSIGNED, bufferOf, TRUTH, type Value } from '@rowhouse/values';
 import { SqlError } from '../errors.ts';
 import { excerpt } from '../expressions/reader.ts';
 import { stringType } from '../expressions/strings.ts';
@@ -22,8 +22,19 @@ function toBinary(uuid: string, swap: number | undefined, call: Call): Uint8Arra
 function fromBinary(bytes: Uint8Array, swap: number | undefined, call: Call): string {
   const stored = bufferOf(bytes).toString('hex');
   if (bytes.length !== 16) throw notUuid(`0x${stored}`, call);
+  return dashed(stored, swap);
+}
+
+function dashed(stored: string, swap: number | boolean | undefined): string {
   const digits = swap ? stored.replace(/^(.{4})(.{4})(.{8})/, '$3$2$1') : stored;
   return digits.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+}
+
+/** The text of the UUID that a column's default stored, as text or through UUID_TO_BIN. */
+export function uuidOfKey(key: Value, defaultText = ''): string {
+  return key instanceof Uint8Array
+    ? dashed(bufferOf(key).toString('hex'), /, *(1|true)\)/i.test(defaultText))
+    : String(key);
 }
 
 /** A random byte stands where MySQL puts its server id, then come the start time in seconds and a counter. */

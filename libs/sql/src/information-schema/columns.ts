@@ -77,7 +77,8 @@ function keyRole({ indexes }: TableSchema, position: number): string {
 }
 
 export function columnFacts(database: string, table: string, schema: TableSchema): Facts[] {
-  return schema.columns.map((column, position) => {
+  const shown = [...schema.columns.entries()].filter(([, column]) => !column.ofIndex);
+  return shown.map(([position, column], ordinal) => {
     const computed = column.default !== undefined && isComputed(column.default) ? unwrapped(column.default) : undefined;
     const extras = [
       column.autoIncrement && 'auto_increment',
@@ -91,7 +92,7 @@ export function columnFacts(database: string, table: string, schema: TableSchema
       TABLE_SCHEMA: database,
       TABLE_NAME: table,
       COLUMN_NAME: column.name,
-      ORDINAL_POSITION: position + 1,
+      ORDINAL_POSITION: ordinal + 1,
       COLUMN_DEFAULT: computed ?? literalDefault(column)?.text,
       IS_NULLABLE: yesOrNo(column.nullable),
       ...typeFacts(column.type),

@@ -1,5 +1,12 @@
 import { sameName } from '../ddl/names.ts';
-import { columnPosition, type Database, type ForeignKeySchema, PRIMARY_INDEX, type Table } from '../source/index.ts';
+import {
+  columnPosition,
+  type Database,
+  type ForeignKeySchema,
+  indexedExpression,
+  PRIMARY_INDEX,
+  type Table,
+} from '../source/index.ts';
 import { CATALOG, type Facts, type Listing, yesOrNo } from './listing.ts';
 import { tablesIn } from './survey.ts';
 
@@ -39,7 +46,8 @@ export function indexFacts(database: Database, table: Table): Facts[] {
       INDEX_SCHEMA: database.name,
       INDEX_NAME: index.name,
       SEQ_IN_INDEX: at + 1,
-      COLUMN_NAME: columns[position].name,
+      COLUMN_NAME: columns[position].ofIndex ? undefined : columns[position].name,
+      EXPRESSION: indexedExpression(columns[position])?.slice(1, -1),
       COLLATION: index.kind ? undefined : 'A',
       CARDINALITY: index.unique && at === index.columns.length - 1 ? table.rowCount?.() : undefined,
       SUB_PART: index.prefixLengths?.[at] || undefined,
@@ -81,7 +89,7 @@ export const KEY_COLUMN_USAGE = perTable(
     ORDINAL_POSITION:int POSITION_IN_UNIQUE_CONSTRAINT:int REFERENCED_TABLE_SCHEMA REFERENCED_TABLE_NAME REFERENCED_COLUMN_NAME`,
   (database, table) => [
     ...indexFacts(database, table)
-      .filter((part) => !part.NON_UNIQUE)
+      .filter((part) => !part.NON_UNIQUE && part.COLUMN_NAME)
       .map((part) => ({ ...part, CONSTRAINT_NAME: part.INDEX_NAME, ORDINAL_POSITION: part.SEQ_IN_INDEX })),
     ...foreignKeysOf(database, table).flatMap((key) =>
       key.columns.map((column, at) => ({

@@ -73,7 +73,7 @@ export const VIEWS: Listing = {
         TABLE_NAME: view.name,
         VIEW_DEFINITION: queryText,
         CHECK_OPTION: checkOption?.toUpperCase() ?? 'NONE',
-        IS_UPDATABLE: yesOrNo(keepsRowsApart(query) && query.from?.kind === 'table'),
+        IS_UPDATABLE: yesOrNo(keepsRowsApart(query) && query.from?.kind !== 'derived'),
         ...clientFacts(focus.context.currentUser),
         SECURITY_TYPE: security.toUpperCase(),
       };

@@ -7,6 +7,7 @@ import {
   type Database,
   type ForeignKeySchema,
   type IndexSchema,
+  indexedExpression,
   PRIMARY_INDEX,
   type Table,
   type TableSchema,
@@ -42,6 +43,7 @@ export function printColumn(column: ColumnSchema, tableCollation: string): strin
 export function printIndex(index: IndexSchema, columns: readonly ColumnSchema[]): string {
   const parts = index.columns.map(
     (position, at) =>
+      indexedExpression(columns[position]) ??
       quoteName(columns[position].name) + (index.prefixLengths?.[at] ? `(${index.prefixLengths[at]})` : ''),
   );
   const head =
@@ -70,7 +72,7 @@ export interface TableExtras {
 export function printCreateTable(name: string, schema: TableSchema, extras: TableExtras = {}): string {
   const { foreignKeys = [], nextAutoIncrement = 1, temporary } = extras;
   const lines = [
-    ...schema.columns.map((column) => printColumn(column, schema.collation)),
+    ...schema.columns.filter((column) => !column.ofIndex).map((column) => printColumn(column, schema.collation)),
     ...schema.indexes.map((index) => printIndex(index, schema.columns)),
     ...foreignKeys.map(printForeignKey),
     ...schema.checks.map(

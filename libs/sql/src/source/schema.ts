@@ -13,6 +13,8 @@ export interface ColumnSchema {
   readonly comment?: string;
   /** Left out of `*` and of an INSERT without a column list. */
   readonly hidden?: boolean;
+  /** Hidden and generated, to hold an expression for an index. It comes and goes with that index. */
+  readonly ofIndex?: boolean;
 }
 
 export const PRIMARY_INDEX = 'PRIMARY';
@@ -80,4 +82,9 @@ export function primaryKeyOf(schema: TableSchema): IndexSchema | undefined {
 export function columnPosition(schema: TableSchema, name: string): number {
   const wanted = name.toLowerCase();
   return schema.columns.findIndex((column) => column.name.toLowerCase() === wanted);
+}
+
+/** The expression, in brackets, that an index holds in this column. */
+export function indexedExpression(column: ColumnSchema): string | undefined {
+  return column.ofIndex ? column.generated?.expression : undefined;
 }

@@ -33,6 +33,8 @@ const COLLATION: Extras = { normalize: (text) => findCollation(text)?.name };
 
 /** Those that change what the engine or its server does. */
 const EFFECTIVE = [
+  define('auto_increment_increment', 1),
+  define('auto_increment_offset', 1),
   define('autocommit', true),
   define('character_set_client', 'utf8mb4', CHARSET),
   define('character_set_connection', 'utf8mb4', CHARSET),
@@ -56,6 +58,7 @@ const EFFECTIVE = [
   define('read_only', false, GLOBAL),
   define('sql_mode', DEFAULT_SQL_MODE, { normalize: normalizeSqlMode }),
   define('sql_notes', true),
+  define('sql_safe_updates', false),
   define('sql_select_limit', 2n ** 64n - 1n),
   define('time_zone', 'SYSTEM', { normalize: (text) => (isTimeZone(text) ? text : undefined) }),
   define('transaction_read_only', false),
@@ -64,8 +67,7 @@ const EFFECTIVE = [
 
 /** Facts that clients ask for. */
 const DESCRIPTIVE = [
-  define('auto_increment_increment', 1, { readOnly: true }),
-  define('auto_increment_offset', 1, { readOnly: true }),
+  define('block_encryption_mode', 'aes-128-ecb', { readOnly: true }),
   define('character_set_filesystem', 'binary', { readOnly: true }),
   define('character_set_system', 'utf8mb3', FIXED),
   define('default_authentication_plugin', 'mysql_native_password', FIXED),
@@ -87,7 +89,8 @@ const DESCRIPTIVE = [
   define('server_id', 1, FIXED),
   define('socket', '', FIXED),
   define('sql_auto_is_null', false, { readOnly: true }),
-  define('sql_safe_updates', false, { readOnly: true }),
+  define('sql_generate_invisible_primary_key', false, { readOnly: true }),
+  define('sql_require_primary_key', false, { readOnly: true }),
   define('system_time_zone', 'UTC', FIXED),
   define('version', `${MYSQL_VERSION}-Rowhouse`, FIXED),
   define('version_comment', 'Rowhouse', FIXED),
@@ -101,12 +104,16 @@ const ADVISORY = [
   define('character_set_server', 'utf8mb4', CHARSET),
   define('collation_database', DEFAULT_COLLATION, COLLATION),
   define('default_storage_engine', 'InnoDB'),
+  define('gtid_purged', '', GLOBAL),
   define('information_schema_stats_expiry', 0),
   define('innodb_strict_mode', true),
   define('inmemory_joins', false),
   define('interactive_timeout', 28_800),
   define('join_buffer_size', 262_144),
   define('lock_wait_timeout', 31_536_000),
+  define('long_query_time', 10),
+  define('max_heap_table_size', 16 * MEBIBYTE),
+  define('max_join_size', 2n ** 64n - 1n),
   define('net_buffer_length', 16_384),
   define('net_read_timeout', 30),
   define('net_write_timeout', 60),

@@ -1,5 +1,5 @@
 import { formatValue, isText, type Value } from '@rowhouse/values';
-import { SqlError } from '../errors.ts';
+import { SqlError, unsupported } from '../errors.ts';
 import type { TypedValue } from '../source/index.ts';
 import { VARIABLE_ALIASES, type VariableDefinition } from './definitions.ts';
 
@@ -93,9 +93,9 @@ export class VariableStore {
     const definition = this.definition(name);
     if (!definition) throw unknownVariable(name);
     const value = given ? coerce(definition, given) : this.#global ? this.#global.get(name) : definition.default;
-    if (definition.readOnly && (definition.scope === 'global' || value !== this.get(name))) {
+    if (definition.readOnly && definition.scope === 'global')
       throw new SqlError(1238, `Variable '${name}' is a read only variable`);
-    }
+    if (definition.readOnly && value !== this.get(name)) throw unsupported(`changing ${name}`);
     if (definition.scope === 'global' && this.#global) {
       throw new SqlError(1229, `Variable '${name}' is a GLOBAL variable and should be set with SET GLOBAL`);
     }

@@ -4,9 +4,11 @@ import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
 import type { Delete, SelectItem } from '../parser/index.ts';
 import { PAUSE } from '../source/index.ts';
-import { aliasOf, MatchedTable, tablesIn } from './matched-rows.ts';
+import { MatchedTable } from './matched-rows.ts';
 import { rowsReadBy } from './rows-read.ts';
+import { checkSafeUpdate } from './safe-updates.ts';
 import { readAhead } from './spool.ts';
+import { aliasOf, tablesIn } from './view-columns.ts';
 
 export function compileDelete(statement: Delete, context: StatementContext): CompiledStatement {
   const tables = tablesIn(statement.from);
@@ -17,7 +19,7 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
   });
   const items: SelectItem[] = [];
   const targets = [...new Set(named ?? tables)].map(
-    (table) => new MatchedTable(table, 'DELETE', items, tables.length > 1, context),
+    (table) => new MatchedTable(table, { privileges: ['DELETE'] }, items, tables.length > 1, context),
   );
   const triggers = targets.map(({ editor }) => editor.triggers('delete'));
   const query = compileSubordinateQuery(
@@ -26,6 +28,7 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
   );
 
   function* run(): Execution {
+    checkSafeUpdate(statement, targets, context);
     MatchedTable.openAll(targets);
     let affectedRows = 0;
     for (const batch of readAhead(query, context)) {

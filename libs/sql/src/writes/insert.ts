@@ -4,17 +4,24 @@ import { environmentOf } from '../engine/environment.ts';
 import type { CompiledStatement, Execution } from '../engine/execution.ts';
 import { compileSubordinateQuery } from '../engine/parts.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
-import { SqlError, unsupported } from '../errors.ts';
+import { SqlError } from '../errors.ts';
 import { compileExpression } from '../executor/index.ts';
-import { type Evaluator, NULL_LITERAL, numberLiteral, storeConverter, stringLiteral } from '../expressions/index.ts';
+import {
+  type Expression as CompiledExpression,
+  type Evaluator,
+  NULL_LITERAL,
+  numberLiteral,
+  storeConverter,
+  stringLiteral,
+} from '../expressions/index.ts';
 import { type ColumnReference, descendantsOf, type Expression, type Insert, type Query } from '../parser/index.ts';
-import { columnPosition, PAUSE, type TableSchema } from '../source/index.ts';
+import { columnPosition, PAUSE } from '../source/index.ts';
 import { RowInserter } from './row-inserter.ts';
 import { cannotAssignGenerated, rowColumnsOf, storing } from './row-rules.ts';
 import { RowUpdater } from './row-updater.ts';
 import { readAhead } from './spool.ts';
 import { TableEditor } from './table-editor.ts';
-import { givenColumns, requireColumn, writeTarget } from './write-target.ts';
+import { givenColumns, requireColumn, type WriteTarget, writeTarget } from './write-target.ts';
 
 const ROWS_BETWEEN_PAUSES = 256;
 
@@ -30,19 +37,33 @@ function compileOnDuplicate(
   context: StatementContext,
 ): RowUpdater | undefined {
   if (!insert.onDuplicate) return undefined;
-  if (editor.target.view) throw unsupported('ON DUPLICATE KEY UPDATE through a view');
-  const stored = rowColumnsOf(editor.target);
-  const refused = stored.map((column, position) => {
-    const name = insert.rowAlias?.columns?.[given.indexOf(position)] ?? column.schema.name;
-    return { schema: { ...column.schema, name }, table: insert.rowAlias?.name, inserted: true };
+  const { view, table } = editor.target;
+  const shown = view?.shownRow(insert.table.name);
+  const stored = shown?.columns ?? rowColumnsOf(editor.target);
+  const givenNames =
+    insert.columns ?? view?.columnNames ?? given.map((position) => table.schema.columns[position].name);
+  const refused = stored.map(({ schema }) => {
+    const at = givenNames.findIndex((name) => name.toLowerCase() === schema.name.toLowerCase());
+    const name = insert.rowAlias?.columns?.[at] ?? schema.name;
+    return { schema: { ...schema, name }, table: insert.rowAlias?.name, inserted: true };
   });
-  const row = [...stored, ...refused, ...extra];
+  const width = table.schema.columns.length;
   const env = environmentOf(context);
+  function compileValue(value: Expression): CompiledExpression {
+    const compiled = compileExpression(value, [...stored, ...refused, ...extra], env);
+    if (!shown) return compiled;
+    const throughView = (row: Row): Row => [
+      ...shown.from(row),
+      ...shown.from(row.slice(width)),
+      ...row.slice(2 * width),
+    ];
+    return { ...compiled, evaluate: (row) => compiled.evaluate(throughView(row)) };
+  }
   const assignments = insert.onDuplicate.map(({ column, value }) => ({
     position: requireColumn(editor.target, column.name),
     value,
   }));
-  return new RowUpdater(editor, assignments, (value) => compileExpression(value, row, env), insert.ignore, context);
+  return new RowUpdater(editor, assignments, compileValue, insert.ignore, context);
 }
 
 function compileRows(
@@ -104,12 +125,16 @@ function compileRows(
 function sourceColumnsRead(
   insert: Insert,
   query: Query,
-  schema: TableSchema,
+  { table: { schema }, view }: WriteTarget,
   context: StatementContext,
 ): ColumnReference[] {
   if (query.kind !== 'select' || query.groupBy || query.distinct) return [];
+  const inTarget = (name: string): boolean =>
+    view
+      ? view.columnNames.some((own) => own.toLowerCase() === name.toLowerCase())
+      : columnPosition(schema, name) !== -1;
   const isTarget = ({ table, name }: ColumnReference): boolean =>
-    table === undefined ? columnPosition(schema, name) !== -1 : table.toLowerCase() === insert.table.name.toLowerCase();
+    table === undefined ? inTarget(name) : table.toLowerCase() === insert.table.name.toLowerCase();
   const named = (insert.onDuplicate ?? [])
     .flatMap(({ value }) => [...descendantsOf(value)])
     .filter((node) => node.kind === 'column')
@@ -125,7 +150,7 @@ function compileFromQuery(
 ): CompiledStatement {
   const { name, schema } = editor.target.table;
   const given = givenColumns(editor.target, insert.columns?.length ? insert.columns : undefined);
-  const read = sourceColumnsRead(insert, source, schema, context);
+  const read = sourceColumnsRead(insert, source, editor.target, context);
   const extraItems = read.map((expression) => ({ kind: 'expression', expression, text: '' }) as const);
   const query = compileSubordinateQuery(
     source.kind === 'select' ? { ...source, items: [...source.items, ...extraItems] } : source,
@@ -158,7 +183,7 @@ function compileFromQuery(
 
 export function compileInsert(insert: Insert, context: StatementContext): CompiledStatement {
   const privileges = ['INSERT', ...(insert.replace ? ['DELETE'] : []), ...(insert.onDuplicate ? ['UPDATE'] : [])];
-  const editor = new TableEditor(writeTarget(insert.table, privileges, context), context);
+  const editor = new TableEditor(writeTarget(insert.table, { privileges, columns: insert.columns }, context), context);
   const { source } = insert;
   return source.kind === 'rows'
     ? compileRows(insert, source.rows, editor, context)

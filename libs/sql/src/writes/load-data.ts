@@ -59,7 +59,7 @@ export function compileLoadData(load: LoadData, context: StatementContext): Comp
   if (!charset) throw unknownCharset(load.charset ?? '');
   const replace = load.duplicates === 'replace';
   const editor = new TableEditor(
-    writeTarget(load.table, replace ? ['INSERT', 'DELETE'] : ['INSERT'], context),
+    writeTarget(load.table, { privileges: replace ? ['INSERT', 'DELETE'] : ['INSERT'] }, context),
     context,
   );
   const { schema } = editor.target.table;

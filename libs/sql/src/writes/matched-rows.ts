@@ -4,18 +4,9 @@ import { SqlError } from '../errors.ts';
 import type { SelectItem, TableExpression } from '../parser/index.ts';
 import { primaryKeyOf, type Table, type TableWriter } from '../source/index.ts';
 import { type Cascades, TableEditor } from './table-editor.ts';
-import { storedColumnName } from './writable-view.ts';
+import { aliasOf, type Leaf, replacingTables } from './view-columns.ts';
+import { storedColumnName, type WriteRequest } from './writable-view.ts';
 import { writeTarget } from './write-target.ts';
-
-export type Leaf = Exclude<TableExpression, { kind: 'join' }>;
-
-export function tablesIn(from: TableExpression): Leaf[] {
-  return from.kind === 'join' ? [...tablesIn(from.left), ...tablesIn(from.right)] : [from];
-}
-
-export function aliasOf(table: Leaf): string {
-  return table.kind === 'table' || table.kind === 'tableFunction' ? (table.alias ?? table.name) : table.alias;
-}
 
 /** One table that an UPDATE or DELETE changes, and where its columns stand in the rows of the statement's query. */
 export class MatchedTable {
@@ -28,15 +19,15 @@ export class MatchedTable {
   #remaining: ((row: Row) => number) | undefined;
 
   /** Appends the table's columns to `items`. */
-  constructor(table: Leaf, verb: 'UPDATE' | 'DELETE', items: SelectItem[], joined: boolean, context: StatementContext) {
+  constructor(table: Leaf, request: WriteRequest, items: SelectItem[], joined: boolean, context: StatementContext) {
     this.alias = aliasOf(table);
     if (table.kind !== 'table' || table.asOf)
-      throw new SqlError(1288, `The target table ${this.alias} of the ${verb} is not updatable`);
-    this.editor = new TableEditor(writeTarget(table, [verb], context), context);
+      throw new SqlError(1288, `The target table ${this.alias} of the ${request.privileges[0]} is not updatable`);
+    this.editor = new TableEditor(writeTarget(table, request, context), context);
     const { columns } = this.editor.target.table.schema;
     this.#start = items.length;
     this.#width = columns.length;
-    this.#joined = joined;
+    this.#joined = joined || this.editor.target.view?.joins === true;
     this.#leaf = table;
     const { view } = this.editor.target;
     const database = table.alias || view ? undefined : table.database;
@@ -48,15 +39,10 @@ export class MatchedTable {
 
   /** `from`, with each view that is written to giving its table's rows too. */
   static exposedIn(from: TableExpression, targets: readonly MatchedTable[]): TableExpression {
-    if (from.kind === 'join') {
-      return {
-        ...from,
-        left: MatchedTable.exposedIn(from.left, targets),
-        right: MatchedTable.exposedIn(from.right, targets),
-      };
-    }
-    const target = targets.find((target) => target.#leaf === from);
-    return target?.editor.target.view?.withStoredRows(target.alias) ?? from;
+    return replacingTables(from, (leaf) => {
+      const target = targets.find((target) => target.#leaf === leaf);
+      return target?.editor.target.view?.withStoredRows(target.alias) ?? leaf;
+    });
   }
 
   /** Starts a run of the statement. */

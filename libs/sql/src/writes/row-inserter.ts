@@ -1,10 +1,11 @@
-import { type Integer, integerRange, type Row } from '@rowhouse/values';
+import { type Integer, integerRange, type Row, toInteger, type Value } from '@rowhouse/values';
 import type { Outcome } from '../engine/execution.ts';
 import type { RowTriggers } from '../engine/row-triggers.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
 import type { Evaluator } from '../expressions/index.ts';
-import type { TableWriter } from '../source/index.ts';
+import { uuidOfKey } from '../functions/uuids.ts';
+import { primaryKeyOf, type TableWriter } from '../source/index.ts';
 import type { RowUpdater } from './row-updater.ts';
 import type { TableEditor } from './table-editor.ts';
 
@@ -18,6 +19,7 @@ export interface InsertOptions {
   readonly singleRow?: boolean;
 }
 
+const UUID_DEFAULT = /^\((uuid_to_bin\()?uuid\(\)/i;
 const NO_EXTRA: Row = [];
 
 /** Adds rows for INSERT, REPLACE and LOAD DATA, and counts them as MySQL does. */
@@ -28,9 +30,13 @@ export class RowInserter {
   readonly #blank: Row;
   readonly #defaults: readonly { readonly position: number; readonly evaluate: Evaluator }[];
   readonly #counted: number;
+  /** A key column that its default fills with a UUID. */
+  readonly #uuidKey: number | undefined;
   readonly #triggers: RowTriggers;
   readonly #deleteTriggers: RowTriggers;
   #writer: TableWriter | undefined;
+  #increment = 1;
+  #firstUuid: Value = null;
   #records = 0;
   #affected = 0;
   #duplicates = 0;
@@ -48,6 +54,9 @@ export class RowInserter {
       .filter((position) => !options.given.includes(position))
       .map((position) => ({ position, evaluate: editor.rules.defaultOf(position) }));
     this.#counted = columns.findIndex((column) => column.autoIncrement);
+    this.#uuidKey = primaryKeyOf(editor.target.table.schema)?.columns.find(
+      (position) => !options.given.includes(position) && UUID_DEFAULT.test(columns[position].default ?? ''),
+    );
     this.#triggers = editor.triggers('insert');
     this.#deleteTriggers = options.replace ? editor.triggers('delete') : {};
   }
@@ -56,6 +65,8 @@ export class RowInserter {
     this.#writer = this.#editor.open();
     this.#records = this.#affected = this.#duplicates = this.#lastId = 0;
     this.#firstGenerated = undefined;
+    this.#firstUuid = null;
+    if (this.#counted !== -1) this.#increment = Number(this.#context.variable('auto_increment_increment'));
     this.#priorInsertId = this.#context.lastInsertId;
   }
 
@@ -88,7 +99,15 @@ export class RowInserter {
   }
 
   #takeNumber(row: Row): Integer {
-    const number = (this.#writer as TableWriter).takeAutoIncrement();
+    const writer = this.#writer as TableWriter;
+    let number = writer.takeAutoIncrement();
+    if (this.#increment > 1) {
+      const step = BigInt(this.#increment);
+      const offset = BigInt(this.#context.variable('auto_increment_offset') as Integer);
+      const behind = ((offset > step ? 1n : offset) - BigInt(number)) % step;
+      number = toInteger(BigInt(number) + ((behind + step) % step));
+      writer.passAutoIncrement(number);
+    }
     const { type } = this.#editor.target.table.schema.columns[this.#counted];
     if (type.kind === 'integer' && number > integerRange(type)[1]) {
       throw new SqlError(1467, 'Failed to read auto-increment value from storage engine');
@@ -120,6 +139,7 @@ export class RowInserter {
     editor.insert(row);
     this.#affected++;
     this.#firstGenerated ??= generated;
+    if (this.#uuidKey !== undefined) this.#firstUuid ??= row[this.#uuidKey];
     if (this.#counted !== -1) {
       this.#lastId = row[this.#counted] as Integer;
       if (generated === undefined) writer.passAutoIncrement(this.#lastId);
@@ -131,6 +151,11 @@ export class RowInserter {
     const context = this.#context;
     const chosenByStatement = context.lastInsertId === this.#priorInsertId ? undefined : context.lastInsertId;
     context.lastInsertId = this.#firstGenerated ?? context.lastInsertId;
+    if (this.#uuidKey !== undefined && this.#firstUuid !== null)
+      context.lastInsertUuid = uuidOfKey(
+        this.#firstUuid,
+        this.#editor.target.table.schema.columns[this.#uuidKey].default,
+      );
     const info = `Records: ${this.#records}  Duplicates: ${this.#duplicates}  Warnings: ${context.diagnostics.count}`;
     return {
       kind: 'outcome',

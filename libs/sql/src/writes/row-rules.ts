@@ -14,7 +14,7 @@ import {
   storeConverter,
   truthTest,
 } from '../expressions/index.ts';
-import { parseExpression } from '../parser/index.ts';
+import { parseStoredExpression } from '../parser/index.ts';
 import type { ColumnSchema } from '../source/index.ts';
 import { checkViolated, OUTSIDE_VIEW } from './errors.ts';
 import type { WriteTarget } from './write-target.ts';
@@ -67,15 +67,12 @@ export class RowRules {
         return { fails: (row) => isFalse(compiled.evaluate(row)), error: () => checkViolated(name) };
       });
     const { view } = target;
-    if (!view?.condition) return;
-    const condition = compileExpression(view.condition, rowColumnsOf(target, view.baseAlias), environmentOf(context));
-    const holds = truthTest(condition);
-    const error = (): SqlError => new SqlError(OUTSIDE_VIEW, `CHECK OPTION failed '${view.name}'`);
-    this.#checks.push({ fails: (row) => !holds(condition.evaluate(row)), error });
+    const error = (): SqlError => new SqlError(OUTSIDE_VIEW, `CHECK OPTION failed '${view?.name}'`);
+    for (const holds of view?.conditions() ?? []) this.#checks.push({ fails: (row) => !holds(row), error });
   }
 
   #compile(text: string): Expression {
-    return compileExpression(parseExpression(text), this.#row, {
+    return compileExpression(parseStoredExpression(text), this.#row, {
       ...environmentOf(this.#context),
       outsideName: undefined,
     });

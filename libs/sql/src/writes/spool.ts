@@ -4,9 +4,12 @@ import type { CompiledQuery } from '../executor/index.ts';
 import { RowBuffer } from '../executor/spill.ts';
 import { PAUSE } from '../source/index.ts';
 
+/** The rows are read once and in order, so a file costs little, and the write that follows needs the memory. */
+const MOST_BYTES_HELD = 16 * 2 ** 20;
+
 /** Runs the query to its end before giving any row, so that a statement never reads what it writes. */
 export function* readAhead(query: CompiledQuery, context: StatementContext): Generator<Row[]> {
-  const rows = new RowBuffer(Number(context.variable('query_memory_limit')));
+  const rows = new RowBuffer(Math.min(MOST_BYTES_HELD, Number(context.variable('query_memory_limit'))));
   try {
     for (const batch of query.run()) {
       for (const row of batch) rows.add(row);

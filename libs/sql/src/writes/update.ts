@@ -8,24 +8,22 @@ import { SqlError } from '../errors.ts';
 import { compileExpression } from '../executor/index.ts';
 import type { Expression as CompiledExpression } from '../expressions/index.ts';
 import { type ColumnReference, descendantsOf, type Expression, type SelectItem, type Update } from '../parser/index.ts';
-import { columnPosition, PAUSE } from '../source/index.ts';
-import { aliasOf, type Leaf, MatchedTable, tablesIn } from './matched-rows.ts';
+import { PAUSE } from '../source/index.ts';
+import { MatchedTable } from './matched-rows.ts';
 import { rowColumnsOf } from './row-rules.ts';
 import { type ColumnAssignment, RowUpdater } from './row-updater.ts';
 import { rowsReadBy } from './rows-read.ts';
+import { checkSafeUpdate } from './safe-updates.ts';
 import { readAhead } from './spool.ts';
+import { aliasOf, hasColumn, type Leaf, tablesIn } from './view-columns.ts';
 import { summarisesRows } from './writable-view.ts';
 import { requireColumn, unknownField } from './write-target.ts';
 
 function ownerOf(column: ColumnReference, tables: readonly Leaf[], context: StatementContext): Leaf {
-  const hasColumn = (table: Leaf): boolean => {
-    const found = table.kind === 'table' ? context.catalog.findTable(table) : undefined;
-    return found !== undefined && columnPosition(found.table.schema, column.name) !== -1;
-  };
   const owners = tables.filter((table) =>
     column.table
       ? aliasOf(table).toLowerCase() === column.table.toLowerCase()
-      : tables.length === 1 || hasColumn(table),
+      : tables.length === 1 || hasColumn(table, column.name, context),
   );
   if (owners.length > 1) throw new SqlError(1052, `Column '${column.name}' in field list is ambiguous`);
   if (owners.length === 0) throw unknownField(column.table ? `${column.table}.${column.name}` : column.name);
@@ -42,18 +40,17 @@ export function compileUpdate(update: Update, context: StatementContext): Compil
   const tables = tablesIn(update.from);
   const joined = tables.length > 1;
   const items: SelectItem[] = [];
-  const targets = new Map<Leaf, { matched: MatchedTable; assignments: ColumnAssignment[] }>();
-  for (const { column, value } of update.assignments) {
-    const owner = ownerOf(column, tables, context);
-    const target = targets.get(owner) ?? {
-      matched: new MatchedTable(owner, 'UPDATE', items, joined, context),
-      assignments: [],
-    };
-    target.assignments.push({ position: requireColumn(target.matched.editor.target, column.name), value });
-    targets.set(owner, target);
-  }
+  const byTable = Map.groupBy(update.assignments, ({ column }) => ownerOf(column, tables, context));
+  const targets = [...byTable].map(([owner, assigned]) => {
+    const request = { privileges: ['UPDATE'], columns: assigned.map(({ column }) => column.name) };
+    const matched = new MatchedTable(owner, request, items, joined, context);
+    const assignments = assigned.map(
+      ({ column, value }): ColumnAssignment => ({ position: requireColumn(matched.editor.target, column.name), value }),
+    );
+    return { matched, assignments };
+  });
   const firstComputed = items.length;
-  const written = [...targets.values()].map(({ matched }) => matched);
+  const written = targets.map(({ matched }) => matched);
   const indirect = joined || written[0].editor.target.view !== undefined;
   const computed = update.assignments.map(({ value }) => value).filter((value) => readsOtherRows(value, indirect));
   items.push(...computed.map((expression) => ({ kind: 'expression', expression, text: '' }) as const));
@@ -69,7 +66,7 @@ export function compileUpdate(update: Update, context: StatementContext): Compil
     const { type, nullable } = query.columns[firstComputed + slot];
     return { type, nullable, evaluate: (values) => values[row.length + slot] };
   }
-  const steps = [...targets.values()].map(({ matched, assignments }) => {
+  const steps = targets.map(({ matched, assignments }) => {
     const row = rowColumnsOf(matched.editor.target, matched.alias);
     return {
       matched,
@@ -78,6 +75,7 @@ export function compileUpdate(update: Update, context: StatementContext): Compil
   });
 
   function* run(): Execution {
+    checkSafeUpdate(update, written, context);
     const writers = MatchedTable.openAll(written);
     let found = 0;
     let changed = 0;

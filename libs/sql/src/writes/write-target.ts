@@ -3,7 +3,7 @@ import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
 import type { ObjectName } from '../parser/index.ts';
 import { columnPosition } from '../source/index.ts';
-import { WritableView } from './writable-view.ts';
+import { WritableView, type WriteRequest } from './writable-view.ts';
 
 /** The table that a write changes, and the view that it goes through, if any. */
 export interface WriteTarget extends FoundTable {
@@ -11,7 +11,8 @@ export interface WriteTarget extends FoundTable {
 }
 
 /** Resolves the name that a statement writes to, once the user is known to hold the privileges. */
-export function writeTarget(name: ObjectName, privileges: readonly string[], context: StatementContext): WriteTarget {
+export function writeTarget(name: ObjectName, request: WriteRequest, context: StatementContext): WriteTarget {
+  const { privileges } = request;
   const { catalog } = context;
   const found = catalog.findTable(name);
   if (!found?.temporary) {
@@ -20,7 +21,7 @@ export function writeTarget(name: ObjectName, privileges: readonly string[], con
   if (found) return found;
   const stored = catalog.findObject('view', name);
   if (!stored) throw catalog.noSuchTable(name);
-  const view = new WritableView(catalog.databaseName(name.database), stored, privileges[0], context);
+  const view = new WritableView(catalog.databaseName(name.database), stored, request, context);
   for (const privilege of privileges) catalog.require(privilege, view.base.database.name, view.base.table.name);
   return { ...view.base, view };
 }

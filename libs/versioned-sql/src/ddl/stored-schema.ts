@@ -66,8 +66,8 @@ function storedColumn(column: ColumnSchema, tag: number, old: Column | undefined
     comment: column.comment ?? '',
     generated: column.generated !== undefined,
     virtual: column.generated?.stored === false,
-    hidden: column.hidden === true && !old?.systemHidden,
-    systemHidden: old?.systemHidden ?? false,
+    hidden: column.hidden === true && !column.ofIndex,
+    systemHidden: column.ofIndex ?? false,
   });
 }
 

@@ -1,5 +1,12 @@
 import { type ColumnPair, diffSchemas, type RootValue, type Schema, type TableDelta } from '@rowhouse/history';
-import { printColumn, printCreateTable, printForeignKey, quoteName, quoteString } from '@rowhouse/sql';
+import {
+  indexedExpression,
+  printColumn,
+  printCreateTable,
+  printForeignKey,
+  quoteName,
+  quoteString,
+} from '@rowhouse/sql';
 import { sqlForeignKey, sqlSchemaOf } from '../tables/sql-schema.ts';
 
 /** What SHOW CREATE TABLE gives for a table of this root, without a semicolon. */
@@ -10,6 +17,18 @@ export function createTableStatement(root: RootValue, name: string): string | un
 }
 
 const becomesRequired = ({ from, to }: ColumnPair): boolean => from?.nullable === true && to?.nullable === false;
+
+/** The columns of indexed expressions come and go with their indexes. */
+function ownColumns(schema: Schema): Schema {
+  if (!schema.columns.some((column) => column.systemHidden)) return schema;
+  const columns = schema.columns.filter((column) => !column.systemHidden);
+  return {
+    ...schema,
+    columns,
+    primaryKey: schema.primaryKey.map((at) => columns.indexOf(schema.columns[at])),
+    indexes: [],
+  };
+}
 
 function columnActions(from: Schema, to: Schema): string[] {
   const { columns } = diffSchemas(from, to);
@@ -56,7 +75,7 @@ function looseningActions({ foreignKeys }: TableDelta, from: Schema, to: Schema)
     ...(primaryKeyChanged && from.primaryKey.length > 0 ? ['DROP PRIMARY KEY'] : []),
     ...(from.collation === to.collation ? [] : [`COLLATE=${quoteString(to.collation)}`]),
     ...(from.comment === to.comment ? [] : [`COMMENT=${quoteString(to.comment)}`]),
-    ...columnActions(from, to),
+    ...columnActions(ownColumns(from), ownColumns(to)),
   ];
 }
 
@@ -64,7 +83,11 @@ function tighteningActions(toRoot: RootValue, { foreignKeys }: TableDelta, from:
   const { columns, indexes, checks, primaryKeyChanged } = diffSchemas(from, to);
   const keyList = (positions: readonly number[], prefixes: readonly number[] = []) =>
     positions
-      .map((column, at) => quoteName(to.columns[column].name) + (prefixes[at] ? `(${prefixes[at]})` : ''))
+      .map(
+        (column, at) =>
+          indexedExpression(sqlSchemaOf(to).columns[column]) ??
+          quoteName(to.columns[column].name) + (prefixes[at] ? `(${prefixes[at]})` : ''),
+      )
       .join(',');
   return [
     ...columns

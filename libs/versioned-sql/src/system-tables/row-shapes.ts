@@ -14,7 +14,12 @@ import { sqlCompiler } from '../sql-compiler.ts';
 import { systemSchema } from '../tables/system-schemas.ts';
 
 export function prefixedColumns(prefix: string, columns: readonly Column[]): ColumnSchema[] {
-  return columns.map(({ name, type }) => ({ name: prefix + name, type, nullable: true }));
+  return columns.map(({ name, type, systemHidden }) => ({
+    name: prefix + name,
+    type,
+    nullable: true,
+    hidden: systemHidden,
+  }));
 }
 
 /** Turns whole rows of an older version of a table into rows of the given columns. One that it lacked is NULL. */

@@ -19,6 +19,7 @@ function sqlColumn(column: Column): ColumnSchema {
     ...(column.autoIncrement && { autoIncrement: true }),
     ...(column.comment !== '' && { comment: column.comment }),
     ...((column.hidden || column.systemHidden) && { hidden: true }),
+    ...(column.systemHidden && { ofIndex: true }),
   };
 }
 

@@ -7,6 +7,9 @@ import { systemSchema } from './system-schemas.ts';
 /** Dolt has no stored functions, and passes over their rows. */
 const tableFor = (kind: StoredObjectKind): string => (kind === 'procedure' ? 'dolt_procedures' : 'dolt_schemas');
 
+/** What MySQL's default `sql_mode` has beyond Dolt's. */
+const MODES_OF_WRITES = new Set(['NO_ZERO_IN_DATE', 'NO_ZERO_DATE', 'ERROR_FOR_DIVISION_BY_ZERO']);
+
 function objectOf(record: TableRecord): StoredObject {
   const extra = record.extra instanceof Json ? record.extra.node : undefined;
   const seconds = isJsonObject(extra) ? Number(extra.get('CreatedAt') ?? 0) : 0;
@@ -20,7 +23,9 @@ function objectOf(record: TableRecord): StoredObject {
 }
 
 function recordOf({ kind, name, definition, sqlMode: modes, createdAt }: StoredObject): TableRecord {
-  const sqlMode = modes.split(',').sort().join();
+  // A view recorded under Dolt's modes merges with the same view made in Dolt, and these do not change its meaning.
+  const kept = modes.split(',').filter((mode) => kind !== 'view' || !MODES_OF_WRITES.has(mode));
+  const sqlMode = kept.sort().join();
   if (kind !== 'procedure') {
     const extra = Json.fromStored(`{"CreatedAt":${Math.floor(createdAt / 1000)}}`);
     return { type: kind, name, fragment: definition, extra, sql_mode: sqlMode };

@@ -21,7 +21,8 @@ export interface ColumnDefault {
 }
 
 export interface IndexPart {
-  readonly column: string;
+  /** A column's name, or an expression. */
+  readonly column: string | Expression;
   readonly prefixLength?: number;
 }
 
@@ -30,6 +31,8 @@ export interface IndexDefinition {
   readonly type: 'primary' | 'unique' | 'plain';
   readonly name?: string;
   readonly parts: readonly IndexPart[];
+  /** `USING name [WITH (option = value, ...)]`, for an index that is kept outside its table. */
+  readonly driver?: { readonly id: string; readonly options: Readonly<Record<string, string>> };
   readonly comment?: string;
   readonly ifNotExists?: boolean;
 }

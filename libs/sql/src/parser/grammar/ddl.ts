@@ -142,6 +142,15 @@ function skipLockingHints(parser: Parser): void {
   while (parser.atAny('algorithm', 'lock')) skipOption(parser);
 }
 
+function driverOptions(parser: Parser): Record<string, string> {
+  const option = (): [string, string] => {
+    const name = parser.label('an option');
+    parser.expect('=');
+    return [name, parser.token.type === 'integer' ? parser.digits() : parser.label('a value')];
+  };
+  return Object.fromEntries(parser.accept('with') ? parser.bracketed(() => parser.list(option)) : []);
+}
+
 function createIndex(parser: Parser): AlterTable {
   const type = parser.accept('unique') ? 'unique' : 'plain';
   parser.expect('index');
@@ -150,7 +159,14 @@ function createIndex(parser: Parser): AlterTable {
   acceptIndexMethod(parser);
   parser.expect('on');
   const table = parser.objectName();
-  const index = { kind: 'index', type, name, ifNotExists, ...indexBody(parser) } as const;
+  const id =
+    parser.at('using') &&
+    !['btree', 'hash'].includes(parser.peek().key) &&
+    parser.accept('using') &&
+    parser.label('an index driver');
+  const body = indexBody(parser);
+  const driver = id ? { id, options: driverOptions(parser) } : undefined;
+  const index = { kind: 'index', type, name, ifNotExists, driver, ...body } as const;
   skipLockingHints(parser);
   return { kind: 'alterTable', table, actions: [{ kind: 'addConstraint', constraint: index }] };
 }

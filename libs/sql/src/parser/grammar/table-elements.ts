@@ -87,9 +87,9 @@ export function indexBody(parser: Parser): Pick<IndexDefinition, 'parts' | 'comm
 }
 
 function indexPart(parser: Parser): IndexPart {
-  parser.refuse('(', 'indexes on expressions');
-  const column = parser.name('a column name');
-  const prefixLength = parser.at('(') ? parser.bracketed(() => parser.integer()) : undefined;
+  const column = parser.at('(') ? parser.bracketed(() => parser.expression()) : parser.name('a column name');
+  const prefixLength =
+    typeof column === 'string' && parser.at('(') ? parser.bracketed(() => parser.integer()) : undefined;
   // An index is read in either direction, and Dolt's format has no place for one.
   parser.acceptAny('asc', 'desc');
   return { column, prefixLength };
