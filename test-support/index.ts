@@ -1,5 +1,6 @@
 export * from './dolt.ts';
 export * from './instance.ts';
 export * from './mariadb.ts';
+export * from './peers.ts';
 export * from './random.ts';
 export * from './scratch.ts';

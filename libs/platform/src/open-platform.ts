@@ -15,14 +15,16 @@ import { WorkerPool } from './workers/pool.ts';
 
 /** Migrates the application database, makes the first user if there is none, and starts one worker. */
 export async function openPlatform(config: Config, log: Logger = pino({ level: config.logLevel })): Promise<Platform> {
+  const inBucket = config.s3 && (await (await import('./s3/open-s3.ts')).openS3(config.s3, config.dataDir));
   await migrate(config.applicationDatabase);
   const prisma = openPrisma(config.applicationDatabase);
   const pool = new WorkerPool({ ...config.workers, preload: COMMON_TASK_MODULES });
-  const hosted = new HostedDatabases({ config, prisma, pool, log });
+  const hosted = new HostedDatabases({ config, prisma, pool, log, storage: inBucket?.tableFiles });
   const close = async (): Promise<void> => {
     await pool.close();
     await hosted.close();
     await prisma.$disconnect();
+    inBucket?.close();
   };
   try {
     pool.warm();
@@ -33,6 +35,6 @@ export async function openPlatform(config: Config, log: Logger = pino({ level: c
   }
   const auth = new Authenticator(prisma, config);
   const signals = new EventEmitter<Signals>().setMaxListeners(0);
-  const uploads = new DiskUploads(join(config.dataDir, 'uploads'));
+  const uploads = inBucket?.uploads ?? new DiskUploads(join(config.dataDir, 'uploads'));
   return { config, log, prisma, pool, hosted, uploads, auth, results: new ResultCache(), signals, close };
 }

@@ -4,8 +4,9 @@ import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { isAllowance } from '../outbound/address-rules.ts';
 import { type MailConfig, mailConfig, mailEnvironment } from './mail-config.ts';
+import { type PeersConfig, peersConfig, peersEnvironment } from './peers-config.ts';
 
-export interface Config {
+export interface Config extends PeersConfig {
   /** The instance's folder, which holds `.secrets/` and, by default, `data/`. */
   readonly dir: string;
   readonly dataDir: string;
@@ -23,6 +24,7 @@ export interface Config {
     readonly user: string;
     readonly password: string;
     readonly name: string;
+    readonly tls?: 'verified' | 'unverified';
   };
   /** Made at the first start only. */
   readonly defaultUser: { readonly name: string; readonly email: string; readonly password: string };
@@ -81,6 +83,8 @@ const environment = z.object({
   ROWHOUSE_DB_SOCKET: z.string().optional(),
   ROWHOUSE_DB_USER: z.string().default('rowhouse'),
   ROWHOUSE_DB_NAME: z.string().regex(/^\w+$/).default('rowhouse'),
+  ROWHOUSE_DB_TLS: z.enum(['verified', 'unverified']).optional(),
+  ...peersEnvironment.shape,
   ROWHOUSE_DEFAULT_USER: z.string().default('admin'),
   ROWHOUSE_DEFAULT_USER_EMAIL: z.string().default('admin@localhost'),
   ROWHOUSE_OPEN_SIGN_UP: z.stringbool().default(true),
@@ -117,6 +121,24 @@ export const SECRET_FILES = {
   ROWHOUSE_SIGNING_KEY: 'signing_key.priv',
 } as const;
 
+/** Likewise, for the secrets that open other servers. */
+export const OPTIONAL_SECRET_FILES = {
+  SMTP_SERVER_USERNAME: 'smtp_username.priv',
+  SMTP_SERVER_PASSWORD: 'smtp_password.priv',
+  SMTP_SERVER_OAUTH_TOKEN: 'smtp_oauth_token.priv',
+  ROWHOUSE_S3_ACCESS_KEY_ID: 's3_access_key_id.priv',
+  ROWHOUSE_S3_SECRET_ACCESS_KEY: 's3_secret_access_key.priv',
+  ROWHOUSE_REDIS_PASSWORD: 'redis_password.priv',
+} as const;
+
+/** The name of every variable that is not a secret. */
+export const VARIABLES: readonly string[] = Object.keys(environment.shape).filter(
+  (name) => !(name in OPTIONAL_SECRET_FILES),
+);
+
+/** Where the installer leaves the variables, in the instance's folder. */
+export const ENVIRONMENT_FILE = 'environment.json';
+
 function readSecret(dir: string, env: Environment, variable: keyof typeof SECRET_FILES): string {
   const given = env[variable];
   if (given !== undefined) return given;
@@ -126,7 +148,7 @@ function readSecret(dir: string, env: Environment, variable: keyof typeof SECRET
   return secret;
 }
 
-function secretAt(path: string): string | undefined {
+export function secretAt(path: string): string | undefined {
   return existsSync(path) ? readFileSync(path, 'utf8').replace(/^\uFEFF|\r?\n$/g, '') : undefined;
 }
 
@@ -137,7 +159,10 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
     throw new Error(`The configuration is not valid. Correct these variables:\n${faults.join('\n')}`);
   }
   const values = parsed.data;
+  const optionalSecret = (variable: keyof typeof OPTIONAL_SECRET_FILES): string | undefined =>
+    env[variable] || secretAt(join(dir, '.secrets', OPTIONAL_SECRET_FILES[variable]));
   return {
+    ...peersConfig(values, optionalSecret),
     dir: resolve(dir),
     dataDir: resolve(dir, values.ROWHOUSE_DATA_DIR),
     baseUrl: new URL(values.ROWHOUSE_BASE_URL).origin,
@@ -150,6 +175,7 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
       user: values.ROWHOUSE_DB_USER,
       password: readSecret(dir, env, 'DOLT_DOLTHUBAPI_PASSWORD'),
       name: values.ROWHOUSE_DB_NAME,
+      tls: values.ROWHOUSE_DB_TLS,
     },
     defaultUser: {
       name: values.ROWHOUSE_DEFAULT_USER,
@@ -159,7 +185,7 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
     signingKey: readSecret(dir, env, 'ROWHOUSE_SIGNING_KEY'),
     openSignUp: values.ROWHOUSE_OPEN_SIGN_UP,
     superAdmins: values.ROWHOUSE_SUPER_ADMINS,
-    mail: mailConfig(dir, values, (file) => secretAt(join(dir, '.secrets', file))),
+    mail: mailConfig(dir, values, optionalSecret),
     outboundAllow: values.ROWHOUSE_OUTBOUND_ALLOW,
     logLevel: values.ROWHOUSE_LOG_LEVEL,
     workers: {

@@ -32,9 +32,6 @@ export const mailEnvironment = z.object({
   ROWHOUSE_SMTP_PORT: optional,
   ROWHOUSE_NO_REPLY_EMAIL: z.string().default(''),
   ROWHOUSE_SMTP_AUTH_METHOD: optional,
-  SMTP_SERVER_USERNAME: optional,
-  SMTP_SERVER_PASSWORD: optional,
-  SMTP_SERVER_OAUTH_TOKEN: optional,
   ROWHOUSE_SMTP_IDENTITY: optional,
   ROWHOUSE_SMTP_TRACE: optional,
   ROWHOUSE_SMTP_CLIENT_HOSTNAME: optional,
@@ -44,15 +41,15 @@ export const mailEnvironment = z.object({
   ROWHOUSE_EMAIL_TEMPLATES: z.string().default('doltlabapi/templates/email'),
 });
 
-/** `secretIn` reads a file of `.secrets/`, if it is there. */
+/** `secret` reads a variable, or else its file in `.secrets/`. */
 export function mailConfig(
   dir: string,
   values: z.output<typeof mailEnvironment>,
-  secretIn: (file: string) => string | undefined,
+  secret: (variable: (typeof SMTP_VARIABLES)['username' | 'password' | 'token']) => string | undefined,
 ): MailConfig {
   const templatesDir = resolve(dir, values.ROWHOUSE_EMAIL_TEMPLATES);
   if (!values.ROWHOUSE_SMTP_HOST) return { templatesDir };
-  const username = values.SMTP_SERVER_USERNAME ?? secretIn('smtp_username.priv');
+  const username = secret(SMTP_VARIABLES.username);
   const certificate = values.ROWHOUSE_SMTP_CLIENT_CERTIFICATE;
   const smtp: SmtpSettings = {
     host: values.ROWHOUSE_SMTP_HOST,
@@ -60,8 +57,8 @@ export function mailConfig(
     from: values.ROWHOUSE_NO_REPLY_EMAIL,
     auth: values.ROWHOUSE_SMTP_AUTH_METHOD?.toLowerCase() ?? (username ? 'plain' : 'disable'),
     username,
-    password: values.SMTP_SERVER_PASSWORD ?? secretIn('smtp_password.priv'),
-    token: values.SMTP_SERVER_OAUTH_TOKEN ?? secretIn('smtp_oauth_token.priv'),
+    password: secret(SMTP_VARIABLES.password),
+    token: secret(SMTP_VARIABLES.token),
     identity: values.ROWHOUSE_SMTP_IDENTITY,
     trace: values.ROWHOUSE_SMTP_TRACE,
     clientHostname: values.ROWHOUSE_SMTP_CLIENT_HOSTNAME,

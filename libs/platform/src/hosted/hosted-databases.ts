@@ -22,6 +22,8 @@ interface Dependencies {
   readonly prisma: PrismaClient;
   readonly pool: WorkerPool;
   readonly log: Logger;
+  /** The data folder, when absent. */
+  readonly storage?: FileStorage;
 }
 
 /** The data of hosted databases: immutable table files, and for each database one row that says which of them count. */
@@ -33,8 +35,8 @@ export class HostedDatabases {
   readonly #log: Logger;
   readonly #compactions = new Map<number, Promise<void>>();
 
-  constructor({ config, prisma, pool, log }: Dependencies) {
-    this.storage = new DiskStorage(join(config.dataDir, 'hosted'));
+  constructor({ config, prisma, pool, log, storage }: Dependencies) {
+    this.storage = storage ?? new DiskStorage(join(config.dataDir, 'hosted'));
     this.scratchFolder = join(config.dataDir, 'scratch');
     const records = new StoreRecords(prisma, this.storage, this.scratchFolder, log);
     this.#services = { prisma, pool, records, longTimeoutMs: config.jobs.timeoutMs };

@@ -13,7 +13,7 @@ import {
   sendsSecret,
 } from './smtp-settings.ts';
 
-export { AUTH_METHODS, type SettingNames, type SmtpSettings } from './smtp-settings.ts';
+export { AUTH_METHODS, checkSettings, type SettingNames, type SmtpSettings } from './smtp-settings.ts';
 
 export interface Message {
   readonly to: string;

@@ -9,8 +9,9 @@ export type Queries = Prisma.TransactionClient;
 
 type Settings = Config['applicationDatabase'];
 
-export function serverAddress({ host, port, socketPath, user, password }: Settings): ConnectionConfig {
-  return { ...(socketPath ? { socketPath } : { host, port }), user, password, allowPublicKeyRetrieval: true };
+export function serverAddress({ host, port, socketPath, user, password, tls }: Settings): ConnectionConfig {
+  const ssl = tls && { rejectUnauthorized: tls === 'verified' };
+  return { ...(socketPath ? { socketPath } : { host, port }), user, password, ssl, allowPublicKeyRetrieval: true };
 }
 
 export function openPrisma(settings: Settings): PrismaClient {
