@@ -16,6 +16,8 @@ import { acceptOneClick } from './notifications/one-click.ts';
 export interface Api {
   /** Serves `/api/`, `/csv/`, `/healthz`, `/readyz` and `/metrics`. */
   handle(request: IncomingMessage, response: ServerResponse): void;
+  /** What `/metrics` gives, for a port that only Prometheus reaches. */
+  scrape(): Promise<string>;
   close(): Promise<void>;
 }
 
@@ -52,7 +54,11 @@ export async function createApi(platform: Platform): Promise<Api> {
   fastify.addHook('onResponse', async (request, reply) => metrics.observe(request, reply));
   await app.init();
   await fastify.ready();
-  return { handle: (request, response) => fastify.routing(request, response), close: () => app.close() };
+  return {
+    handle: (request, response) => fastify.routing(request, response),
+    scrape: async () => (await metrics.scrape()).text,
+    close: () => app.close(),
+  };
 }
 
 /** Scripts often send JSON's content type with no body at all. */

@@ -2,8 +2,7 @@ import { join } from 'node:path';
 import type { SqlServer } from '@rowhouse/db';
 import { startSqlServerThread, type ThreadEvents } from '@rowhouse/db/thread';
 import type { Config } from '@rowhouse/platform';
-
-const LOOPBACK = '127.0.0.1';
+import { LOOPBACK } from './addresses.ts';
 
 /** Whether the administrator named a server for the application database, in place of the embedded one. */
 export function usesExternalDatabase(env: NodeJS.ProcessEnv = process.env): boolean {

@@ -1,3 +1,4 @@
+export { instanceEnvironment } from './environment.ts';
 export { isRunning } from './instance-state.ts';
 export { runInForeground, startInBackground, stopInstance } from './lifecycle.ts';
 export { withPlatform } from './with-platform.ts';

@@ -3,6 +3,7 @@ import { closeSync, existsSync, openSync, renameSync, statSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stopRequested } from '@rowhouse/db/listening';
+import { instanceEnvironment } from './environment.ts';
 import { claimInstance, isRunning, runFolder, runningInstance } from './instance-state.ts';
 import { SERVICES, type Service } from './services.ts';
 
@@ -27,6 +28,7 @@ export async function runInForeground(
   onReady = (url: string): void => console.log(announce(url)),
 ): Promise<void> {
   const services = only?.map(serviceNamed) ?? SERVICES;
+  Object.assign(process.env, instanceEnvironment(dir));
   const claim = only ? undefined : claimInstance(dir);
   const stop = stopRequested();
   try {

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { parsePort } from '@rowhouse/db/listening';
 import type { Config, Platform } from '@rowhouse/platform';
+import type { Addresses } from './addresses.ts';
 import { withEmbeddedDatabase } from './application-database.ts';
 import { answering, type FrontDoorRoutes } from './front-door.ts';
 import { startWeb } from './web.ts';
@@ -12,21 +12,48 @@ type Handler = (request: IncomingMessage, response: ServerResponse) => void;
 
 const API_PATHS = /^\/(api\/|csv\/|(healthz|readyz|metrics)(\?|$))/;
 
+export function serviceFor(url: string): 'remote' | 'api' | 'web' {
+  if (url.startsWith('/remote-files/')) return 'remote';
+  return API_PATHS.test(url) ? 'api' : 'web';
+}
+
+interface Setting {
+  /** Undefined only where no service needs the platform. */
+  readonly config: Config | undefined;
+  readonly services: readonly Service[];
+  readonly addresses: Addresses;
+  readonly database: Promise<{ readonly port: number }> | undefined;
+  readonly ownUrl: string;
+  readonly closers: (() => Promise<void>)[];
+}
+
+export interface Running {
+  readonly routes: FrontDoorRoutes;
+  readonly scrapeApi: (() => Promise<string>) | undefined;
+}
+
 /** Modules load here, while the application database opens on its own thread. */
-export async function startServices(
-  config: Config,
-  services: readonly Service[],
-  database: Promise<{ readonly port: number }> | undefined,
-  ownUrl: string,
-  closers: (() => Promise<void>)[],
-): Promise<FrontDoorRoutes> {
+export async function startServices({
+  config,
+  services,
+  addresses,
+  database,
+  ownUrl,
+  closers,
+}: Setting): Promise<Running> {
+  async function open(config: Config): Promise<Platform> {
+    const [{ openPlatform }, embedded] = await Promise.all([import('@rowhouse/platform'), database]);
+    const platform = await openPlatform(embedded ? withEmbeddedDatabase(config, embedded.port) : config);
+    closers.push(platform.close);
+    if (config.redis) {
+      const { relaySignals } = await import('@rowhouse/jobs/redis-relay');
+      closers.push(relaySignals(platform, config.redis, services.includes('jobs')).close);
+    }
+    return platform;
+  }
   let opened: Promise<Platform> | undefined;
   function platform(): Promise<Platform> {
-    opened ??= Promise.all([import('@rowhouse/platform'), database]).then(async ([{ openPlatform }, embedded]) => {
-      const platform = await openPlatform(embedded ? withEmbeddedDatabase(config, embedded.port) : config);
-      closers.push(platform.close);
-      return platform;
-    });
+    opened ??= open(config as Config);
     return opened;
   }
   async function start<Part extends { close(): Promise<void> }>(
@@ -39,39 +66,25 @@ export async function startServices(
     return part;
   }
 
-  const sqlPort = process.env.ROWHOUSE_SQL_PORT;
+  const sqlAddress = addresses.sql && { ...addresses.sql, host: addresses.host };
   const [api, remote, jobs, web, sql] = [
     start('api', async () => (await Promise.all([import('@rowhouse/api'), platform()]))[0].createApi(await platform())),
     start('remote', async () => (await import('@rowhouse/remote')).createRemote(await platform())),
     start('jobs', async () => ({ close: (await import('@rowhouse/jobs')).startJobs(await platform()).stop })),
     start('web', () => startWeb(ownUrl)),
     // It needs what the remote needs, the hosted databases' files, so it runs wherever that does.
-    sqlPort &&
-      start('remote', async () =>
-        (await import('@rowhouse/db/hosted')).startHostedSql(await platform(), {
-          host: process.env.ROWHOUSE_LISTEN_ADDRESS || undefined,
-          port: parsePort(sqlPort),
-        }),
-      ),
+    sqlAddress &&
+      start('remote', async () => (await import('@rowhouse/db/hosted')).startHostedSql(await platform(), sqlAddress)),
   ];
   // All must have settled before a failure is raised, or a part could start after the others were closed.
   await Promise.allSettled([api, remote, jobs, web, sql, database]);
-  const [apiPart, remotePart, , webPart] = await Promise.all([api, remote, jobs, web, sql]);
+  const [apiPart, remotePart, , webPart] = await Promise.all([api, remote, jobs, web, sql, database]);
   const absent = answering(404, 'This part of Rowhouse does not serve that path.');
   // Without the API, a process answers health checks by itself.
   const healthy = answering(200, 'ok');
   const apiPaths: Handler =
     apiPart?.handle ?? ((request, response) => (request.url === '/healthz' ? healthy : absent)(request, response));
-  return {
-    http2: remotePart?.handle ?? absent,
-    http1(request, response) {
-      const url = request.url ?? '';
-      const handler = url.startsWith('/remote-files/')
-        ? remotePart?.handle
-        : API_PATHS.test(url)
-          ? apiPaths
-          : webPart?.handle;
-      (handler ?? absent)(request, response);
-    },
-  };
+  const handlers = { api: apiPaths, remote: remotePart?.handle ?? absent, web: webPart?.handle ?? absent };
+  const http1: Handler = (request, response) => handlers[serviceFor(request.url ?? '')](request, response);
+  return { routes: { http1, http2: handlers.remote }, scrapeApi: apiPart?.scrape };
 }

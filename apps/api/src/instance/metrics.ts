@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { Platform } from '@rowhouse/platform';
+import { type Platform, SendStatus } from '@rowhouse/platform';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { InjectPlatform } from '../http/platform.ts';
@@ -20,6 +20,9 @@ export class Metrics {
   private readonly workers = this.gauge('workers', 'Worker threads, by state', 'state');
   private readonly waitingTasks = this.gauge('tasks_waiting', 'Tasks that wait for a worker');
   private readonly jobs = this.gauge('jobs', 'Jobs, by status', 'status');
+  private readonly jobWait = this.gauge('job_wait_seconds', 'Age of the oldest job that is queued');
+  private readonly mail = this.gauge('mail', 'Messages of the last 30 days, by status', 'status');
+  private readonly deliveries = this.gauge('webhook_deliveries', 'Deliveries of the last 30 days, by status', 'status');
   private readonly users = this.gauge('users', 'User accounts');
   private readonly databases = this.gauge('databases', 'Hosted databases');
   private readonly bytes = this.gauge('database_bytes', 'The sum of the sizes of hosted databases');
@@ -42,6 +45,16 @@ export class Metrics {
     this.waitingTasks.set(pool.load.waiting);
     for (const status of ['queued', 'running', 'succeeded', 'failed'] as const) {
       this.jobs.set({ status }, await prisma.job.count({ where: { status } }));
+    }
+    const oldest = await prisma.job.findFirst({
+      where: { status: 'queued' },
+      orderBy: { id: 'asc' },
+      select: { createdAt: true },
+    });
+    this.jobWait.set(oldest ? (Date.now() - oldest.createdAt.getTime()) / 1000 : 0);
+    for (const status of Object.values(SendStatus)) {
+      this.mail.set({ status }, await prisma.mail.count({ where: { status } }));
+      this.deliveries.set({ status }, await prisma.delivery.count({ where: { status } }));
     }
     this.users.set(await prisma.account.count({ where: { kind: 'user' } }));
     this.databases.set(await prisma.database.count());

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { actorOf, disableTwoFactor, fullName, type Platform, setPassword, userNamed } from '@rowhouse/platform';
 import { examine, takeBackup } from '@rowhouse/platform/admin';
-import { withPlatform } from '@rowhouse/standalone';
+import { instanceEnvironment, withPlatform } from '@rowhouse/standalone';
 import { restoreInstance } from '@rowhouse/standalone/restore';
 import { type CommandLine, command, commandGroup, type Run, UsageError } from '../terminal/command.ts';
 import { counted, print, sizeText } from '../terminal/output.ts';
@@ -14,7 +14,7 @@ const DAY_MS = 86_400_000;
 const dirOf = (line: CommandLine): string => resolve(line.value('dir') ?? '.');
 
 function onInstance(line: CommandLine, work: (platform: Platform) => Promise<void>): Promise<void> {
-  return withPlatform(dirOf(line), process.env, work);
+  return withPlatform(dirOf(line), instanceEnvironment(dirOf(line)), work);
 }
 
 function requiredPath(line: CommandLine, option: string): string {
@@ -53,7 +53,7 @@ ${DIR}
     const dir = dirOf(line);
     const { createdAt, databases, replaced } = await restoreInstance(
       dir,
-      process.env,
+      instanceEnvironment(dir),
       requiredPath(line, 'from'),
       line.value('backup'),
     );
