@@ -1,12 +1,26 @@
-# Written by the installer, from installer_config.yaml.
+# Written by the installer, from installer_config.yaml. Put your own changes in docker-compose.override.yaml.
 name: rowhouse
 services:
   envoy:
     image: envoyproxy/envoy:v1.40.0
-    command:
+    entrypoint:
+      - envoy
+      - --disable-hot-restart
+      - --log-level
+      - warn
       - -c
       - /etc/envoy/envoy.json
+    user: "10001:0"
     restart: unless-stopped
+    logging:
+      driver: json-file
+      options:
+        max-size: 20m
+        max-file: "5"
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
     ports:
       - target: 8000
         published: "8000"
@@ -20,6 +34,21 @@ services:
         condition: service_healthy
       remote:
         condition: service_healthy
+    healthcheck:
+      test:
+        - CMD
+        - bash
+        - -c
+        - ": </dev/tcp/127.0.0.1/8000"
+      interval: 10s
+      timeout: 10s
+      start_period: 120s
+      retries: 3
+    deploy:
+      resources:
+        limits:
+          memory: 512M
+          pids: 512
   web:
     image: rowhouse:local
     command:
@@ -28,42 +57,64 @@ services:
       - /instance
       - --only
       - web
+    user: "10001:0"
     restart: unless-stopped
+    logging:
+      driver: json-file
+      options:
+        max-size: 20m
+        max-file: "5"
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+    stop_grace_period: 40s
     environment:
       ROWHOUSE_BASE_URL: http://localhost:8000
-      ROWHOUSE_PORT: "8000"
-      ROWHOUSE_DB_HOST: db
       ROWHOUSE_API_URL: http://api:8000
-      ROWHOUSE_TRUST_PROXY: "true"
-    secrets:
-      - source: default_user_pass.priv
-        target: /instance/.secrets/default_user_pass.priv
-      - source: dolt_dolthubapi_password.priv
-        target: /instance/.secrets/dolt_dolthubapi_password.priv
-      - source: signing_key.priv
-        target: /instance/.secrets/signing_key.priv
+    build:
+      context: ${ROWHOUSE_HOME:-.}
+      dockerfile: deploy/Dockerfile
     healthcheck:
       test:
         - CMD
         - node
         - -e
-        - require('net').connect(8000, '127.0.0.1', () => process.exit(0))
-      interval: 5s
-      retries: 12
+        - "fetch('http://127.0.0.1:8000/healthz').then((r) => process.exit(r.ok ? 0 : 1))"
+      interval: 10s
+      timeout: 10s
+      start_period: 120s
+      retries: 3
+    deploy:
+      resources:
+        limits:
+          memory: 1024M
+          pids: 512
   api:
     image: rowhouse:local
+    pull_policy: never
     command:
       - start
       - --dir
       - /instance
       - --only
       - api
+    user: "10001:0"
     restart: unless-stopped
+    logging:
+      driver: json-file
+      options:
+        max-size: 20m
+        max-file: "5"
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+    stop_grace_period: 40s
     environment:
       ROWHOUSE_BASE_URL: http://localhost:8000
-      ROWHOUSE_PORT: "8000"
       ROWHOUSE_DB_HOST: db
-      ROWHOUSE_API_URL: http://api:8000
+      ROWHOUSE_REDIS_URL: redis://redis:6379
       ROWHOUSE_TRUST_PROXY: "true"
     secrets:
       - source: default_user_pass.priv
@@ -72,33 +123,53 @@ services:
         target: /instance/.secrets/dolt_dolthubapi_password.priv
       - source: signing_key.priv
         target: /instance/.secrets/signing_key.priv
-    healthcheck:
-      test:
-        - CMD
-        - node
-        - -e
-        - require('net').connect(8000, '127.0.0.1', () => process.exit(0))
-      interval: 5s
-      retries: 12
     volumes:
       - hosted:/instance/data
     depends_on:
       db:
         condition: service_healthy
+      redis:
+        condition: service_healthy
+    healthcheck:
+      test:
+        - CMD
+        - node
+        - -e
+        - "fetch('http://127.0.0.1:8000/readyz').then((r) => process.exit(r.ok ? 0 : 1))"
+      interval: 10s
+      timeout: 10s
+      start_period: 120s
+      retries: 3
+    deploy:
+      resources:
+        limits:
+          memory: 4096M
+          pids: 512
   remote:
     image: rowhouse:local
+    pull_policy: never
     command:
       - start
       - --dir
       - /instance
       - --only
       - remote
+    user: "10001:0"
     restart: unless-stopped
+    logging:
+      driver: json-file
+      options:
+        max-size: 20m
+        max-file: "5"
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+    stop_grace_period: 40s
     environment:
       ROWHOUSE_BASE_URL: http://localhost:8000
-      ROWHOUSE_PORT: "8000"
       ROWHOUSE_DB_HOST: db
-      ROWHOUSE_API_URL: http://api:8000
+      ROWHOUSE_REDIS_URL: redis://redis:6379
       ROWHOUSE_TRUST_PROXY: "true"
     secrets:
       - source: default_user_pass.priv
@@ -107,33 +178,53 @@ services:
         target: /instance/.secrets/dolt_dolthubapi_password.priv
       - source: signing_key.priv
         target: /instance/.secrets/signing_key.priv
-    healthcheck:
-      test:
-        - CMD
-        - node
-        - -e
-        - require('net').connect(8000, '127.0.0.1', () => process.exit(0))
-      interval: 5s
-      retries: 12
     volumes:
       - hosted:/instance/data
     depends_on:
       db:
         condition: service_healthy
+      redis:
+        condition: service_healthy
+    healthcheck:
+      test:
+        - CMD
+        - node
+        - -e
+        - "fetch('http://127.0.0.1:8000/healthz').then((r) => process.exit(r.ok ? 0 : 1))"
+      interval: 10s
+      timeout: 10s
+      start_period: 120s
+      retries: 3
+    deploy:
+      resources:
+        limits:
+          memory: 4096M
+          pids: 512
   jobs:
     image: rowhouse:local
+    pull_policy: never
     command:
       - start
       - --dir
       - /instance
       - --only
       - jobs
+    user: "10001:0"
     restart: unless-stopped
+    logging:
+      driver: json-file
+      options:
+        max-size: 20m
+        max-file: "5"
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+    stop_grace_period: 40s
     environment:
       ROWHOUSE_BASE_URL: http://localhost:8000
-      ROWHOUSE_PORT: "8000"
       ROWHOUSE_DB_HOST: db
-      ROWHOUSE_API_URL: http://api:8000
+      ROWHOUSE_REDIS_URL: redis://redis:6379
       ROWHOUSE_TRUST_PROXY: "true"
     secrets:
       - source: default_user_pass.priv
@@ -142,34 +233,51 @@ services:
         target: /instance/.secrets/dolt_dolthubapi_password.priv
       - source: signing_key.priv
         target: /instance/.secrets/signing_key.priv
-    healthcheck:
-      test:
-        - CMD
-        - node
-        - -e
-        - require('net').connect(8000, '127.0.0.1', () => process.exit(0))
-      interval: 5s
-      retries: 12
     volumes:
       - hosted:/instance/data
     depends_on:
       db:
         condition: service_healthy
+      redis:
+        condition: service_healthy
+    healthcheck:
+      test:
+        - CMD
+        - node
+        - -e
+        - "fetch('http://127.0.0.1:8000/healthz').then((r) => process.exit(r.ok ? 0 : 1))"
+      interval: 10s
+      timeout: 10s
+      start_period: 120s
+      retries: 3
+    deploy:
+      resources:
+        limits:
+          memory: 4096M
+          pids: 512
   db:
     image: rowhouse:local
+    pull_policy: never
     command:
       - start
       - --dir
       - /instance
       - --only
       - db
+    user: "10001:0"
     restart: unless-stopped
+    logging:
+      driver: json-file
+      options:
+        max-size: 20m
+        max-file: "5"
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+    stop_grace_period: 40s
     environment:
-      ROWHOUSE_BASE_URL: http://localhost:8000
       ROWHOUSE_PORT: "3306"
-      ROWHOUSE_DB_HOST: db
-      ROWHOUSE_API_URL: http://api:8000
-      ROWHOUSE_TRUST_PROXY: "true"
     secrets:
       - source: default_user_pass.priv
         target: /instance/.secrets/default_user_pass.priv
@@ -177,16 +285,56 @@ services:
         target: /instance/.secrets/dolt_dolthubapi_password.priv
       - source: signing_key.priv
         target: /instance/.secrets/signing_key.priv
+    volumes:
+      - application:/instance/data
     healthcheck:
       test:
         - CMD
         - node
         - -e
         - require('net').connect(3306, '127.0.0.1', () => process.exit(0))
-      interval: 5s
-      retries: 12
-    volumes:
-      - application:/instance/data
+      interval: 10s
+      timeout: 10s
+      start_period: 120s
+      retries: 3
+    deploy:
+      resources:
+        limits:
+          memory: 2048M
+          pids: 512
+  redis:
+    image: redis:7.4-alpine
+    command:
+      - redis-server
+      - --save
+      - ""
+      - --protected-mode
+      - "no"
+    user: 999:999
+    restart: unless-stopped
+    logging:
+      driver: json-file
+      options:
+        max-size: 20m
+        max-file: "5"
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+    healthcheck:
+      test:
+        - CMD
+        - redis-cli
+        - ping
+      interval: 10s
+      timeout: 10s
+      start_period: 120s
+      retries: 3
+    deploy:
+      resources:
+        limits:
+          memory: 256M
+          pids: 512
 volumes:
   hosted: {}
   application: {}

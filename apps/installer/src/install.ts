@@ -1,34 +1,26 @@
-import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import { parseArgs } from 'node:util';
+import { SECRET_FILES } from '@rowhouse/platform/config';
 import { buildWhatIsStale, PRODUCT_ROOT } from './build.ts';
-import { renderCompose } from './render/compose.ts';
-import { renderEnvoy } from './render/envoy.ts';
-import { renderStartScript, renderStopScript } from './render/scripts.ts';
-import { ensureSecrets } from './secrets.ts';
-import { baseUrlOf, environmentOf, readSettings, SETTINGS_FILE, settingsDocument } from './settings.ts';
+import { parseGoFlags } from './go-flags.ts';
+import { type PlannedFile, planFiles, writeFiles } from './plan.ts';
+import { SECRETS_FOLDER, secretsOf } from './secrets.ts';
+import { readSettings, SETTING_FLAGS } from './settings/read-settings.ts';
+import { review } from './settings/review.ts';
+import { type Settings, withDefaults } from './settings/settings.ts';
+import { SETTINGS_FILE, SettingsFile } from './settings/settings-file.ts';
+import { usage } from './usage.ts';
 
-const USAGE = `Usage: ./installer [--dir DIR] [--host HOST] [--port PORT] [--demo]
-
-Builds what is missing or stale, and writes an instance's scripts and secrets. Running it again keeps secrets and data.
-
-  --dir DIR       The instance's folder (default: the checkout)
-  --host HOST     The name or address that users will type (default: localhost, which serves this machine only)
-  --port PORT     Default: 8000
-  --sql-port PORT Serve hosted databases to MySQL clients on this port too. 0 turns that off again
-  --demo          Add a database of public data, with an open pull request
-  --skip-build    Use the present build, even if the source has changed
-
-The host and port are remembered in DIR/${SETTINGS_FILE}.`;
-
-const OPTIONS = {
-  help: { type: 'boolean', short: 'h' },
-  dir: { type: 'string', default: PRODUCT_ROOT },
-  host: { type: 'string' },
-  port: { type: 'string' },
-  'sql-port': { type: 'string' },
-  demo: { type: 'boolean' },
-  'skip-build': { type: 'boolean' },
+/** Those that are about this run, and are not remembered. */
+const RUN_FLAGS = {
+  help: 'boolean',
+  h: 'boolean',
+  dir: 'string',
+  config: 'string',
+  https: 'boolean',
+  demo: 'boolean',
+  'dry-run': 'boolean',
+  'skip-build': 'boolean',
 } as const;
 
 /** A path as the user would type it from here. */
@@ -37,40 +29,55 @@ function shown(path: string): string {
   return near.startsWith('..') ? path : `./${near}`;
 }
 
+const listed = (heading: string, lines: readonly string[]): string =>
+  [heading, ...lines.map((line) => `  ${line}`)].join('\n');
+
+function refuseIfAny(faults: readonly string[]): void {
+  if (faults.length > 0) throw new Error(listed('Nothing was written. Correct these, and run it again:', faults));
+}
+
+function describePlan({ dir, baseUrl }: Settings, files: readonly PlannedFile[]): string {
+  const lines = files.map(({ name }) => `${existsSync(join(dir, name)) ? 'change' : 'create'} ${name}`);
+  const verdict = `The settings are valid, for ${baseUrl}.`;
+  return listed(`${verdict} In ${dir}, the installer would ${files.length > 0 ? 'now:' : 'change nothing.'}`, lines);
+}
+
 export async function install(args: string[]): Promise<void> {
-  const { values: flags } = parseArgs({ args, options: OPTIONS });
-  if (flags.help) return console.log(USAGE);
-  const dir = resolve(flags.dir);
-  const document = settingsDocument(dir, flags);
-  const settings = readSettings(document);
+  const flags = parseGoFlags(args, { ...SETTING_FLAGS, ...RUN_FLAGS });
+  if (flags.help || flags.h) return console.log(usage());
+  const dir = resolve(flags.dir ?? PRODUCT_ROOT);
+  if (flags.config && !existsSync(flags.config)) throw new Error(`--config: there is no file ${flags.config}.`);
+  const file = new SettingsFile(resolve(flags.config ?? join(dir, SETTINGS_FILE)));
+  const scheme = flags.https === undefined ? {} : { scheme: flags.https ? 'https' : 'http' };
+  const { given, variables, ignored, faults } = readSettings(file, { ...flags, ...scheme }, dir);
+  refuseIfAny(faults);
+
+  const settings = withDefaults(dir, given, variables);
+  const secrets = secretsOf(settings);
+  const findings = review(settings, secrets);
+  if (flags.demo && settings.inContainers) findings.push({ fault: '--demo needs the embedded runtime.' });
+  refuseIfAny(findings.flatMap((finding) => ('fault' in finding ? finding.fault : [])));
+  const warnings = findings.flatMap((finding) => ('warning' in finding ? finding.warning : []));
+  if (ignored.length > 0) console.log(listed('Ignored:', ignored));
+  if (warnings.length > 0) console.log(listed('Take note:', warnings));
+
+  // A new file shows what there is to change.
+  if (!file.has('host')) file.set('host', settings.host);
+  if (!file.has('port') && !flags.config) file.set('port', String(settings.port));
+  const files = planFiles(settings, file, secrets);
+  if (flags['dry-run']) return console.log(describePlan(settings, files));
   if (!flags['skip-build']) buildWhatIsStale();
+  writeFiles(settings, files);
 
   // These exist only once built.
-  const { SECRET_FILES } = await import('@rowhouse/platform/config');
-  const { isRunning } = await import('@rowhouse/standalone');
-  const secretFiles = Object.values(SECRET_FILES);
-  const files = {
-    [SETTINGS_FILE]: String(document),
-    'start.sh': renderStartScript(settings, dir, PRODUCT_ROOT),
-    'stop.sh': renderStopScript(dir, PRODUCT_ROOT),
-    'docker-compose.yaml': renderCompose(settings, secretFiles),
-    'envoy.json': renderEnvoy(),
-  };
-  mkdirSync(dir, { recursive: true });
-  ensureSecrets(dir, secretFiles);
-  for (const [name, content] of Object.entries(files)) {
-    writeFileSync(join(dir, name), content);
-    if (name.endsWith('.sh')) chmodSync(join(dir, name), 0o755);
-  }
-  const demoPath =
-    flags.demo &&
-    (await (await import('./demo/add-demo.ts')).addDemo(dir, { ...process.env, ...environmentOf(settings) }));
-
+  const { instanceEnvironment, isRunning } = await import('@rowhouse/standalone');
+  const demoPath = flags.demo && (await (await import('./demo/add-demo.ts')).addDemo(dir, instanceEnvironment(dir)));
   const start = shown(join(dir, 'start.sh'));
+  const password = shown(join(dir, SECRETS_FOLDER, SECRET_FILES.DEFAULT_USER_PASSWORD));
   console.log(`
 Rowhouse is installed in ${dir}.
 
   ${isRunning(dir) ? `Restart:  ${shown(join(dir, 'stop.sh'))} && ${start}` : `Start:    ${start}`}
-  Open:     ${baseUrlOf(settings)}${demoPath || ''}
-  Sign in:  as admin, with the password in ${shown(join(dir, '.secrets', SECRET_FILES.DEFAULT_USER_PASSWORD))}`);
+  Open:     ${settings.baseUrl}${demoPath || ''}
+  Sign in:  as ${settings.defaultUser ?? 'admin'}, with the password in ${password}`);
 }

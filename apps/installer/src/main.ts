@@ -1,4 +1,5 @@
-// What ./installer runs. Node reads this file and its static imports as source, before anything is built.
+// What ./installer runs. Node reads this file and its static imports as source, before anything is built. The
+// condition rowhouse-unbuilt does the same for the two parts of the platform that check settings.
 import { install } from './install.ts';
 
 try {

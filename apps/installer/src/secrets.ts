@@ -1,18 +1,31 @@
 import { randomBytes } from 'node:crypto';
-import { chmodSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { SECRET_FILES, secretAt } from '@rowhouse/platform/config';
+import { SECRET_FILE_OF, SETTINGS, type SecretVariable } from './settings/catalog.ts';
+import type { Settings } from './settings/settings.ts';
 
+export const SECRETS_FOLDER = '.secrets';
 const SECRET_BYTES = 24;
 
-/** Makes each secret that is missing. One that exists is never touched: the stored data depends on it. */
-export function ensureSecrets(dir: string, names: readonly string[]): void {
-  const folder = join(dir, '.secrets');
-  mkdirSync(folder, { recursive: true });
-  chmodSync(folder, 0o700);
-  const create = (name: string, content: string): void => {
-    if (!existsSync(join(folder, name)))
-      writeFileSync(join(folder, name), content, { flag: 'wx', mode: 0o600, flush: true });
-  };
-  create('.gitignore', '*\n!.gitignore\n');
-  for (const name of names) create(name, randomBytes(SECRET_BYTES).toString('hex'));
+export type Secrets = Partial<Record<SecretVariable, string>>;
+
+export const storedSecret = (dir: string, variable: SecretVariable): string | undefined =>
+  secretAt(join(dir, SECRETS_FOLDER, SECRET_FILE_OF[variable]));
+
+/**
+ * What each secret is to be. One that opens another server follows the settings. One of the instance's own is made once
+ * and never changed, since the stored data depends on it.
+ */
+export function secretsOf(settings: Settings): Secrets {
+  const secrets: Secrets = {};
+  for (const variable of Object.keys(SECRET_FILE_OF) as SecretVariable[]) {
+    const [name] = SETTINGS.find(([, { secret }]) => secret === variable) ?? [];
+    const given = name && (settings[name] as string | undefined);
+    const stored = storedSecret(settings.dir, variable);
+    const isOwn = variable in SECRET_FILES && !(name === 'databasePassword' && settings.databaseHost);
+    const value = isOwn ? (stored ?? given) : (given ?? stored);
+    if (value !== undefined) secrets[variable] = value;
+    else if (variable in SECRET_FILES) secrets[variable] = randomBytes(SECRET_BYTES).toString('hex');
+  }
+  return secrets;
 }

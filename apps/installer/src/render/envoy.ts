@@ -1,38 +1,66 @@
-/** Every HTTP service, and Envoy itself, listens on this port in its container. */
-export const SERVICE_PORT = 8000;
+import type { Settings } from '../settings/settings.ts';
+import { MYSQL_PORT, PROMETHEUS_PORT, SERVICE_PORT, secretPath, TLS_CERTIFICATE, TLS_KEY } from './container-layout.ts';
 
 const TYPES = 'type.googleapis.com/envoy.extensions';
 const MEBIBYTE = 2 ** 20;
 
 const address = (host: string, port: number): object => ({ socket_address: { address: host, port_value: port } });
+const extension = (name: string, type: string, config: object = {}): object => ({
+  name: `envoy.${name}`,
+  typed_config: { '@type': `${TYPES}.${type}`, ...config },
+});
 
-function cluster(name: string, host: string, http2 = false): object {
-  const protocol = {
+function cluster(name: string, host: string, port: number, protocol?: 'http' | 'http2'): object {
+  const options = {
     '@type': `${TYPES}.upstreams.http.v3.HttpProtocolOptions`,
-    explicit_http_config: { http2_protocol_options: {} },
+    // Shorter than the services' own, so a request is never sent on a connection that they are closing.
+    common_http_protocol_options: { idle_timeout: '55s' },
+    explicit_http_config: { [`${protocol}_protocol_options`]: {} },
   };
   return {
     name,
     // Compose answers a service's name with the address of each replica.
     type: 'STRICT_DNS',
     dns_lookup_family: 'V4_ONLY',
-    connect_timeout: '5s',
+    dns_refresh_rate: '2s',
+    connect_timeout: '2s',
     per_connection_buffer_limit_bytes: MEBIBYTE,
+    // The default of 3 would fail most of a burst of requests to a replica that has just stopped.
+    circuit_breakers: { thresholds: [{ max_retries: 1024 }] },
     load_assignment: {
       cluster_name: name,
-      endpoints: [{ lb_endpoints: [{ endpoint: { address: address(host, SERVICE_PORT) } }] }],
+      endpoints: [{ lb_endpoints: [{ endpoint: { address: address(host, port) } }] }],
     },
-    ...(http2 && {
-      typed_extension_protocol_options: { 'envoy.extensions.upstreams.http.v3.HttpProtocolOptions': protocol },
+    ...(protocol && {
+      typed_extension_protocol_options: { 'envoy.extensions.upstreams.http.v3.HttpProtocolOptions': options },
     }),
   };
 }
 
+/** Only a request that no service has begun on is tried again, on another replica, so nothing is done twice. */
+const RETRY_POLICY = {
+  retry_on: 'connect-failure,refused-stream,reset-before-request,retriable-headers',
+  retriable_headers: [{ name: 'x-rowhouse-starting', present_match: true }],
+  num_retries: 3,
+  retry_host_predicate: [
+    extension('retry_host_predicates.previous_hosts', 'retry.host.previous_hosts.v3.PreviousHostsPredicate'),
+  ],
+  host_selection_retry_max_attempts: 5,
+};
+
 /** Pushes, clones and downloads take as long as they take, so only a silent stream is cut. */
 const route = (match: object, target: string): object => ({ match, route: { cluster: target, timeout: '0s' } });
 
-/** The front door of the Docker runtime, with the embedded runtime's routes. */
-export function renderEnvoy(): string {
+function listener(name: string, port: number, filter: object, more: object = {}): object {
+  return {
+    name,
+    address: address('0.0.0.0', port),
+    per_connection_buffer_limit_bytes: MEBIBYTE,
+    filter_chains: [{ filters: [filter], ...more }],
+  };
+}
+
+function frontDoor({ tls, trustProxy }: Settings): object {
   const routes = [
     route({ prefix: '/', grpc: {} }, 'remote-grpc'),
     route({ prefix: '/remote-files/' }, 'remote'),
@@ -40,31 +68,54 @@ export function renderEnvoy(): string {
     ...['/healthz', '/readyz', '/metrics'].map((path) => route({ path }, 'api')),
     route({ prefix: '/' }, 'web'),
   ];
-  const connectionManager = {
-    '@type': `${TYPES}.filters.network.http_connection_manager.v3.HttpConnectionManager`,
-    stat_prefix: 'rowhouse',
-    codec_type: 'AUTO',
-    use_remote_address: true,
-    stream_idle_timeout: '600s',
-    request_headers_timeout: '60s',
-    route_config: { virtual_hosts: [{ name: 'rowhouse', domains: ['*'], routes }] },
-    http_filters: [
-      { name: 'envoy.filters.http.router', typed_config: { '@type': `${TYPES}.filters.http.router.v3.Router` } },
-    ],
+  const manager = extension(
+    'filters.network.http_connection_manager',
+    'filters.network.http_connection_manager.v3.HttpConnectionManager',
+    {
+      stat_prefix: 'rowhouse',
+      codec_type: 'AUTO',
+      use_remote_address: true,
+      // The services believe the last address in x-forwarded-for, which must be the client's and not a proxy's.
+      ...(trustProxy && { xff_num_trusted_hops: 1, skip_xff_append: true }),
+      stream_idle_timeout: '3600s',
+      request_headers_timeout: '60s',
+      route_config: { virtual_hosts: [{ name: 'rowhouse', domains: ['*'], retry_policy: RETRY_POLICY, routes }] },
+      http_filters: [
+        extension('filters.http.router', 'filters.http.router.v3.Router', { suppress_envoy_headers: true }),
+      ],
+    },
+  );
+  const files = {
+    certificate_chain: { filename: secretPath(TLS_CERTIFICATE) },
+    private_key: { filename: secretPath(TLS_KEY) },
   };
-  const listener = {
-    name: 'front-door',
-    address: address('0.0.0.0', SERVICE_PORT),
-    per_connection_buffer_limit_bytes: MEBIBYTE,
-    filter_chains: [
-      { filters: [{ name: 'envoy.filters.network.http_connection_manager', typed_config: connectionManager }] },
-    ],
-  };
-  const clusters = [
-    cluster('web', 'web'),
-    cluster('api', 'api'),
-    cluster('remote', 'remote'),
-    cluster('remote-grpc', 'remote', true),
+  const encryption = extension('transport_sockets.tls', 'transport_sockets.tls.v3.DownstreamTlsContext', {
+    common_tls_context: { alpn_protocols: ['h2', 'http/1.1'], tls_certificates: [files] },
+  });
+  return listener('front-door', SERVICE_PORT, manager, tls && { transport_socket: encryption });
+}
+
+/** The front door of the Docker runtime, with the embedded runtime's routes. */
+export function renderEnvoy(settings: Settings): string {
+  const passedThrough = [
+    ...(settings.sqlPort ? [{ name: 'sql', host: 'remote', port: MYSQL_PORT }] : []),
+    ...(settings.monitoring ? [{ name: 'prometheus', host: 'prometheus', port: PROMETHEUS_PORT }] : []),
   ];
-  return `${JSON.stringify({ static_resources: { listeners: [listener], clusters } }, null, 2)}\n`;
+  const tcpProxy = (name: string): object =>
+    extension('filters.network.tcp_proxy', 'filters.network.tcp_proxy.v3.TcpProxy', {
+      stat_prefix: name,
+      cluster: name,
+      idle_timeout: '28800s',
+      max_connect_attempts: 3,
+    });
+  const listeners = [
+    frontDoor(settings),
+    ...passedThrough.map(({ name, port }) => listener(name, port, tcpProxy(name))),
+  ];
+  const clusters = [
+    ...['web', 'api', 'remote'].map((name) => cluster(name, name, SERVICE_PORT, 'http')),
+    cluster('remote-grpc', 'remote', SERVICE_PORT, 'http2'),
+    ...passedThrough.map(({ name, host, port }) => cluster(name, host, port)),
+  ];
+  return `${JSON.stringify({ static_resources: { listeners, clusters } }, null, 2)}\n`;
 }

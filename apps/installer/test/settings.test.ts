@@ -1,0 +1,114 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { loadConfig } from '@rowhouse/platform/config';
+import { instanceEnvironment } from '@rowhouse/standalone';
+import { makeCertificate, scratchFolder } from '@rowhouse/test-support';
+import { expect, it, vi } from 'vitest';
+import { parse } from 'yaml';
+import { install } from '../src/install.ts';
+
+const DOLTLAB = readFileSync(join(import.meta.dirname, 'fixtures', 'doltlab.yaml'), 'utf8');
+const SMTP_PASSWORD = ` a $b #c "d" 'é' `;
+const read = (...path) => readFileSync(join(...path), 'utf8');
+const configOf = (dir) => loadConfig(dir, instanceEnvironment(dir, {}));
+
+function folderWith(settings) {
+  const dir = scratchFolder();
+  writeFileSync(join(dir, 'installer_config.yaml'), settings);
+  return dir;
+}
+
+async function run(dir, ...flags) {
+  const log = vi.spyOn(console, 'log').mockImplementation(() => {});
+  try {
+    await install(['--skip-build', '--dir', dir, ...flags]);
+    return log.mock.calls.join('\n');
+  } finally {
+    log.mockRestore();
+  }
+}
+
+it.each([
+  ['as it is', DOLTLAB],
+  ['with a byte-order mark and CRLF', `\uFEFF${DOLTLAB.replaceAll('\n', '\r\n')}`],
+  ['in UTF-16', Buffer.from(`\uFEFF${DOLTLAB}`, 'utf16le')],
+])("takes DoltLab's file %s, and says what it ignores", async (_, settings) => {
+  const dir = folderWith(settings);
+  const output = await run(dir, '-disable-usage-metrics=true');
+  expect(output).toContain('enterprise.online_license_key: no feature needs a licence');
+  expect(output).toContain('metrics_disabled, --disable-usage-metrics: Rowhouse sends no usage data');
+  expect(output).toContain("default_user.password (--default-user-password) is DoltLab's published default");
+  expect(configOf(dir)).toMatchObject({
+    baseUrl: 'http://lab.example.test:8000',
+    openSignUp: false,
+    superAdmins: ['one@example.test', 'two@example.test'],
+    defaultUser: { name: 'keeper', password: 'DoltLab1234' },
+    applicationDatabase: { password: '0071e3' },
+    jobs: { maxAttempts: 5 },
+    mail: { smtp: { host: 'smtp.example.test', username: 'mailer', password: SMTP_PASSWORD } },
+  });
+});
+
+it('remembers flags among the comments, and keeps secrets out of every generated file', async () => {
+  const dir = folderWith(DOLTLAB);
+  await run(dir, '--smtp-port', '2525', '--public-url=https://data.example.test/', '--runtime', 'docker');
+  await run(dir, '--redis-url', 'redis://cache', '--redis-password', 'hush-hush', '--default-user-password=other');
+  const text = read(dir, 'installer_config.yaml');
+  expect(text).toMatch(/^# Our DoltLab[\s\S]*# behind the office firewall[\s\S]*\n {4}port: 2525\n/);
+  expect(configOf(dir)).toMatchObject({
+    baseUrl: 'https://data.example.test',
+    trustProxy: true,
+    defaultUser: { password: 'DoltLab1234' },
+    redis: { password: 'hush-hush' },
+    mail: { smtp: { password: SMTP_PASSWORD } },
+  });
+  expect(text).not.toContain('hush-hush');
+  for (const name of ['docker-compose.yaml', 'envoy.json', 'environment.json', 'start.sh'])
+    expect(read(dir, name)).not.toMatch(/hush-hush|#c|0071e3/);
+  const { services } = parse(read(dir, 'docker-compose.yaml'));
+  expect(services.api.environment.ROWHOUSE_NO_REPLY_EMAIL).toBe('Data $$HOME <no-reply@example.test>');
+  expect(Object.keys(services).filter((name) => services[name].ports)).toEqual(['envoy']);
+  expect(await run(dir, '--dry-run')).toContain('change nothing');
+});
+
+it('writes nothing in a dry run', async () => {
+  const dir = join(scratchFolder(), 'new');
+  expect(await run(dir, '--dry-run', '--config', join(folderWith(DOLTLAB), 'installer_config.yaml'))).toContain(
+    'create start.sh',
+  );
+  expect(existsSync(dir)).toBe(false);
+});
+
+it('copies the mail templates for editing, and keeps the edits', async () => {
+  const dir = scratchFolder();
+  await run(dir, '--custom-email-templates');
+  const template = join(configOf(dir).mail.templatesDir, 'verify.txt');
+  writeFileSync(template, read(template).replace('verifySubject', 'verifySubject '));
+  const edited = read(template);
+  await run(dir);
+  expect(read(template)).toBe(edited);
+});
+
+it.each([
+  ['host: a\nsmtp:\n  pasword: x\n', 'smtp.pasword (line 3) is not a setting. Did you mean smtp.password?'],
+  ['no_reply_email: a@b\n', 'Did you mean smtp.no_reply_email?'],
+  ['enterprize:\n  scheme: http\n', 'Did you mean enterprise?'],
+  ['environment:\n  ROWHOUSE_WORKER: 2\n', 'Did you mean ROWHOUSE_WORKERS?'],
+  ['environment:\n  ROWHOUSE_WORKERS: many\n', 'ROWHOUSE_WORKERS: '],
+  ['host: a\n\tport: 1\n', 'is not valid YAML'],
+  ['smtp:\n  password: [a]\n', 'Put quotes around it'],
+  ['smtp: {host: a, no_reply_email: a@b, auth_method: login, username: a}\n', 'needs smtp.password (--smtp-password)'],
+  ['scheme: https\n', 'HTTPS needs tls.full_chain_cert'],
+  ['port: 9000\nsql_port: 9000\n', 'are both 9000'],
+  ['public_url: https://example.test/lab\n', 'without a path'],
+  [Buffer.from('host: é\n', 'latin1'), 'is not in UTF-8'],
+])('refuses %j before writing anything', async (settings, message) => {
+  const dir = folderWith(settings);
+  await expect(run(dir)).rejects.toThrow(message);
+  expect(readdirSync(dir)).toEqual(['installer_config.yaml']);
+});
+
+it("refuses a key that is not the certificate's", async () => {
+  const flags = ['--tls-full-chain-cert', makeCertificate().certificate, '--tls-private-key', makeCertificate().key];
+  await expect(run(scratchFolder(), ...flags)).rejects.toThrow('is not the key of the first certificate');
+});
