@@ -51,6 +51,7 @@ services:
           pids: 512
   web:
     image: rowhouse:local
+    pull_policy: never
     command:
       - start
       - --dir
@@ -75,6 +76,8 @@ services:
     build:
       context: ${ROWHOUSE_HOME:-.}
       dockerfile: deploy/Dockerfile
+      labels:
+        build: ${ROWHOUSE_BUILD:-unknown}
     healthcheck:
       test:
         - CMD

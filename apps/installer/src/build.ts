@@ -38,6 +38,9 @@ const STEPS = {
   },
 } satisfies Record<string, BuildStep>;
 
+/** Files that change whenever a part is built again. */
+export const BUILD_STAMPS: readonly string[] = Object.values(STEPS).map(({ stamp }) => stamp);
+
 function hashOf(inputs: readonly string[]): string {
   const hash = createHash('sha256');
   for (const path of globSync([...inputs], { cwd: PRODUCT_ROOT }).sort()) {

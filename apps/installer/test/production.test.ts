@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, lacks, makeCertificate, runProgram, scratchFolder, startPeer } from '@rowhouse/test-support';
 import { createConnection } from 'mysql2/promise';
-import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { doltFor, InstanceAt, trust } from './journey.ts';
 
 const { certificate, key } = makeCertificate();
@@ -18,8 +18,9 @@ beforeAll(async () => {
   );
   await instance.start();
   await instance.api('POST', '/databases', { owner: 'admin', name: 'fruit', visibility: 'public' });
-  return () => instance.stop();
 });
+
+afterAll(() => instance.stop());
 
 it('serves pages over TLS, and sends a client in the clear there', async () => {
   const response = await fetch(`http://localhost:${port}/signin?next=1`);

@@ -12,7 +12,7 @@ import { openS3 } from '../src/s3/open-s3.ts';
 const SECRETS = { DEFAULT_USER_PASSWORD: 'a', DOLT_DOLTHUBAPI_PASSWORD: 'b', ROWHOUSE_SIGNING_KEY: 'c' };
 
 describe.skipIf(lacks('moto_server'))('files in a bucket', () => {
-  let env;
+  let env = {};
   beforeAll(async () => {
     vi.stubEnv('AWS_EC2_METADATA_DISABLED', 'true');
     const s3 = await startS3();

@@ -14,6 +14,7 @@ import { MYSQL_PORT, PROMETHEUS_PORT, SERVICE_PORT, secretPath, TLS_CERTIFICATE,
 
 /** The user that deploy/Dockerfile makes. */
 export const IMAGE_USER = 10_001;
+export const LOCAL_IMAGE = 'rowhouse:local';
 export const TEMPLATES_FOLDER = 'doltlabapi/templates/email';
 const SMTP_CERTIFICATE = 'smtp_client.pem';
 
@@ -59,7 +60,7 @@ function rowhouseServices(settings: Settings, secretFiles: readonly string[]): o
   const copies = copiedSecrets(settings);
   const copyOf = (name: string): string | undefined => (name in copies ? secretPath(name) : undefined);
   const service = (name: string, variables: Variables, more: object): object => ({
-    image: settings.image ?? 'rowhouse:local',
+    image: settings.image ?? LOCAL_IMAGE,
     ...(!settings.image && { pull_policy: 'never' }),
     command: ['start', '--dir', '/instance', '--only', name],
     user: userOf(settings),
@@ -104,6 +105,7 @@ function rowhouseServices(settings: Settings, secretFiles: readonly string[]): o
   const build = {
     context: `\${ROWHOUSE_HOME:-.}`,
     dockerfile: 'deploy/Dockerfile',
+    labels: { build: `\${ROWHOUSE_BUILD:-unknown}` },
     args: settings.baseImage && { BASE_IMAGE: settings.baseImage },
   };
   const sql = sqlPort && {
@@ -114,7 +116,7 @@ function rowhouseServices(settings: Settings, secretFiles: readonly string[]): o
   const web = { ROWHOUSE_BASE_URL: settings.baseUrl, ROWHOUSE_API_URL: `http://api:${SERVICE_PORT}` };
   return {
     web: service('web', web, {
-      ...(!settings.image && { build, pull_policy: undefined }),
+      ...(!settings.image && { build }),
       ...answers('/healthz'),
       ...limitedTo(1024, settings.webReplicas),
     }),

@@ -1,7 +1,8 @@
 import { relative } from 'node:path';
-import { PRODUCT_ROOT } from '../build.ts';
+import { BUILD_STAMPS, PRODUCT_ROOT } from '../build.ts';
 import type { Settings } from '../settings/settings.ts';
 import { SETTINGS_FILE } from '../settings/settings-file.ts';
+import { LOCAL_IMAGE } from './compose.ts';
 
 const quoted = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 
@@ -21,11 +22,23 @@ function script({ dir }: Settings, lines: readonly string[]): string {
 
 const embedded = (verb: string): string[] => [`exec "$home/bin/rowhouse" ${verb} --dir "$dir" "$@"`];
 
+/** Sending the program to the engine is slow even when nothing has changed, so the image carries a sum of its inputs. */
+function buildIfStale({ runtime, baseImage = '' }: Settings): string[] {
+  const inputs = [...BUILD_STAMPS, 'deploy/Dockerfile'].join(' ');
+  return [
+    `ROWHOUSE_BUILD=$(cd "$home" && echo ${quoted(baseImage)} | cat - ${inputs} | cksum)`,
+    'export ROWHOUSE_BUILD',
+    `built=$(${runtime} image inspect --format '{{.Config.Labels.build}}' ${LOCAL_IMAGE} 2>/dev/null || true)`,
+    `[ "$built" = "$ROWHOUSE_BUILD" ] || ${runtime} compose build`,
+  ];
+}
+
 function composeStart(settings: Settings): string[] {
-  const up = `${settings.runtime} compose up --remove-orphans${settings.image ? '' : ' --build'}`;
+  const up = `${settings.runtime} compose up --remove-orphans`;
   return [
     'cd "$dir"',
     'export ROWHOUSE_HOME="$home"',
+    ...(settings.image ? [] : buildIfStale(settings)),
     `[ "$*" != --foreground ] || exec ${up}`,
     `${up} --wait "$@"`,
     `echo ${quoted(`Rowhouse is running at ${settings.baseUrl}`)}`,

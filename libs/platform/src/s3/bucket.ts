@@ -37,8 +37,8 @@ function unavailable(cause: unknown): never {
   throw new PlatformError('SERVICE_UNAVAILABLE', message, { cause });
 }
 
-/** The objects under the instance's prefix. */
-export class Bucket {
+/** The objects under the instance's prefix. Named `Bucket`, it would have TypeScript 7 rename the keys of that name. */
+export class S3Bucket {
   readonly #client: S3Client;
   readonly #config: S3Config;
 

@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { ARCHIVE_SUFFIX, fileNameOf, formatManifest, isAddress, MANIFEST_FILE, type Manifest } from '@rowhouse/chunks';
 import { unlessAbsent } from '../hosted/disk-storage.ts';
 import type { ByteRange, FileId, FileStorage } from '../hosted/file-storage.ts';
-import type { Bucket } from './bucket.ts';
+import type { S3Bucket } from './bucket.ts';
 import type { FileCache } from './file-cache.ts';
 
 const folderOf = (databaseId: number): string => `hosted/${databaseId}`;
@@ -13,10 +13,10 @@ const keyOf = (databaseId: number, file: FileId): string => `${folderOf(database
 
 /** Table files in a bucket, laid out as in the data folder, so that either can be copied to the other. */
 export class S3Storage implements FileStorage {
-  readonly #bucket: Bucket;
+  readonly #bucket: S3Bucket;
   readonly #cache: FileCache;
 
-  constructor(bucket: Bucket, cache: FileCache) {
+  constructor(bucket: S3Bucket, cache: FileCache) {
     this.#bucket = bucket;
     this.#cache = cache;
   }

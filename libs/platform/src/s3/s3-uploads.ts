@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import type { StoredPart, UploadStorage } from '../imports/upload-storage.ts';
-import type { Bucket } from './bucket.ts';
+import type { S3Bucket } from './bucket.ts';
 import type { FileCache } from './file-cache.ts';
 
 const folderOf = (id: string): string => `uploads/${id}`;
@@ -11,10 +11,10 @@ class ReplacedPart extends Error {}
 
 /** An object for each part. Each host that needs the whole file joins it in its cache. */
 export class S3Uploads implements UploadStorage {
-  readonly #bucket: Bucket;
+  readonly #bucket: S3Bucket;
   readonly #cache: FileCache;
 
-  constructor(bucket: Bucket, cache: FileCache) {
+  constructor(bucket: S3Bucket, cache: FileCache) {
     this.#bucket = bucket;
     this.#cache = cache;
   }
