@@ -13,6 +13,7 @@ import { CommitLink } from '@/history/commit-item';
 import { Status } from '@/pulls/status';
 import { useRoutePart } from '@/shell/use-route-part';
 import { StateIcon } from '@/ui/badge';
+import { LinkButton } from '@/ui/button';
 import { DialogButton } from '@/ui/dialog';
 import type { FormValues } from '@/ui/form';
 import { Link } from '@/ui/link';
@@ -101,9 +102,12 @@ export function CheckRunPage(): ReactNode {
       <Loaded resource={run}>
         {({ data }) => (
           <>
-            <h1>
-              <Link href={path('checks')}>Checks</Link> <span className="muted">/</span> {titleOf(data)}
-            </h1>
+            <div className="row">
+              <h1 className="grow">{titleOf(data)}</h1>
+              <LinkButton icon={ListChecks} href={path('checks')}>
+                All runs
+              </LinkButton>
+            </div>
             <section className="card" aria-label="Verdict" aria-live="polite">
               <Status look={runLooks[data.status]}>
                 <p className="muted">{data.message}</p>

@@ -40,8 +40,7 @@ export function verdictOn(
   const counts =
     failed > 0 ? `${failed} of ${checks(total)} failed.` : total > 0 ? `${checks(total)} passed.` : 'No check is left.';
   if (outgoing === 0) return { status: failed > 0 ? 'failed' : 'passed', message: counts };
-  const evaded =
-    outgoingFailed > 0 ? `, and fails ${outgoingFailed} as ${branch} has ${outgoingFailed === 1 ? 'it' : 'them'}` : '';
+  const evaded = outgoingFailed > 0 ? `, of which ${outgoingFailed} would fail` : '';
   const change = `This pull request changes or removes ${checks(outgoing)} of ${branch}${evaded}.`;
   const status = failed > 0 ? 'failed' : acceptedBy ? 'passed' : 'changed';
   return { status, message: `${counts} ${change}${acceptedBy ? ` ${acceptedBy} accepted that.` : ''}` };
