@@ -76,11 +76,17 @@ export function wrongArguments(operation: string): SqlError {
   return new SqlError(1210, `Incorrect arguments to ${operation}`);
 }
 
+/** MySQL's character sets that are not implemented, and the start of their collations' names. */
+const OTHER_CHARSETS =
+  /^(armscii8|big5|cp(125[0167]|85[02]|866|932)|dec8|eucjpms|euckr|gb(18030|2312|k)|geostd8|greek|hebrew|hp8|keybcs2|koi8[ru]|latin[257]|macce|macroman|sjis|swe7|tis620|ucs2|ujis|utf16le)(_|$)/i;
+
 export function unknownCollation(name: string): SqlError {
+  if (OTHER_CHARSETS.test(name)) return unsupported(`the collation ${name}`);
   return new SqlError(1273, `Unknown collation: '${name}'`);
 }
 
 export function unknownCharset(name: string): SqlError {
+  if (OTHER_CHARSETS.test(name)) return unsupported(`the character set ${name}`);
   return new SqlError(1115, `Unknown character set: '${name}'`);
 }
 

@@ -8,6 +8,7 @@ import { type Parameter, typedParameter } from './parameters.ts';
 import type { PreparedStatement } from './prepared-statement.ts';
 import { compiledForm } from './run-statement.ts';
 import type { StatementContext } from './statement-context.ts';
+import { timeLimitOf } from './time-limit.ts';
 
 export interface QueryResult {
   /** Empty for a statement that returns no rows. */
@@ -101,7 +102,7 @@ export class Session {
     }
     if (statement.kind !== 'show' || statement.subject.kind !== 'warnings') context.diagnostics.clear();
     const now = Date.now();
-    const timeLimit = Number(context.variable('max_execution_time'));
+    const timeLimit = timeLimitOf(prepared.text, Number(context.variable('max_execution_time')));
     context.activity = { sql: prepared.text, since: now };
     context.statementId++;
     context.statementTime = now * 1000;

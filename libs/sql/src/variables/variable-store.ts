@@ -12,7 +12,11 @@ const SWITCH_POSITIONS: ReadonlyMap<string, number> = new Map([
   ['true', 1],
 ]);
 
+/** MySQL's and Dolt's, which would change results. */
+const LACKING = new Set(['timestamp', 'insert_id', 'dolt_override_schema']);
+
 export function unknownVariable(name: string): SqlError {
+  if (LACKING.has(name)) return unsupported(`the variable ${name}`);
   return new SqlError(1193, `Unknown system variable '${name}'`);
 }
 
