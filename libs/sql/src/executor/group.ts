@@ -30,11 +30,22 @@ class Grouping {
     return { first, states: this.steps.map((step) => step.create()) };
   }
 
-  /** Gives about how many bytes the group grew by. */
-  add({ states }: Group, row: Row): number {
+  add({ states }: Group, row: Row): void {
     const { steps } = this;
+    for (let at = 0; at < steps.length; at++) steps[at].add(states[at], row);
+  }
+
+  /**
+   * Adds each row to the group beside it, and gives about how many bytes they grew by.
+   * In passes this short, the processor overlaps its waits for memory.
+   */
+  addAll(groups: readonly Group[], rows: readonly Row[]): number {
+    const states = groups.map((group) => group.states);
     let bytes = 0;
-    for (let at = 0; at < steps.length; at++) bytes += steps[at].add(states[at], row);
+    for (const [which, step] of this.steps.entries()) {
+      const accumulators = states.map((all) => all[which]);
+      for (let at = 0; at < rows.length; at++) bytes += step.add(accumulators[at], rows[at]);
+    }
     return bytes;
   }
 
@@ -59,6 +70,7 @@ function* groupByHash(
   let deferred: Partitions | undefined;
   try {
     for (const batch of input) {
+      const [found, rows]: [Group[], Row[]] = [[], []];
       for (let at = 0; at < batch.length; at++) {
         const row = batch[at];
         const key = keyOf(row, bytes <= memoryLimit);
@@ -73,8 +85,10 @@ function* groupByHash(
           groups.set(key, group);
           bytes += sizeOfRow(row) + BYTES_PER_STATE * (group.states.length + 1);
         }
-        bytes += grouping.add(group, row);
+        found.push(group);
+        rows.push(row);
       }
+      bytes += grouping.addAll(found, rows);
       yield PAUSE;
     }
     let finished: Row[] = [];
