@@ -32,6 +32,7 @@ async function startReplica(dir, name) {
   const env = {
     ...environment,
     AWS_EC2_METADATA_DISABLED: 'true',
+    ROWHOUSE_CONTAINER_ENGINE: '',
     ROWHOUSE_PORT: String(port),
     ROWHOUSE_DATA_DIR: scratchFolder(),
     // Compose's names do not resolve here, and only Envoy serves TLS.

@@ -10,7 +10,7 @@ import { install } from '../src/install.ts';
 const DOLTLAB = readFileSync(join(import.meta.dirname, 'fixtures', 'doltlab.yaml'), 'utf8');
 const SMTP_PASSWORD = ` a $b #c "d" 'é' `;
 const read = (...path) => readFileSync(join(...path), 'utf8');
-const configOf = (dir) => loadConfig(dir, instanceEnvironment(dir, {}));
+const configOf = (dir) => loadConfig(dir, instanceEnvironment(dir, { ROWHOUSE_CONTAINER_ENGINE: '' }));
 
 function folderWith(settings) {
   const dir = scratchFolder();
@@ -69,6 +69,7 @@ it('remembers flags among the comments, and keeps secrets out of every generated
   expect(services.api.environment.ROWHOUSE_NO_REPLY_EMAIL).toBe('Data $$HOME <no-reply@example.test>');
   expect(Object.keys(services).filter((name) => services[name].ports)).toEqual(['envoy']);
   expect(await run(dir, '--dry-run')).toContain('change nothing');
+  expect(() => instanceEnvironment(dir, {})).toThrow('docker compose exec jobs');
 });
 
 it('writes nothing in a dry run', async () => {

@@ -2,12 +2,23 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ENVIRONMENT_FILE } from '@rowhouse/platform/config';
 
-/** The variables that the instance in `dir` runs with: those that the installer left there, under those of `env`. */
-export function instanceEnvironment(dir: string, env: NodeJS.ProcessEnv = process.env): NodeJS.ProcessEnv {
-  const path = join(dir, ENVIRONMENT_FILE);
+function installedVariables(path: string): NodeJS.ProcessEnv {
   try {
-    return { ...(existsSync(path) && JSON.parse(readFileSync(path, 'utf8'))), ...env };
+    return existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : {};
   } catch (cause) {
     throw new Error(`${path} cannot be read. Run the installer again, which writes it.`, { cause });
   }
+}
+
+/** The variables that the instance in `dir` runs with: those that the installer left there, under those of `env`. */
+export function instanceEnvironment(dir: string, env: NodeJS.ProcessEnv = process.env): NodeJS.ProcessEnv {
+  const variables = { ...installedVariables(join(dir, ENVIRONMENT_FILE)), ...env };
+  const engine = variables.ROWHOUSE_CONTAINER_ENGINE;
+  // A backup taken out here would be of an empty instance, and would seem to have worked.
+  if (engine) {
+    throw new Error(
+      `The instance in ${dir} keeps its data in containers. Start it with start.sh, and run commands inside: ${engine} compose exec jobs rowhouse admin ...`,
+    );
+  }
+  return variables;
 }

@@ -77,6 +77,7 @@ export function commonVariables(settings: Settings): Variables {
 export function embeddedEnvironment(settings: Settings): Record<string, string> {
   const path = (absolute: string | undefined): string | undefined => absolute && portablePath(settings.dir, absolute);
   return asEnvironment({
+    ROWHOUSE_CONTAINER_ENGINE: settings.inContainers ? settings.runtime : undefined,
     ROWHOUSE_PORT: settings.port,
     ROWHOUSE_LISTEN_ADDRESS: settings.listenAddress,
     ROWHOUSE_SQL_PORT: settings.sqlPort,
