@@ -62,7 +62,10 @@ it("takes over from a runner that has gone silent, and undoes that runner's late
   const [started, resumed] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
   let calls = 0;
   const both = runner(async (...call) => {
-    if (++calls === 1) await (started.resolve(), resumed.promise);
+    if (++calls === 1) {
+      started.resolve();
+      await resumed.promise;
+    }
     await succeed(...call);
   });
   const uuid = await queue();
