@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ENVIRONMENT_FILE } from '@rowhouse/platform/config';
 
-function installedVariables(path: string): NodeJS.ProcessEnv {
+function installedVariables(path: string): Record<string, string> {
   try {
     return existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : {};
   } catch (cause) {
