@@ -11,6 +11,7 @@ export default defineConfig({
   test: {
     include: ['{libs,apps}/*/test/**/*.test.ts', 'scripts/**/*.test.ts'],
     setupFiles: ['test-support/vitest-setup.ts'],
+    maxWorkers: 2,
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Node runs the source itself, as worker threads must. Only the API's decorators and the web's JSX are compiled.
