@@ -1,6 +1,15 @@
 import { chmodSync, existsSync, globSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CHECKOUT, Dolt, freePort, InstalledInstance, lacks, runProgram, scratchFolder } from '@rowhouse/test-support';
+import {
+  CHECKOUT,
+  Dolt,
+  freePort,
+  InstalledInstance,
+  lacks,
+  runProgram,
+  scratchFolder,
+  startS3,
+} from '@rowhouse/test-support';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 
 const DB = '/databases/admin/notes';
@@ -91,6 +100,23 @@ it('refuses a damaged backup untouched, mends it at the next backup, and keeps w
   expect(existsSync(join(replaced, 'data', 'application'))).toBe(true);
   await instance.start();
   expect(await count(instance, 'proposal')).toBe(1);
+});
+
+it.skipIf(lacks('moto_server'))('backs up to a bucket, prunes it, and restores from it elsewhere', async () => {
+  const s3 = await startS3();
+  onTestFinished(() => s3.stop());
+  const { ROWHOUSE_S3_BUCKET: bucket, ...access } = s3.env;
+  // Programs do not inherit what a test adds to its environment.
+  const variables = Object.entries(access).map(([name, value]) => `${name}=${value}`);
+  const adminWithKeys = ({ dir }, ...words) =>
+    runProgram('env', [...variables, join(CHECKOUT, 'bin/rowhouse'), 'admin', ...words, '--dir', dir]);
+  const url = `s3://${bucket}/nightly`;
+  await adminWithKeys(instance, 'backup', '--to', url);
+  const again = await adminWithKeys(instance, 'backup', '--to', url, '--keep', '1');
+  expect(again).toMatch(/ 0 \w+ of new files.\nDeleted 1 old backup/);
+  const elsewhere = { dir: scratchFolder() };
+  await adminWithKeys(elsewhere, 'restore', '--from', url);
+  expect(await admin(elsewhere, 'doctor')).toContain('ok       admin/notes');
 });
 
 it('finds damaged data and exposed secrets', async () => {

@@ -1,4 +1,5 @@
 import type { Platform } from '@rowhouse/platform';
+import { scheduleBackups } from './backups.ts';
 import { startCouriers } from './courier.ts';
 import { HANDLERS } from './handlers.ts';
 import { Runner } from './runner.ts';
@@ -12,11 +13,12 @@ export interface Jobs {
 export function startJobs(platform: Platform): Jobs {
   const runner = new Runner(platform, HANDLERS, { pollMs: 1000, leaseMs: 12_000, drainMs: 5000 });
   const stopUpkeep = scheduleUpkeep(platform);
+  const stopBackups = scheduleBackups(platform);
   const stopCouriers = startCouriers(platform);
   return {
     async stop() {
       stopUpkeep();
-      await Promise.all([runner.stop(), stopCouriers()]);
+      await Promise.all([runner.stop(), stopCouriers(), stopBackups()]);
     },
   };
 }

@@ -16,7 +16,9 @@ import { WorkerPool } from './workers/pool.ts';
 /** Migrates the application database, makes the first user if there is none, and starts one worker. */
 export async function openPlatform(config: Config, log: Logger = pino({ level: config.logLevel })): Promise<Platform> {
   const inBucket = config.s3 && (await (await import('./s3/open-s3.ts')).openS3(config.s3, config.dataDir));
-  await migrate(config.applicationDatabase);
+  await migrate(config.applicationDatabase, undefined, async (pending) =>
+    (await import('./admin/before-upgrade.ts')).backUpBeforeUpgrade(config, log, pending),
+  );
   const prisma = openPrisma(config.applicationDatabase);
   const pool = new WorkerPool({ ...config.workers, preload: COMMON_TASK_MODULES });
   const hosted = new HostedDatabases({ config, prisma, pool, log, storage: inBucket?.tableFiles });

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { actorOf, disableTwoFactor, fullName, type Platform, setPassword, userNamed } from '@rowhouse/platform';
 import { examine, takeBackup } from '@rowhouse/platform/admin';
+import { bucketOf, isBackupLocation } from '@rowhouse/platform/config';
 import { instanceEnvironment, withPlatform } from '@rowhouse/standalone';
 import { restoreInstance } from '@rowhouse/standalone/restore';
 import { type CommandLine, command, commandGroup, type Run, UsageError } from '../terminal/command.ts';
@@ -21,8 +22,8 @@ function requiredPath(line: CommandLine, option: string): string {
   const path = line.value(option);
   line.expect(0);
   if (path === undefined) throw new UsageError(`--${option} is needed.`);
-  if (/^\w+:\/\//.test(path)) throw new UsageError(`--${option} takes a folder, not a URL.`);
-  return resolve(path);
+  if (!isBackupLocation(path)) throw new UsageError(`--${option} takes a folder, or s3://BUCKET/PREFIX.`);
+  return bucketOf(path) ? path : resolve(path);
 }
 
 const backup = command(
@@ -31,12 +32,16 @@ const backup = command(
 Adds a consistent copy of everything to a folder of backups, while the instance runs. Only new table files are copied.
 
 ${DIR}
-  --to PATH       The folder. It holds the instance's secrets too, so guard it as you would those`,
+  --to PATH       The folder, or s3://BUCKET/PREFIX. It holds the instance's secrets too, so guard it as you would those
+  --keep N        Then delete all but the newest N backups`,
   (line) => {
     const to = requiredPath(line, 'to');
+    const keep = line.count('keep');
+    if (keep === 0) throw new UsageError('--keep must be at least 1.');
     return onInstance(line, async (platform) => {
-      const { name, databases, copiedBytes } = await takeBackup(platform, to);
+      const { name, databases, copiedBytes, pruned } = await takeBackup(platform, to, keep);
       print(`Backup ${name} is in ${to}: ${counted(databases, 'database')}, ${sizeText(copiedBytes)} of new files.`);
+      if (pruned > 0) print(`Deleted ${counted(pruned, 'old backup')}.`);
     });
   },
 );
@@ -47,7 +52,7 @@ const restore = command(
 Brings a backup back into a stopped instance, or an empty folder. A damaged backup is refused before anything changes.
 
 ${DIR}
-  --from PATH     The folder of backups
+  --from PATH     The folder of backups, or s3://BUCKET/PREFIX
   --backup NAME   Which one (default: the newest)`,
   async (line) => {
     const dir = dirOf(line);

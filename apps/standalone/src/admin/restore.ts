@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { replaceFile, syncFolder } from '@rowhouse/chunks';
-import { BackupFolder, type Catalog, restoreBackup } from '@rowhouse/platform/admin';
-import { loadConfig, SECRET_FILES } from '@rowhouse/platform/config';
+import { BackupFolder, type Catalog, restoreBackup, settingsOf } from '@rowhouse/platform/admin';
+import { loadBackupConfig, loadConfig, SECRET_FILES } from '@rowhouse/platform/config';
 import { startApplicationDatabase, usesExternalDatabase, withEmbeddedDatabase } from '../application-database.ts';
 import { claimInstance } from '../instance-state.ts';
 
@@ -19,8 +19,8 @@ const REPLACED = 'before-restore-';
 /** These belong to this host and its database server, not to the data. */
 const KEPT_IF_PRESENT = ['installer_config.yaml', `.secrets/${SECRET_FILES.DOLT_DOLTHUBAPI_PASSWORD}`];
 
-function settingsFor(dir: string, { settings }: Catalog): [path: string, text: string][] {
-  return Object.entries(settings)
+function settingsFor(dir: string, { settings, recordsOnly }: Catalog): [path: string, text: string][] {
+  return Object.entries(recordsOnly ? settingsOf(dir) : settings)
     .filter(([path]) => KEPT_IF_PRESENT.includes(path) || path === `.secrets/${basename(path)}`)
     .map(([path, text]) => {
       const kept = KEPT_IF_PRESENT.includes(path) && existsSync(join(dir, path));
@@ -51,7 +51,7 @@ export async function restoreInstance(
   from: string,
   name?: string,
 ): Promise<RestoreReport> {
-  const folder = new BackupFolder(from);
+  using folder = await BackupFolder.open(from, loadBackupConfig(dir, env).s3);
   const catalog = await folder.verified(name);
   const claim = claimInstance(dir);
   const dataDir = resolve(dir, env.ROWHOUSE_DATA_DIR || 'data');
@@ -63,9 +63,12 @@ export async function restoreInstance(
     const config = loadConfig(staging, { ROWHOUSE_LOG_LEVEL: 'warn', ...env, ROWHOUSE_DATA_DIR: 'data' });
     const events = { onFault: console.error, onDeath: console.error };
     const database = usesExternalDatabase(env) ? undefined : await startApplicationDatabase(config, events);
-    await restoreBackup(database ? withEmbeddedDatabase(config, database.port) : config, folder, catalog).finally(
-      database?.close,
-    );
+    await restoreBackup(
+      database ? withEmbeddedDatabase(config, database.port) : config,
+      folder,
+      catalog,
+      dataDir,
+    ).finally(database?.close);
 
     const replaced = join(dataDir, REPLACED + new Date().toISOString().replaceAll(':', '-'));
     moveEntries(dataDir, join(replaced, 'data'));

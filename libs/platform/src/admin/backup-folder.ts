@@ -1,18 +1,10 @@
 import { createHash } from 'node:crypto';
-import {
-  createReadStream,
-  createWriteStream,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-} from 'node:fs';
-import { dirname, join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
-import { fileNameOf, isAbsentError, replaceFile, syncFolder, temporaryPath } from '@rowhouse/chunks';
+import { Readable } from 'node:stream';
+import { text as textOf } from 'node:stream/consumers';
+import { fileNameOf } from '@rowhouse/chunks';
+import type { BackupConfig } from '../config/backup-config.ts';
 import type { StoredFile } from '../hosted/index.ts';
+import { type BackupMedium, openMedium } from './backup-medium.ts';
 
 const FORMAT = 1;
 
@@ -25,6 +17,8 @@ export interface Catalog {
   /** The path of the application database's rows. */
   readonly records: string;
   readonly databases: readonly { readonly id: number; readonly files: readonly StoredFile[] }[];
+  /** It has no table files or settings, and relies on those that the instance still has. */
+  readonly recordsOnly?: boolean;
   /** The instance's secrets and settings, by their path in its folder. */
   readonly settings: Readonly<Record<string, string>>;
   /** The SHA-256 of every other file that this backup needs, by its path. */
@@ -34,14 +28,31 @@ export interface Catalog {
 /** Table files never change, and forks share them, so each is kept once for all backups and databases. */
 export const tableFilePath = (file: StoredFile): string => `files/${fileNameOf(file)}`;
 
+/** Names sort by time. */
+export const backupName = (time: Date): string => time.toISOString().replaceAll(':', '-');
+
+/** Pruning deletes nothing that a backup would not have written. */
+const OWN_FILE = /^(files\/[0-9a-v]{32}(\.darc)?|records\/\d{4}-[\dT.-]+Z\.jsonl\.gz)(\.partial)?$/;
+
 const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
 
 /** A folder of backups: `catalogs/TIME.json`, `records/TIME.jsonl.gz` and `files/`. */
 export class BackupFolder {
   readonly path: string;
+  readonly medium: BackupMedium;
 
-  constructor(path: string) {
+  private constructor(path: string, medium: BackupMedium) {
     this.path = path;
+    this.medium = medium;
+  }
+
+  /** `location` is a path, or an `s3://` URL. */
+  static async open(location: string, access: BackupConfig['s3']): Promise<BackupFolder> {
+    return new BackupFolder(location, await openMedium(location, access));
+  }
+
+  [Symbol.dispose](): void {
+    this.medium.close();
   }
 
   #damaged(file: string, fault: string): Error {
@@ -51,16 +62,13 @@ export class BackupFolder {
   }
 
   /** Oldest first. */
-  names(): string[] {
-    const folder = join(this.path, 'catalogs');
-    return (existsSync(folder) ? readdirSync(folder) : [])
-      .flatMap((file) => /^(\d.*)\.json$/.exec(file)?.[1] ?? [])
-      .sort();
+  async names(): Promise<string[]> {
+    return (await this.medium.names('catalogs')).flatMap((file) => /^(\d.*)\.json$/.exec(file)?.[1] ?? []).sort();
   }
 
-  catalog(name: string): Catalog {
+  async catalog(name: string): Promise<Catalog> {
     const file = `catalogs/${name}.json`;
-    const [digest, text = ''] = readFileSync(join(this.path, file), 'utf8').split('\n');
+    const [digest, text = ''] = (await textOf(this.medium.read(file))).split('\n');
     if (digest !== sha256(text)) throw this.#damaged(file, 'has changed');
     const catalog: Catalog = JSON.parse(text);
     if (catalog.format !== FORMAT)
@@ -69,58 +77,63 @@ export class BackupFolder {
   }
 
   /** Its first line is the digest of its second. */
-  writeCatalog(name: string, catalog: Omit<Catalog, 'format'>): void {
+  async writeCatalog(name: string, catalog: Omit<Catalog, 'format'>): Promise<void> {
     const text = JSON.stringify({ format: FORMAT, ...catalog });
-    replaceFile(this.#prepare(`catalogs/${name}.json`), `${sha256(text)}\n${text}\n`, 0o600);
-  }
-
-  #prepare(file: string): string {
-    const path = join(this.path, file);
-    if (mkdirSync(dirname(path), { recursive: true, mode: 0o700 })) syncFolder(this.path);
-    return path;
+    await this.medium.put(`catalogs/${name}.json`, Readable.from(Buffer.from(`${sha256(text)}\n${text}\n`)));
   }
 
   /** Stores a file durably, and gives its digest. */
-  async write(file: string, content: AsyncIterable<Uint8Array>): Promise<string> {
-    const path = this.#prepare(file);
-    const temporary = temporaryPath(dirname(path));
+  async write(file: string, content: () => AsyncIterable<Uint8Array>): Promise<string> {
     const hash = createHash('sha256');
     async function* hashed(): AsyncGenerator<Uint8Array> {
-      for await (const piece of content) {
+      for await (const piece of content()) {
         hash.update(piece);
         yield piece;
       }
     }
-    try {
-      await pipeline(hashed, createWriteStream(temporary, { flush: true, mode: 0o600 }));
-      renameSync(temporary, path);
-    } finally {
-      rmSync(temporary, { force: true });
-    }
-    syncFolder(dirname(path));
+    await this.medium.put(file, Readable.from(hashed()));
     return hash.digest('hex');
   }
 
   /** `undefined` if the file is missing. */
   async digestOf(file: string): Promise<string | undefined> {
+    if ((await this.medium.sizeOf(file)) === undefined) return undefined;
     const hash = createHash('sha256');
-    try {
-      for await (const piece of createReadStream(join(this.path, file))) hash.update(piece);
-    } catch (error) {
-      if (isAbsentError(error)) return undefined;
-      throw error;
-    }
+    for await (const piece of this.medium.read(file)) hash.update(piece);
     return hash.digest('hex');
+  }
+
+  /** On a disk the copy is read again, so that one that has rotted is replaced while the original still exists. */
+  async holds(file: string, size: number, digest: string): Promise<boolean> {
+    const { medium } = this;
+    return medium.checksItself ? (await medium.sizeOf(file)) === size : (await this.digestOf(file)) === digest;
+  }
+
+  /** Deletes all but the newest `keep` backups, and every file that those do not need. Gives how many went. */
+  async prune(keep: number): Promise<number> {
+    const names = await this.names();
+    const needed = new Set<string>();
+    for (const name of names.slice(-keep)) {
+      for (const file of Object.keys((await this.catalog(name)).digests)) needed.add(file);
+    }
+    // Catalogs go first, so that being cut short leaves spare files, and never a backup that lacks one.
+    const old = names.slice(0, -keep);
+    await this.medium.delete(old.map((name) => `catalogs/${name}.json`));
+    for (const folder of ['records', 'files']) {
+      const files = (await this.medium.names(folder)).map((name) => `${folder}/${name}`);
+      await this.medium.delete(files.filter((file) => OWN_FILE.test(file) && !needed.has(file)));
+    }
+    return old.length;
   }
 
   /** The named backup, by default the newest, once every byte of it has been checked. */
   async verified(wanted?: string): Promise<Catalog> {
-    const names = this.names();
+    const names = await this.names();
     if (names.length === 0)
       throw new Error(`There is no backup in ${this.path}. Give the folder that admin backup wrote.`);
     if (wanted !== undefined && !names.includes(wanted))
       throw new Error(`There is no backup ${wanted}. ${this.path} has: ${names.join(', ')}`);
-    const catalog = this.catalog(wanted ?? names[names.length - 1]);
+    const catalog = await this.catalog(wanted ?? names[names.length - 1]);
     for (const [file, expected] of Object.entries(catalog.digests)) {
       const digest = await this.digestOf(file);
       if (digest !== expected) throw this.#damaged(file, digest ? 'has changed' : 'is missing');

@@ -3,8 +3,11 @@ import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { isAllowance } from '../outbound/address-rules.ts';
+import { type BackupConfig, backupConfig, backupEnvironment } from './backup-config.ts';
 import { type MailConfig, mailConfig, mailEnvironment } from './mail-config.ts';
 import { type PeersConfig, peersConfig, peersEnvironment } from './peers-config.ts';
+
+export { bucketOf, isBackupLocation, isCron } from './backup-config.ts';
 
 export interface Config extends PeersConfig {
   /** The instance's folder, which holds `.secrets/` and, by default, `data/`. */
@@ -34,6 +37,7 @@ export interface Config extends PeersConfig {
   /** E-mail addresses of users who administer every database. */
   readonly superAdmins: readonly string[];
   readonly mail: MailConfig;
+  readonly backups: BackupConfig;
   /** Private hosts, addresses and ranges that URLs from users may reach. */
   readonly outboundAllow: readonly string[];
   readonly logLevel: string;
@@ -53,8 +57,10 @@ export interface Config extends PeersConfig {
     readonly uploadBytes: number;
     /** One file that is uploaded for import, as it is sent. */
     readonly importBytes: number;
-    /** A push is refused if it would take a database past this. */
+    /** A push or a write is refused if it would take a database past this. */
     readonly databaseBytes: number;
+    /** Likewise, for all the databases of one user or organization. */
+    readonly ownerBytes: number | undefined;
     /** Wrong passwords in 15 minutes, for one account from one address. */
     readonly signInAttempts: number;
     /** For one user or one anonymous address. */
@@ -90,6 +96,7 @@ const environment = z.object({
   ROWHOUSE_OPEN_SIGN_UP: z.stringbool().default(true),
   ROWHOUSE_SUPER_ADMINS: list,
   ...mailEnvironment.shape,
+  ...backupEnvironment.shape,
   ROWHOUSE_OUTBOUND_ALLOW: list.refine(
     (entries) => entries.every(isAllowance),
     'list host names, addresses or CIDR ranges, without ports, or the word private',
@@ -107,6 +114,7 @@ const environment = z.object({
   ROWHOUSE_QUERY_RESULT_MB: count(32),
   ROWHOUSE_UPLOAD_MB: count(4096),
   ROWHOUSE_DATABASE_MB: count(2 ** 20),
+  ROWHOUSE_OWNER_MB: z.coerce.number().int().positive().optional(),
   ROWHOUSE_EXPORT_MB: count(8192),
   ROWHOUSE_SIGN_IN_ATTEMPTS: count(10),
   ROWHOUSE_REQUESTS_PER_MINUTE: count(30_000),
@@ -152,7 +160,7 @@ export function secretAt(path: string): string | undefined {
   return existsSync(path) ? readFileSync(path, 'utf8').replace(/^\uFEFF|\r?\n$/g, '') : undefined;
 }
 
-export function loadConfig(dir: string, env: Environment = process.env): Config {
+function readEnvironment(dir: string, env: Environment) {
   const parsed = environment.safeParse(Object.fromEntries(Object.entries(env).filter(([, value]) => value !== '')));
   if (!parsed.success) {
     const faults = parsed.error.issues.map(({ path, message }) => `${String(path[0])}: ${message}`);
@@ -161,6 +169,17 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
   const values = parsed.data;
   const optionalSecret = (variable: keyof typeof OPTIONAL_SECRET_FILES): string | undefined =>
     env[variable] || secretAt(join(dir, '.secrets', OPTIONAL_SECRET_FILES[variable]));
+  return { values, optionalSecret };
+}
+
+/** It needs none of the instance's own secrets, so that a restore can begin in an empty folder. */
+export function loadBackupConfig(dir: string, env: Environment): BackupConfig {
+  const { values, optionalSecret } = readEnvironment(dir, env);
+  return backupConfig(dir, values, optionalSecret);
+}
+
+export function loadConfig(dir: string, env: Environment = process.env): Config {
+  const { values, optionalSecret } = readEnvironment(dir, env);
   return {
     ...peersConfig(values, optionalSecret),
     dir: resolve(dir),
@@ -186,6 +205,7 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
     openSignUp: values.ROWHOUSE_OPEN_SIGN_UP,
     superAdmins: values.ROWHOUSE_SUPER_ADMINS,
     mail: mailConfig(dir, values, optionalSecret),
+    backups: backupConfig(dir, values, optionalSecret),
     outboundAllow: values.ROWHOUSE_OUTBOUND_ALLOW,
     logLevel: values.ROWHOUSE_LOG_LEVEL,
     workers: {
@@ -205,6 +225,7 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
       uploadBytes: values.ROWHOUSE_UPLOAD_MB * 2 ** 20,
       importBytes: values.ROWHOUSE_IMPORT_MB * 2 ** 20,
       databaseBytes: values.ROWHOUSE_DATABASE_MB * 2 ** 20,
+      ownerBytes: values.ROWHOUSE_OWNER_MB && values.ROWHOUSE_OWNER_MB * 2 ** 20,
       exportBytes: values.ROWHOUSE_EXPORT_MB * 2 ** 20,
       signInAttempts: values.ROWHOUSE_SIGN_IN_ATTEMPTS,
       requestsPerMinute: values.ROWHOUSE_REQUESTS_PER_MINUTE,

@@ -12,6 +12,7 @@ const OWN_VARIABLES = {
   verify: ['Token'],
   recoverPassword: ['Token'],
   resetPassword: [],
+  backupFailed: ['Destination', 'Error'],
   invite: ['Actor', 'Organization', 'Role', 'Token'],
   collabInvite: ['Actor', 'Owner', 'Database', 'Role', 'Token'],
   issueComment: ACTIVITY,
