@@ -11,8 +11,9 @@ import { collectGarbage, compact, type GarbageReport, sweep, sweepScratch } from
 import { type HostedServices, moveRefs } from './move-refs.ts';
 import { finishPush, type RootSwap } from './push.ts';
 import { Quarantine } from './quarantine.ts';
+import { checkQuota } from './quota.ts';
 import type { MoveOutcome, RefMove } from './ref-change.ts';
-import type { Snapshot } from './snapshot.ts';
+import { type Snapshot, totalSize } from './snapshot.ts';
 import { StoreRecords } from './store-records.ts';
 
 const DEFAULT_GRACE_MS = 14 * 24 * 3_600_000;
@@ -39,7 +40,7 @@ export class HostedDatabases {
     this.storage = storage ?? new DiskStorage(join(config.dataDir, 'hosted'));
     this.scratchFolder = join(config.dataDir, 'scratch');
     const records = new StoreRecords(prisma, this.storage, this.scratchFolder, log);
-    this.#services = { prisma, pool, records, longTimeoutMs: config.jobs.timeoutMs };
+    this.#services = { prisma, pool, records, limits: config.limits, longTimeoutMs: config.jobs.timeoutMs };
     this.quarantine = new Quarantine(this.#services, config.limits);
     this.#log = log;
   }
@@ -70,6 +71,7 @@ export class HostedDatabases {
     const notEmpty = new PlatformError('CONFLICT', 'The fork already has data. Fork under another name.');
     if (target.version > 0) throw notEmpty;
     if (version === 0) return;
+    await checkQuota(this.#services.prisma, this.#services.limits, toDatabaseId, totalSize(files));
     await this.storage.share(fromDatabaseId, toDatabaseId, files);
     if (!(await records.swap(target, { root, files }))) throw notEmpty;
   }

@@ -1,14 +1,16 @@
 import { BRANCH_PREFIX, TAG_PREFIX } from '@rowhouse/history';
 import { accessById } from '../access/access.ts';
+import type { Config } from '../config/config.ts';
 import { found, PlatformError } from '../errors.ts';
 import { recordEvent } from '../events/events.ts';
 import type { PrismaClient } from '../generated/client.ts';
 import type { Queries } from '../store/prisma.ts';
 import type { WorkerPool } from '../workers/pool.ts';
 import { tasksIn } from '../workers/task.ts';
+import { checkQuota } from './quota.ts';
 import type { ClassedChange, MoveOutcome, RefMove } from './ref-change.ts';
 import { checkProtection, checkRole } from './ref-rules.ts';
-import type { StoredFile } from './snapshot.ts';
+import { type StoredFile, totalSize } from './snapshot.ts';
 import { Outdated, type StoreRecords } from './store-records.ts';
 
 const planMove = tasksIn<typeof import('./plan-move.ts')>(import.meta.url, './plan-move')('planMove');
@@ -21,6 +23,7 @@ export interface HostedServices {
   readonly prisma: PrismaClient;
   readonly pool: WorkerPool;
   readonly records: StoreRecords;
+  readonly limits: Config['limits'];
   /** For work whose time grows with the data. */
   readonly longTimeoutMs: number;
 }
@@ -34,7 +37,7 @@ export function busyError(): PlatformError {
  *
  * 1. The new files are made durable.
  * 2. A worker checks that the refs are where the caller saw them, classes each change, and builds the next root.
- * 3. One transaction swaps the root, checks branch protection, and makes the records and the caller's own writes.
+ * 3. One transaction swaps the root, checks branch protection and quotas, and makes the records and the caller's own writes.
  * 4. If anything else changed the database meanwhile, steps 2 and 3 are repeated on top of that.
  *
  * `uploads` are the actor's quarantined files that the changes need; they leave quarantine in step 3.
@@ -68,6 +71,9 @@ export async function moveRefs(
     const before = unlisted;
     const swapped = await records.swap(record, { root: plan.root, files }, async (tx) => {
       checkProtection(access, source, plan.changes, await tx.branchProtection.findMany({ where: { databaseId } }));
+      // Deleting a ref adds a little too, but is the way back under a quota.
+      if (added.length > 0 && plan.changes.some(({ kind }) => kind !== 'delete'))
+        await checkQuota(tx, services.limits, databaseId, totalSize(files));
       if (plan.root !== record.root) await releaseUploads(tx, move, stillUploads);
       await recordChanges(tx, move, plan.changes);
       await move.within?.(tx);

@@ -7,6 +7,7 @@ import { PlatformError } from '../errors.ts';
 import type { Upload } from '../generated/client.ts';
 import { tasksIn } from '../workers/task.ts';
 import { busyError, type HostedServices } from './move-refs.ts';
+import { checkQuota, megabytes } from './quota.ts';
 import { type Snapshot, type StoredFile, totalSize } from './snapshot.ts';
 import type { StoreRecord } from './store-records.ts';
 
@@ -49,8 +50,6 @@ function quarantinedFileOf(row: Upload, needs = row.needs as Address[]): Quarant
   return { ...storedFileOf(row), clientName: row.clientName as Address, needs };
 }
 
-const megabytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MB`;
-
 /**
  * Holds the files of pushes under way. A file is first received, then registered, which verifies it and shows it to the
  * user who sent it, and at last accepted by `moveRefs`, which shows it to everyone. The protocol gives a push no id, so
@@ -68,7 +67,7 @@ export class Quarantine {
   /** Throws unless the user may send files of these sizes. */
   async admit(access: Access, sizes: readonly number[]): Promise<void> {
     const userId = requireRole(access, 'write', 'push').id;
-    const { uploadBytes, databaseBytes } = this.#limits;
+    const { uploadBytes } = this.#limits;
     if (sizes.some((size) => size > uploadBytes)) {
       const message = `A file of this push is over the limit of ${megabytes(uploadBytes)}. An administrator can raise ROWHOUSE_UPLOAD_MB.`;
       throw new PlatformError('UNPROCESSABLE', message);
@@ -80,10 +79,8 @@ export class Quarantine {
       throw new PlatformError('UNPROCESSABLE', message);
     }
     const { files } = await this.#services.records.read(databaseId);
-    if (sizes.reduce((sum, size) => sum + size, totalSize([...files, ...held])) > databaseBytes) {
-      const message = `This push would take ${fullName(access.database)} past the limit of ${megabytes(databaseBytes)}. An administrator can raise ROWHOUSE_DATABASE_MB.`;
-      throw new PlatformError('UNPROCESSABLE', message);
-    }
+    const bytes = sizes.reduce((sum, size) => sum + size, totalSize([...files, ...held]));
+    await checkQuota(this.#services.prisma, this.#limits, databaseId, bytes);
   }
 
   /** Checks the file's index and keeps it. A repeat succeeds, but never displaces a copy that has been verified. */
