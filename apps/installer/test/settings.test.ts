@@ -113,3 +113,22 @@ it("refuses a key that is not the certificate's", async () => {
   const flags = ['--tls-full-chain-cert', makeCertificate().certificate, '--tls-private-key', makeCertificate().key];
   await expect(run(scratchFolder(), ...flags)).rejects.toThrow('is not the key of the first certificate');
 });
+
+it("schedules backups from DoltLab's keys, and refuses those that could not be kept", async () => {
+  const withBackups = (url, cron) =>
+    folderWith(
+      `enterprise:\n  automated_backups:\n    remote_url: "${url}"\n    cron_schedule: "${cron}"\n    backup_on_boot: false\n    aws_region: eu-west-1\n    aws_profile: lab\n`,
+    );
+  const dir = withBackups('aws://[table:bucket]/lab', '30 2 * * *');
+  expect(await run(dir)).toMatch(/^(?=.*aws_profile: backups go to a folder)(?=.*Every backup will fail until)/s);
+  expect(configOf(dir).backups).toMatchObject({
+    schedule: { to: 'aws://[table:bucket]/lab', cron: '30 2 * * *', onBoot: false },
+    s3: { region: 'eu-west-1' },
+  });
+  const unset = withBackups('', '');
+  await run(unset);
+  expect(configOf(unset).backups.schedule).toBeUndefined();
+  await expect(run(withBackups('gs://bucket/lab', '@daily'))).rejects.toThrow('not a folder or s3://');
+  await expect(run(withBackups('copies', 'nightly'))).rejects.toThrow('not a cron expression');
+  await expect(run(withBackups('copies', '@daily'), '--runtime', 'docker')).rejects.toThrow("container's folder");
+});

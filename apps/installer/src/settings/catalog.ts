@@ -2,7 +2,9 @@ import { OPTIONAL_SECRET_FILES, SECRET_FILES } from '@rowhouse/platform/config';
 import { AUTH_METHODS } from '@rowhouse/platform/smtp';
 import {
   ADDRESS,
+  BACKUP_LOCATION,
   COUNT,
+  CRON,
   EMAIL,
   HOST,
   IMAGE,
@@ -47,6 +49,7 @@ function secret(keys: string, flags: string, variable: SecretVariable): Setting<
 const either = (key: string): string => `${key} enterprise.${key}`;
 const DATABASE = 'services.doltlabdb';
 const CLOUD = 'services.doltlabremoteapi.cloud_storage';
+const BACKUPS = 'enterprise.automated_backups';
 const NAME = matching('NAME', /^[a-z\d][\w-]*$/i, 'a name of letters, digits, - and _');
 
 /** Every setting that has an effect, under DoltLab's key and flag where it has one. */
@@ -129,6 +132,35 @@ export const CATALOG = {
   jobRetries: setting('jobs.max_retries', 'job-max-retries', COUNT),
   jobTimeout: setting('jobs.timeout_seconds', 'job-timeout-seconds', COUNT, 'JOB_TIMEOUT_SECONDS'),
   jobMemoryMb: setting('jobs.memory_mb', 'job-memory-mb', COUNT, 'WORKER_MEMORY_MB'),
+
+  backupTo: setting(
+    `backups.to ${BACKUPS}.remote_url`,
+    'backup-to automated-dolt-backups-url',
+    BACKUP_LOCATION,
+    'BACKUP_TO',
+  ),
+  backupSchedule: setting(
+    `backups.schedule ${BACKUPS}.cron_schedule`,
+    'backup-schedule automated-dolt-backups-cron-schedule',
+    CRON,
+    'BACKUP_SCHEDULE',
+  ),
+  backupOnBoot: setting(
+    `backups.on_boot ${BACKUPS}.backup_on_boot`,
+    'backup-on-boot automated-dolt-backups-backup-on-boot',
+    SWITCH,
+    'BACKUP_ON_BOOT',
+  ),
+  backupKeep: setting('backups.keep', 'backup-keep', COUNT, 'BACKUP_KEEP'),
+  backupRegion: setting(
+    `backups.s3_region ${BACKUPS}.aws_region`,
+    'backup-s3-region aws-region',
+    TEXT,
+    'BACKUP_S3_REGION',
+  ),
+  backupEndpoint: setting('backups.s3_endpoint', 'backup-s3-endpoint', urlOf(['http', 'https']), 'BACKUP_S3_ENDPOINT'),
+  databaseQuota: setting('quotas.database_mb', 'quota-database-mb', COUNT, 'DATABASE_MB'),
+  ownerQuota: setting('quotas.owner_mb', 'quota-owner-mb', COUNT, 'OWNER_MB'),
 
   monitoring: setting('monitoring', 'monitoring', SWITCH),
   metricsPort: setting('metrics_port', 'metrics-port', PORT),

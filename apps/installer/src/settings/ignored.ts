@@ -22,6 +22,13 @@ const LICENCE = [
   ...each(['online_', 'offline_'], ['product_code', 'shared_key', 'api_key', 'license_key']),
   'offline_license_file',
 ];
+const CLOUD_FILES = [
+  'aws_profile',
+  'aws_shared_credentials_file',
+  'aws_config_file',
+  'oci_config_file',
+  'oci_key_file',
+];
 const COLOURS = [
   ...['accent_1', 'background_accent_1', 'background_gradient_start', 'button_1', 'button_2'],
   ...['link_1', 'link_2', 'link_light', 'primary', 'code_background'],
@@ -129,13 +136,8 @@ export const IGNORED: readonly Ignored[] = [
     flags: ['custom-logo', ...each('custom-color-rgb-', dashed(COLOURS))],
   },
   {
-    reason: 'NO BACKUP IS MADE from these. Schedule `rowhouse admin backup`, which copies the hosted databases too',
-    keys: ['enterprise.automated_backups'],
-    flags: [
-      ...each('automated-dolt-backups-', ['url', 'cron-schedule']),
-      ...each('aws-', ['region', 'profile', 'shared-credentials-file', 'config-file']),
-      ...['oci-config-file', 'oci-key-file', 'google-creds-file'],
-    ],
-    switches: ['automated-dolt-backups-backup-on-boot'],
+    reason: 'backups go to a folder or to S3, with s3.access_key_id and s3.secret_access_key',
+    keys: each('enterprise.automated_backups.', [...CLOUD_FILES, 'google_credentials_file']),
+    flags: [...dashed(CLOUD_FILES), 'google-creds-file'],
   },
 ];

@@ -1,4 +1,5 @@
 import { isIP } from 'node:net';
+import { isBackupLocation, isCron } from '@rowhouse/platform/config';
 import type { FlagKind } from '../go-flags.ts';
 
 /** How a setting's text is read. */
@@ -59,6 +60,14 @@ export const HOST: Kind<string> = kind('HOST', (text) =>
 );
 
 export const ADDRESS: Kind<string> = kind('IP', (text) => (isIP(text) ? text : refuse(text, 'an IP address')));
+
+export const CRON: Kind<string> = kind('CRON', (text) =>
+  isCron(text.trim()) ? text.trim() : refuse(text, 'a cron expression, such as 0 0 * * *'),
+);
+
+export const BACKUP_LOCATION: Kind<string> = kind('PATH|URL', (text) =>
+  isBackupLocation(text.trim()) ? TEXT.read(text) : refuse(text, 'a folder or s3://BUCKET/PREFIX'),
+);
 
 export function oneOf<const Word extends string>(...words: Word[]): Kind<Word> {
   return kind(

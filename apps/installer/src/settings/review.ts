@@ -2,7 +2,7 @@ import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { join } from 'node:path';
-import { loadConfig } from '@rowhouse/platform/config';
+import { bucketOf, loadConfig } from '@rowhouse/platform/config';
 import { checkSettings, type SettingNames } from '@rowhouse/platform/smtp';
 import type { Secrets } from '../secrets.ts';
 import { CATALOG, type SettingName } from './catalog.ts';
@@ -36,7 +36,7 @@ const NEEDS: readonly (readonly [SettingName, SettingName])[] = [
   ['smtpPassword', 'smtpHost'],
   ['smtpPort', 'smtpHost'],
   ['s3Endpoint', 's3Bucket'],
-  ['s3Key', 's3Bucket'],
+  ['backupKeep', 'backupTo'],
   ['redisPassword', 'redisUrl'],
 ];
 
@@ -96,7 +96,7 @@ function* reviewPorts(settings: Settings): Generator<Finding> {
   }
 }
 
-function* reviewPlacement(settings: Settings): Generator<Finding> {
+function* reviewPlacement(settings: Settings, secrets: Secrets): Generator<Finding> {
   const { dir, dataDir = join(dir, 'data'), runtime, inContainers, s3Bucket, databaseHost } = settings;
   if (runtime === 'k8s') {
     yield {
@@ -125,6 +125,16 @@ function* reviewPlacement(settings: Settings): Generator<Finding> {
     yield {
       fault: `${named('databaseHost')}: in a container, ${databaseHost} is the container. Give this machine's name.`,
     };
+  }
+  const backsUpToBucket = settings.backupTo && bucketOf(settings.backupTo);
+  if (inContainers && settings.backupTo && !backsUpToBucket) {
+    yield { fault: `${named('backupTo')}: a container's folder is lost with it. Give s3://BUCKET/PREFIX.` };
+  }
+  if (backsUpToBucket && !(secrets.ROWHOUSE_S3_ACCESS_KEY_ID && secrets.ROWHOUSE_S3_SECRET_ACCESS_KEY)) {
+    yield { warning: `Every backup will fail until you set ${named('s3KeyId')} and ${named('s3Key')}.` };
+  }
+  if (settings.s3Key && !s3Bucket && !backsUpToBucket) {
+    yield { fault: `${named('s3Key')} needs ${named('s3Bucket')}, or an s3:// URL in ${named('backupTo')}.` };
   }
   const unused = inContainers
     ? (['dataDir', 'metricsPort'] as const)
