@@ -16,6 +16,7 @@ it.each([
   `SELECT (SELECT MAX(a.i) ${ENDLESS})`,
   `SELECT i FROM t WHERE i NOT IN (SELECT a.i ${ENDLESS})`,
   `SELECT (SELECT MAX(a.i + o.i) ${ENDLESS}) FROM t o`,
+  `SELECT SUM((SELECT MAX(a.i + o.i) ${ENDLESS})) FROM t o`,
   `SELECT i FROM t o WHERE 0 < (SELECT COUNT(*) FROM t p WHERE p.i = o.i AND 0 < (SELECT MAX(a.i + p.i) ${ENDLESS}))`,
 ])('lets another session work, and cancel it: %s', async (sql) => {
   const [slow, other] = [engine.openSession({ database: 'd' }), engine.openSession({ database: 'd' })];
@@ -43,7 +44,7 @@ it('gives each row its own results from subqueries that paused', async () => {
 it('meets its deadline inside a subquery that cannot pause', async () => {
   const session = engine.openSession({ database: 'd' });
   await session.query('SET max_execution_time = 20');
-  await expect(session.query(`SELECT SUM((SELECT MAX(a.i + o.i) ${ENDLESS})) FROM t o`)).rejects.toMatchObject({
+  await expect(session.query(`SELECT @n := (SELECT MAX(a.i + o.i) ${ENDLESS}) FROM t o`)).rejects.toMatchObject({
     code: 3024,
   });
 });

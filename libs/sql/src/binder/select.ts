@@ -2,7 +2,16 @@ import { isDeepStrictEqual } from 'node:util';
 import { BIGINT } from '@rowhouse/values';
 import { SqlError } from '../errors.ts';
 import type { Expression, Select, SelectItem } from '../parser/ast/index.ts';
-import { type Column, type Computed, newColumn, type Plan, type Scalar, type SortKey, withComputed } from './bound.ts';
+import {
+  type Aggregate,
+  type Column,
+  type Computed,
+  newColumn,
+  type Plan,
+  type Scalar,
+  type SortKey,
+  withComputed,
+} from './bound.ts';
 import { unknownColumn } from './errors.ts';
 import { bindFrom } from './from.ts';
 import { checkDistinctOrder, checkFullGroupBy } from './full-group-by.ts';
@@ -19,7 +28,7 @@ import {
   type Scope,
   type SelectedItem,
 } from './scope.ts';
-import { columnsIn, isSameScalar, scalarsOfWindowFunction } from './traverse.ts';
+import { columnsIn, isSameScalar, scalarsOfWindowFunction, subqueriesIn } from './traverse.ts';
 
 const ONE_EMPTY_ROW: Plan = { kind: 'values', columns: [], rows: [[]] };
 const MAX_NAME_LENGTH = 255;
@@ -196,7 +205,12 @@ export function bindSelect(select: Select, around: Scope): BoundQuery {
     if (isStrict()) checkFullGroupBy(stages.plan, scope, block, having, order);
     const keys = block.groupKeys.map((key) => stages.declare(key));
     if (keys.length === 0) blankUngrouped(block);
-    stages.plan = { kind: 'group', input: stages.providing(keys), keys, aggregates: block.aggregates, rollupLevel };
+    stages.plan = {
+      kind: 'group',
+      keys,
+      rollupLevel,
+      ...withSubqueriesComputed(stages.providing(keys), block.aggregates),
+    };
   }
   const outputs = block.items.map((item) => stages.declare(item));
   if (having) stages.plan = { kind: 'filter', input: stages.providing([having]), condition: having };
@@ -216,6 +230,24 @@ export function bindSelect(select: Select, around: Scope): BoundQuery {
   stages.plan = withLimit(stages.plan, select.limit, scope, select.calcFoundRows);
   const fields = block.items.map(({ name, column, origin, schema }) => ({ name, value: column, origin, schema }));
   return { plan: stages.providing(outputs), fields };
+}
+
+/** An aggregate cannot pause while it takes in a row, so the step before it runs the subqueries in its arguments. */
+function withSubqueriesComputed(input: Plan, given: readonly Aggregate[]): { input: Plan; aggregates: Aggregate[] } {
+  const computed = new Map<Scalar, Computed>();
+  const computedFirst = (value: Scalar): Scalar => {
+    if (subqueriesIn([value]).length === 0) return value;
+    const item = computed.get(value) ?? { column: newColumn('argument', value), value };
+    computed.set(value, item);
+    return item.column;
+  };
+  const aggregates = given.map((aggregate) => ({
+    ...aggregate,
+    args: aggregate.args.map(computedFirst),
+    distinct: aggregate.distinct?.map(computedFirst),
+    orderBy: aggregate.orderBy.map((term) => ({ ...term, key: computedFirst(term.key) })),
+  }));
+  return { input: withComputed(input, [...computed.values()]), aggregates };
 }
 
 /** Without GROUP BY there is a row even for no input, and a bare column is NULL in it. */
