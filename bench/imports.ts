@@ -3,9 +3,11 @@ import { createHash } from 'node:crypto';
 import { createWriteStream, openAsBlob, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { parseArgs } from 'node:util';
 import { InstalledInstance, scratchFolder } from '@rowhouse/test-support';
 
-const BYTES = Number(process.argv[2] ?? 1000) * 1e6;
+const { values: options } = parseArgs({ options: { megabytes: { type: 'string', default: '1000' } }, strict: false });
+const BYTES = Number(options.megabytes) * 1e6;
 const PART_BYTES = 32 * 2 ** 20;
 
 /** About 130 bytes a row, in key order, with text that compresses poorly. */

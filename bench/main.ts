@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 
-const SUITES = ['queries', 'sysbench', 'storage', 'stored-programs', 'pull-requests'];
+const SUITES = ['queries', 'sysbench', 'storage', 'stored-programs', 'pull-requests', 'many-pulls', 'imports'];
 
 const words = process.argv.slice(2);
 const names = words.filter((word) => !word.startsWith('-'));

@@ -3,10 +3,12 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
 import { Dolt, freePort, InstalledInstance, scratchFolder } from '@rowhouse/test-support';
 import { type Connection, createConnection, type RowDataPacket } from 'mysql2/promise';
 
-const SIZES = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [10_000, 1_000_000];
+const { values: options } = parseArgs({ options: { rows: { type: 'string', default: '1000000' } }, strict: false });
+const SIZES = [...new Set([10_000, Number(options.rows)])];
 /** Each is a new pull request, so no answer comes from a cache. */
 const PULLS = 9;
 const CHANGED_ROWS = 10;
