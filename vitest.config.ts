@@ -5,6 +5,8 @@ const source = 'rowhouse-source';
 
 // Stripping the types of the whole engine anew for each test file and thread would take most of the run.
 process.env.NODE_COMPILE_CACHE ??= join(import.meta.dirname, 'node_modules', '.cache', 'compiled');
+// Without keys, the AWS library would ask the cloud's metadata address for some. No test may leave the machine.
+process.env.AWS_EC2_METADATA_DISABLED = 'true';
 
 export default defineConfig({
   ssr: { resolve: { conditions: [source, 'node'] } },
