@@ -50,10 +50,11 @@ export async function pullHasChecks(platform: Platform, { snapshots, pull, head,
   );
 }
 
-/** Does nothing if these commits have a run. */
+/** Does nothing if these commits have a run, or the pull request has been merged or closed since it was read. */
 export async function insertPullRun(tx: Queries, access: Access, sides: PullSides): Promise<void> {
   const [key, { number, title, toBranch: branch }] = [runKeyOf(sides), sides.pull];
   if (await tx.checkRun.findFirst({ where: key, select: { id: true } })) return;
+  if (!(await tx.pull.findFirst({ where: { id: key.pullId, state: 'open' }, select: { id: true } }))) return;
   await insertRun(tx, access, `Check pull request ${number}: ${title}`, { ...key, event: 'pull_request', branch });
 }
 
