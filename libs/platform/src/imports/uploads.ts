@@ -94,11 +94,15 @@ export async function receivePart(
   const fileId = idIn(config, token);
   if (!size) throw invalid('A part needs at least one byte, and a content-length header.');
   await prisma.$transaction(async (tx) => {
+    // Parts take turns on their file's row, so that each sees the room that the others took.
+    await tx.importFile.updateMany({ where: { id: fileId }, data: { partCount: { increment: 0 } } });
     const file = await findUpload(tx, { id: fileId });
     if (file.complete) throw new PlatformError('CONFLICT', 'This upload is complete, so its parts cannot change.');
     if (number > file.partCount) throw invalid(`This upload has ${file.partCount} parts, so it has no part ${number}.`);
-    await tx.importPart.deleteMany({ where: { fileId, number } });
-    const others = await tx.importPart.findMany({ where: { fileId }, select: { sizeBytes: true } });
+    const parts = await tx.importPart.findMany({ where: { fileId }, select: { number: true, sizeBytes: true } });
+    const others = parts.filter((part) => part.number !== number);
+    // Deleting a row that is not there would lock the gap around it, and deadlock with another upload's insert.
+    if (others.length < parts.length) await tx.importPart.deleteMany({ where: { fileId, number } });
     if (others.reduce((sum, { sizeBytes }) => sum + Number(sizeBytes), size) > file.sizeBytes)
       throw invalid(`The parts come to more than the ${file.sizeBytes} bytes that were announced. Start a new upload.`);
     await tx.importPart.createMany({ data: { fileId, number, sizeBytes: size } });
