@@ -1,1 +1,2 @@
 export { mysqlPrograms } from './mysql/programs.ts';
+export { storedPrograms } from './programs.ts';

@@ -4,16 +4,22 @@ export { checkName, sameName } from './ddl/names.ts';
 export { orderedTriggers } from './ddl/table-triggers.ts';
 export type { Dependency } from './engine/catalog.ts';
 export { type Condition, Diagnostics } from './engine/diagnostics.ts';
+export { routeOf } from './engine/dispatch.ts';
 export { environmentOf } from './engine/environment.ts';
 export { compileAssigner, compileSubordinateQuery, compileValue } from './engine/parts.ts';
+export { compiledForm } from './engine/run-statement.ts';
 export type { ProgramScope } from './engine/statement-context.ts';
 export { compileExpression } from './executor/index.ts';
+export type { AggregateFunction, EvaluationContext, Evaluator, RowFunction } from './expressions/index.ts';
 export {
   COERCIBILITY,
   type Expression as CompiledExpression,
   type Operand,
   type ResolvedCall,
+  resolveCall,
+  resolveCast,
 } from './expressions/index.ts';
+export { defineFunction, type FunctionTable } from './functions/index.ts';
 export { variableTarget } from './parser/grammar/clauses.ts';
 export { acceptDefiner } from './parser/grammar/ddl.ts';
 export { routineHead, triggerHead } from './parser/grammar/program-heads.ts';

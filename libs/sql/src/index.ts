@@ -18,4 +18,4 @@ export { MemorySource } from './memory/memory-source.ts';
 export * from './parser/index.ts';
 export { printColumn, printCreateTable, printForeignKey, printIndex } from './show/create-table.ts';
 export * from './source/index.ts';
-export { MYSQL_VERSION } from './variables/definitions.ts';
+export { DIALECTS, type DialectName, MYSQL_VERSION } from './variables/definitions.ts';

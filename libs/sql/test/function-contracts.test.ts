@@ -14,7 +14,7 @@ import {
   ZERO_DATE,
 } from '@rowhouse/values';
 import { describe, expect, it } from 'vitest';
-import { createFunctionRegistry } from '../src/functions/index.ts';
+import { functionsByName } from '../src/functions/index.ts';
 import { Engine, MemorySource, SqlError } from '../src/index.ts';
 
 const ROUNDS = Number(process.env.ROWHOUSE_EXPRESSIONS ?? 30);
@@ -109,7 +109,7 @@ describe('whatever the arguments', { timeout: 600_000 }, () => {
 
   it('every function gives a value of its type, or a MySQL error', async () => {
     const { run, expectNoFaults } = await openSession();
-    for (const [name, { arity }] of createFunctionRegistry()) {
+    for (const [name, { arity }] of functionsByName()) {
       if (!/^\w+$/.test(name) || name === 'sleep') continue;
       for (let round = 0; round < ROUNDS; round++) {
         const args = Array.from({ length: random.int(arity[0], Math.min(arity[1], arity[0] + 3)) }, argument);

@@ -1,8 +1,14 @@
 export type IntegerBits = 8 | 16 | 24 | 32 | 64;
 export type LobSize = 'tiny' | 'normal' | 'medium' | 'long';
 
-/** A column's or an expression's type. `collation` is a MySQL collation name, such as `utf8mb4_0900_bin`. */
-export type SqlType =
+/** A column's or an expression's type. */
+export type SqlType = MySqlType & {
+  /** Another dialect's type that this one holds, as in `postgres uuid`. MySQL's operators pass over it. */
+  readonly declared?: string;
+};
+
+/** `collation` is a MySQL collation name, such as `utf8mb4_0900_bin`. */
+type MySqlType =
   /** The type of a bare NULL. */
   | { readonly kind: 'null' }
   /** `boolean` marks `tinyint(1)`, and with 64 bits the result of a condition. */

@@ -19,6 +19,7 @@ export class Machine {
   readonly #scopes: readonly ProgramScope[];
   /** As in `procedure p`, for errors. Absent for a statement outside any program. */
   readonly #title: string | undefined;
+  readonly #recover: Program['recover'];
 
   constructor(program: Program, title: string | undefined, options: FrameOptions, context: StatementContext) {
     this.frame = new Frame(program, options, context);
@@ -28,6 +29,7 @@ export class Machine {
       this.frame.scopeAt(instruction.kind === 'open' ? instruction.cursor.scope : scope),
     );
     this.#title = title;
+    this.#recover = program.recover;
   }
 
   /** The caller fills the parameters' cells first. */
@@ -48,7 +50,7 @@ export class Machine {
           const work = this.#steps[at]();
           if (work) yield* work;
           const now = context.diagnostics.conditions;
-          if (now.length > (now === conditions ? known : 0))
+          if (!this.#recover && now.length > (now === conditions ? known : 0))
             this.#noticeWarnings(at, now.slice(now === conditions ? known : 0));
         } catch (error) {
           this.#catch(at, error);
@@ -70,6 +72,10 @@ export class Machine {
 
   #catch(at: number, error: unknown): void {
     if (!(error instanceof SqlError) || (UNCATCHABLE.has(error.code) && !(error instanceof ProgramError))) throw error;
+    if (this.#recover) {
+      this.#recover(error, this.#operations[at], this.frame);
+      return;
+    }
     const condition = conditionOf(error);
     if (this.#handle(at, condition)) return;
     if (!this.#title) throw error;

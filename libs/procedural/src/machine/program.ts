@@ -1,4 +1,6 @@
-import type { ColumnReference, Expression, Query, Statement, TypeName, VariableTarget } from '@rowhouse/sql';
+import type { ColumnReference, Expression, Query, SqlError, Statement, TypeName, VariableTarget } from '@rowhouse/sql';
+import type { Frame } from './frame.ts';
+import type { Step } from './stepping.ts';
 
 export interface Variable {
   readonly name: string;
@@ -66,7 +68,9 @@ export type Instruction =
       readonly items: readonly DiagnosticItem[];
     }
   | { readonly kind: 'fail'; readonly code: number; readonly message: string }
-  | { readonly kind: 'endHandler' };
+  | { readonly kind: 'endHandler' }
+  /** An operation that only one dialect has. */
+  | { readonly kind: 'native'; compile(frame: Frame, scope: Scope): Step };
 
 export interface DiagnosticItem {
   readonly target: VariableTarget;
@@ -85,6 +89,8 @@ export interface Operation {
 export interface Program {
   readonly operations: readonly Operation[];
   readonly variables: readonly Variable[];
+  /** Takes the place of MySQL's rules for errors and warnings. It sets where to go on, or throws. */
+  readonly recover?: (error: SqlError, operation: Operation, frame: Frame) => void;
 }
 
 export function findVariable(scope: Scope | undefined, name: string): number | undefined {

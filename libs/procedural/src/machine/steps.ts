@@ -99,6 +99,8 @@ export function stepFor({ instruction, scope }: Operation, frame: Frame): Step {
       return () => {
         throw new SqlError(instruction.code, instruction.message);
       };
+    case 'native':
+      return instruction.compile(frame, scope);
     case 'endHandler':
       return immediate(() => {
         frame.position = (frame.handlers.pop() as ActiveHandler).resume;

@@ -11,10 +11,10 @@ import {
 import { compileAssigner, compileValue, type Operand, type ResolvedCall } from '@rowhouse/sql/extension';
 import type { SqlType } from '@rowhouse/values';
 import type { Cell } from '../machine/frame.ts';
+import { type Home, runAtHome, runEmbedded } from '../machine/invocation.ts';
 import { Machine } from '../machine/machine.ts';
 import { computing } from '../machine/stepping.ts';
 import { parseStored, type Routine } from './definitions.ts';
-import { type Home, runAtHome, runEmbedded } from './invocation.ts';
 import { missingRoutine } from './storing.ts';
 
 const DEEPEST_CALLS = 255;

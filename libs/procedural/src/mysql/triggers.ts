@@ -1,8 +1,8 @@
 import type { FoundTable, RowEvent, RowTriggers, StatementContext } from '@rowhouse/sql';
 import { orderedTriggers, sameName } from '@rowhouse/sql/extension';
+import { runEmbedded } from '../machine/invocation.ts';
 import { Machine } from '../machine/machine.ts';
 import { parseStored } from './definitions.ts';
-import { runEmbedded } from './invocation.ts';
 
 export function rowTriggers({ database, table }: FoundTable, event: RowEvent, context: StatementContext): RowTriggers {
   const tables = context.catalog.tablesNamed;

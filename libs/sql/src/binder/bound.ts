@@ -101,8 +101,8 @@ export interface ExpandPlan {
   readonly kind: 'expand';
   readonly name: string;
   readonly columns: readonly Column[];
-  readonly argument: Scalar;
-  readonly expand: (argument: Value) => Value[][];
+  readonly args: readonly Scalar[];
+  readonly expand: (args: readonly Value[]) => Iterable<Value[]>;
 }
 
 /** The right side may read the left's columns, as LATERAL does. */

@@ -73,13 +73,13 @@ export function bindJsonTable(node: TableExpression & { kind: 'jsonTable' }, sco
   const readDocument = documentReader(argument.type, 'json_table', 1, scope.binder.env.context);
   const fields: Field<Column>[] = [];
   const root = bindLevel(node.path, node.columns, fields, scope);
-  const expand: ExpandPlan['expand'] = (document) => {
+  const expand: ExpandPlan['expand'] = ([document]) => {
     const rows: Row[] = [];
     if (document !== null) root(readDocument(document).node, new Array(fields.length).fill(null), rows);
     return rows;
   };
   return {
-    plan: { kind: 'expand', name: 'json_table', columns: fields.map(({ value }) => value), argument, expand },
+    plan: { kind: 'expand', name: 'json_table', columns: fields.map(({ value }) => value), args: [argument], expand },
     fields,
   };
 }
@@ -90,12 +90,12 @@ export function bindExplode(argument: Scalar, { binder, block, clause, inside }:
     throw new SqlError(1210, 'EXPLODE may be used only in a select list, outside any aggregate');
   const readDocument = documentReader(argument.type, 'explode', 1, binder.env.context);
   const column = newColumn('element', { type: JSON_TYPE, nullable: false });
-  const expand: ExpandPlan['expand'] = (document) => {
+  const expand: ExpandPlan['expand'] = ([document]) => {
     if (document === null) return [];
     const { node } = readDocument(document);
     if (!isJsonArray(node)) throw new SqlError(1210, 'Incorrect arguments to EXPLODE: it takes a JSON array');
     return node.map((element) => [Json.of(element)]);
   };
-  block.expansions.push({ kind: 'expand', name: 'explode', columns: [column], argument, expand });
+  block.expansions.push({ kind: 'expand', name: 'explode', columns: [column], args: [argument], expand });
   return column;
 }

@@ -217,7 +217,7 @@ export function bindSelect(select: Select, around: Scope): BoundQuery {
   const orderKeys = order.map((key) => (block.items.includes(key as SelectedItem) ? key.column : stages.declare(key)));
   addWindows(stages, scope, block);
   for (const right of block.expansions) {
-    stages.plan = { kind: 'join', type: 'inner', left: stages.providing([right.argument]), right };
+    stages.plan = { kind: 'join', type: 'inner', left: stages.providing(right.args), right };
   }
   if (select.distinct) {
     if (isStrict()) checkDistinctOrder(scope, block, order);

@@ -35,7 +35,7 @@ export function scalarsOf(plan: Plan): readonly Scalar[] {
     case 'values':
       return plan.rows.flat();
     case 'expand':
-      return [plan.argument];
+      return plan.args;
     case 'filter':
       return [plan.condition];
     case 'compute':

@@ -8,7 +8,7 @@ import type { ColumnDefault, ColumnDefinition, Expression } from '../parser/inde
 import { EMPTY_BYTES } from '../parser/parse.ts';
 import { printBytes, printExpression, quoteString } from '../parser/print.ts';
 import { resolveType } from '../parser/resolve-type.ts';
-import type { ColumnSchema } from '../source/index.ts';
+import { type ColumnSchema, commentWithDeclaredType, typeWithDeclared } from '../source/index.ts';
 import { checkName } from './names.ts';
 import { checkStorable } from './stored-expressions.ts';
 
@@ -25,9 +25,11 @@ export function defineColumn(
   tableCollation: string,
   context: StatementContext,
 ): ColumnSchema {
-  const { name, autoIncrement, generated, comment } = definition;
+  const { name, autoIncrement, generated } = definition;
   checkName('column', name);
-  const type = resolveType(definition.type, tableCollation, name);
+  const written = resolveType(definition.type, tableCollation, name);
+  const comment = commentWithDeclaredType(definition.comment, written);
+  const type = typeWithDeclared(written, comment);
   if (autoIncrement && type.kind !== 'integer')
     throw new SqlError(1063, `Incorrect column specifier for column '${name}'`);
   if (comment && comment.length > LONGEST_COMMENT) {

@@ -35,7 +35,7 @@ export class Engine {
       source,
       programs,
       indexDrivers,
-      functions: createFunctionRegistry(functions),
+      functions: createFunctionRegistry(functions, programs?.functions),
       variables: VariableStore.global([...BUILT_IN_VARIABLES, ...(source.variables ?? [])]),
       accounts,
       systemDatabases: systemDatabases(accounts !== undefined),

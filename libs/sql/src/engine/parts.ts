@@ -1,7 +1,7 @@
 // The parts from which statements are compiled.
 import { SqlError } from '../errors.ts';
 import { type CompiledQuery, compileExpression, compileQuery } from '../executor/index.ts';
-import type { Expression, Query, VariableTarget } from '../parser/index.ts';
+import { type Expression, parseStatement, type Query, type VariableTarget } from '../parser/index.ts';
 import type { SessionHost, TypedValue } from '../source/index.ts';
 import { environmentOf } from './environment.ts';
 import type { StatementContext } from './statement-context.ts';
@@ -27,9 +27,9 @@ export function compileSubordinateQuery(query: Query, context: StatementContext)
   return compiled;
 }
 
-/** A query that a source runs from inside a statement. The text is data, so it may only read. */
+/** A query that a source runs from inside a statement. The text is data, so it may only read, and is in MySQL's dialect. */
 export function compileQueryText(context: StatementContext, sql: string): ReturnType<SessionHost['query']> {
-  const { statement, next, parameterCount } = context.parse(sql);
+  const { statement, next, parameterCount } = parseStatement(sql, { sqlMode: context.sqlMode });
   if (statement.kind !== 'query' || statement.lock || statement.into || next !== undefined || parameterCount > 0) {
     throw new SqlError(1105, 'Only a single read-only query can be run here');
   }

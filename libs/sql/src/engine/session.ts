@@ -59,7 +59,7 @@ export class Session {
 
   /** A query's columns, as far as they are known without its parameters. Call it only while the session is idle. */
   async describe(prepared: PreparedStatement): Promise<readonly ResultColumn[]> {
-    if (prepared.statement.kind !== 'query') return [];
+    if (prepared.statement.kind !== 'query' && this.context.dialect === 'mysql') return [];
     if (!this.context.transaction.started) await this.context.source.beforeTransaction?.();
     return this.#describe(prepared);
   }
@@ -106,7 +106,9 @@ export class Session {
     context.activity = { sql: prepared.text, since: now };
     context.statementId++;
     context.statementTime = now * 1000;
-    context.deadline = timeLimit > 0 && statement.kind === 'query' ? now + timeLimit : Number.POSITIVE_INFINITY;
+    // MySQL limits only queries. In the other dialects, any statement may be a loop.
+    const limited = statement.kind === 'query' || context.dialect !== 'mysql';
+    context.deadline = timeLimit > 0 && limited ? now + timeLimit : Number.POSITIVE_INFINITY;
     context.server.counters.Questions++;
     try {
       await drive(context, context.run(prepared, parameters), sink);

@@ -10,7 +10,7 @@ import type {
 } from '../expressions/expression.ts';
 import { converter } from '../expressions/index.ts';
 import { MemorySession } from '../memory/memory-source.ts';
-import type { ColumnReference, Expression, ObjectName, ParsedStatement } from '../parser/ast/index.ts';
+import type { ColumnReference, Expression, ObjectName } from '../parser/ast/index.ts';
 import { parseStatement } from '../parser/index.ts';
 import type {
   Database,
@@ -21,6 +21,7 @@ import type {
   TypedValue,
   Work,
 } from '../source/index.ts';
+import type { DialectName } from '../variables/definitions.ts';
 import { userVariableType } from '../variables/user-variable-type.ts';
 import type { VariableStore } from '../variables/variable-store.ts';
 import type { Access } from './access.ts';
@@ -34,8 +35,10 @@ import { Transaction } from './transaction.ts';
 
 /** How procedures, functions and triggers plug in. Without it the engine refuses them by name. */
 export interface StoredPrograms {
-  /** Parses as `parseStatement` does, knowing the statements that define programs too. */
-  parse(sql: string, offset: number, context: StatementContext): ParsedStatement;
+  /** Parses in the session's dialect, knowing the statements that define programs too. */
+  parse(sql: string, offset: number, context: StatementContext): PreparedStatement;
+  /** The functions of other dialects. */
+  readonly functions?: Omit<FunctionRegistry, 'has'>;
   /** These two are asked about the `extension` statements that `parse` made. */
   effectOf(node: unknown): Effect;
   compile(node: unknown, context: StatementContext): CompiledStatement;
@@ -185,6 +188,10 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
     return this.variables.get('sql_mode') as string;
   }
 
+  get dialect(): DialectName {
+    return this.variables.get('dialect') as DialectName;
+  }
+
   /** Call after putting a value in `variables`. */
   settingsChanged(): void {
     this.settingsVersion++;
@@ -248,7 +255,7 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
     this.database = this.catalog.database(databaseName).name;
   }
 
-  parse(sql: string, offset = 0): ParsedStatement {
+  parse(sql: string, offset = 0): PreparedStatement {
     return this.server.programs?.parse(sql, offset, this) ?? parseStatement(sql, { sqlMode: this.sqlMode }, offset);
   }
 

@@ -48,8 +48,14 @@ export interface Compiler {
 
 export const BATCH_ROWS = 512;
 
-export function* inBatches(rows: readonly Row[]): Generator<Row[]> {
-  for (let at = 0; at < rows.length; at += BATCH_ROWS) yield rows.slice(at, at + BATCH_ROWS);
+export function* inBatches(rows: Iterable<Row>): Generator<Row[]> {
+  let batch: Row[] = [];
+  for (const row of rows) {
+    if (batch.push(row) < BATCH_ROWS) continue;
+    yield batch;
+    batch = [];
+  }
+  if (batch.length > 0) yield batch;
 }
 
 export function positionsIn(layout: readonly Column[], columns: readonly Column[]): number[] {

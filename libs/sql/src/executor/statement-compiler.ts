@@ -109,8 +109,8 @@ export class StatementCompiler implements Compiler {
       case 'values':
         return compileValues(plan, outer, this);
       case 'expand': {
-        const argument = this.scalar(plan.source.argument, this.frame([], outer));
-        return () => inBatches(plan.source.expand(argument(NO_ROW)));
+        const args = plan.source.args.map((arg) => this.scalar(arg, this.frame([], outer)));
+        return () => inBatches(plan.source.expand(args.map((arg) => arg(NO_ROW))));
       }
       case 'filter':
         return compileFilter(plan, outer, this);

@@ -44,8 +44,12 @@ export interface ScalarFunction {
   compile(args: readonly Expression[], context: EvaluationContext, name: string): Expression;
 }
 
-/** By name, in lower case. */
-export type FunctionRegistry = ReadonlyMap<string, ScalarFunction>;
+/** By name, in lower case. Another dialect's are named `DIALECT$name`, and its aggregates `DIALECT$agg$name`. */
+export interface FunctionRegistry {
+  get(name: string): ScalarFunction | undefined;
+  has(name: string): boolean;
+  aggregate(name: string): AggregateFunction | undefined;
+}
 
 /** One group's state. `result` may be asked between additions, as a window does. */
 export interface Accumulator {
@@ -56,4 +60,13 @@ export interface Accumulator {
 
 export interface ResolvedAggregate extends Operand {
   create(): Accumulator;
+}
+
+/** Another dialect's. It checks the number of its operands, of which an accumulator is given the first two. */
+export type AggregateFunction = (operands: readonly Operand[], context: EvaluationContext) => ResolvedAggregate;
+
+/** A function in FROM, settled for its arguments' types. */
+export interface RowFunction {
+  readonly columns: readonly { readonly name: string; readonly type: SqlType }[];
+  rows(args: readonly Value[]): Iterable<Row>;
 }

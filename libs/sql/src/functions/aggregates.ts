@@ -13,6 +13,7 @@ import {
   type SqlType,
   type Value,
 } from '@rowhouse/values';
+import { SqlError } from '../errors.ts';
 import { derivationOf } from '../expressions/coercibility.ts';
 import { complain, type EvaluationContext } from '../expressions/context.ts';
 import { readerFor } from '../expressions/convert.ts';
@@ -276,7 +277,7 @@ const AGGREGATES = new Map<string, Resolver>([
 ]);
 
 export function isAggregate(name: string): boolean {
-  return AGGREGATES.has(name);
+  return AGGREGATES.has(name) || name.includes('$agg$');
 }
 
 /** `COUNT(*)` has no operands. The caller evaluates the arguments, and sees to DISTINCT and ORDER BY. */
@@ -287,7 +288,11 @@ export function resolveAggregate(
   options: AggregateOptions = {},
 ): ResolvedAggregate {
   const resolve = AGGREGATES.get(name);
-  if (!resolve) throw new Error(`${name} is not an aggregate`);
+  if (!resolve) {
+    const foreign = context.functions.aggregate(name);
+    if (!foreign) throw new SqlError(1305, `FUNCTION ${name} does not exist`);
+    return foreign(operands, context);
+  }
   if (name !== 'count' && operands.length !== (name === 'json_objectagg' ? 2 : 1)) throw wrongArgumentCount(name);
   return resolve(operands, context, options);
 }

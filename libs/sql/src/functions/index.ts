@@ -1,4 +1,4 @@
-import type { FunctionRegistry } from '../expressions/expression.ts';
+import type { FunctionRegistry, ScalarFunction } from '../expressions/expression.ts';
 import { ADDRESSES } from './addresses.ts';
 import { ARITHMETIC } from './arithmetic.ts';
 import { BITS } from './bits.ts';
@@ -63,7 +63,17 @@ const BUILT_IN: readonly FunctionTable[] = [
 ];
 
 /** MySQL's operators and functions, and an embedder's own, which may replace them. */
-export function createFunctionRegistry(extra: FunctionTable = {}): FunctionRegistry {
+export function functionsByName(extra: FunctionTable = {}): ReadonlyMap<string, ScalarFunction> {
   const entries = [...BUILT_IN, extra].flatMap((table) => Object.entries(table));
   return new Map(entries.map(([name, definition]) => [name.toLowerCase(), definition]));
+}
+
+/** `foreign` is asked for the names of other dialects. */
+export function createFunctionRegistry(
+  extra?: FunctionTable,
+  foreign?: Omit<FunctionRegistry, 'has'>,
+): FunctionRegistry {
+  const own = functionsByName(extra);
+  const get = (name: string): ScalarFunction | undefined => own.get(name) ?? foreign?.get(name);
+  return { get, has: (name) => get(name) !== undefined, aggregate: (name) => foreign?.aggregate(name) };
 }

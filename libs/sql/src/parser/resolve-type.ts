@@ -40,6 +40,11 @@ export function bytesPerCharacter(collation: string): number {
 
 /** Applies MySQL's defaults and limits. `subject` names the column or variable in errors. */
 export function resolveType(type: TypeName, defaultCollation = DEFAULT_COLLATION, subject = ''): SqlType {
+  const resolved = mySqlType(type, defaultCollation, subject);
+  return type.declared === undefined ? resolved : { ...resolved, declared: type.declared };
+}
+
+function mySqlType(type: TypeName, defaultCollation: string, subject: string): SqlType {
   const { name, length } = type;
   switch (name) {
     case 'tinyint':

@@ -76,7 +76,7 @@ function describe(plan: PhysicalPlan): string {
     case 'values':
       return ['No rows', 'One row'][plan.values.length] ?? `Values: ${plan.values.length} rows`;
     case 'expand':
-      return `Expand: ${plan.source.name}(${printScalar(plan.source.argument)})`;
+      return `Expand: ${plan.source.name}(${plan.source.args.map(printScalar).join(', ')})`;
     case 'filter':
       return `Filter: ${plan.conditions.map(printScalar).join(' and ')}`;
     case 'project':
@@ -131,7 +131,7 @@ function scalarsIn(plan: PhysicalPlan): readonly Scalar[] {
     case 'project':
       return plan.values.flat();
     case 'expand':
-      return [plan.source.argument];
+      return plan.source.args;
     case 'filter':
       return plan.conditions;
     case 'hashJoin':

@@ -61,7 +61,8 @@ export interface ForeignKeySchema {
   readonly onDelete?: ReferentialAction;
 }
 
-export type StoredObjectKind = 'view' | 'trigger' | 'event' | 'procedure' | 'function';
+/** A `routine` is anything that another dialect than MySQL's stores. */
+export type StoredObjectKind = 'view' | 'trigger' | 'event' | 'procedure' | 'function' | 'routine';
 
 /** A view or stored program, kept as the text that created it. */
 export interface StoredObject {

@@ -12,6 +12,9 @@ export interface VariableDefinition extends SystemVariable {
 /** Clients choose their dialect by this number. */
 export const MYSQL_VERSION = '8.0.36';
 
+export const DIALECTS = ['mysql', 'postgres', 'tsql'] as const;
+export type DialectName = (typeof DIALECTS)[number];
+
 const TEXT = varchar(1024);
 const MEBIBYTE = 2 ** 20;
 
@@ -43,6 +46,7 @@ const EFFECTIVE = [
   define('collation_server', DEFAULT_COLLATION, COLLATION),
   define('cte_max_recursion_depth', 1000),
   define('default_week_format', 0),
+  define('dialect', 'mysql', { ...oneOf(...DIALECTS), scope: 'session' }),
   define('div_precision_increment', 4),
   define('foreign_key_checks', true),
   define('group_concat_max_len', 1024),

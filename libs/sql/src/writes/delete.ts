@@ -5,6 +5,7 @@ import { SqlError } from '../errors.ts';
 import type { Delete, SelectItem } from '../parser/index.ts';
 import { PAUSE } from '../source/index.ts';
 import { MatchedTable } from './matched-rows.ts';
+import { withReturning } from './returning.ts';
 import { rowsReadBy } from './rows-read.ts';
 import { checkSafeUpdate } from './safe-updates.ts';
 import { readAhead } from './spool.ts';
@@ -40,6 +41,7 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
             if (!statement.ignore) editor.delete(row);
             else if (!editor.attempt(() => editor.delete(row))) continue;
             affectedRows++;
+            editor.onChange?.(row, undefined);
             triggers[i].after?.(row, undefined);
           }
         }
@@ -48,5 +50,5 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
     }
     yield { kind: 'outcome', affectedRows };
   }
-  return { run };
+  return withReturning({ run }, statement.returning, targets[0], context);
 }

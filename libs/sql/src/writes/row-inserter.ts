@@ -144,6 +144,7 @@ export class RowInserter {
       this.#lastId = row[this.#counted] as Integer;
       if (generated === undefined) writer.passAutoIncrement(this.#lastId);
     }
+    editor.onChange?.(undefined, row);
     this.#triggers.after?.(undefined, row);
   }
 

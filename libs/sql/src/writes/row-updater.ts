@@ -61,6 +61,7 @@ export class RowUpdater {
       if (this.#counted !== -1 && after[this.#counted] !== null)
         writer.passAutoIncrement(after[this.#counted] as Integer);
     }
+    editor.onChange?.(before, after);
     this.#triggers.after?.(before, after);
     return changed;
   }

@@ -41,6 +41,8 @@ export type Cascades = Map<string, TableEditor>;
 export class TableEditor {
   readonly target: WriteTarget;
   readonly rules: RowRules;
+  /** Told of each row that the statement itself wrote or matched, but not of cascades. */
+  onChange: ((before: Row | undefined, after: Row | undefined) => void) | undefined;
   readonly #context: StatementContext;
   readonly #unique: readonly { readonly index: IndexSchema; readonly sameKey: (a: Row, b: Row) => boolean }[];
   readonly #asChild: readonly ForeignKeyEnd[];
@@ -81,12 +83,13 @@ export class TableEditor {
     const { database, table } = this.target;
     const { catalog, server } = this.#context;
     const all = database.objects?.('trigger');
-    catalog.dependOn(() => database.objects?.('trigger') === all);
-    if (!all?.length) return {};
+    const routines = database.objects?.('routine');
+    catalog.dependOn(() => database.objects?.('trigger') === all && database.objects?.('routine') === routines);
+    if (!all?.length && !routines?.length) return {};
     if (server.programs) return server.programs.triggers(this.target, event, this.#context);
     const isOnTable = ({ definition, sqlMode }: StoredObject): boolean =>
       parseTriggerHead(definition, { sqlMode }).table.name.toLowerCase() === table.name.toLowerCase();
-    if (all.some(isOnTable)) throw unsupported('writing to a table with triggers');
+    if (all?.some(isOnTable)) throw unsupported('writing to a table with triggers');
     return {};
   }
 

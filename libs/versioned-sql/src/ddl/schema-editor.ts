@@ -1,6 +1,7 @@
 import { editObstacle, type RootValue, Table } from '@rowhouse/history';
 import {
   type ForeignKeySchema,
+  ROUTINES_TABLE,
   type SchemaEditor,
   type StoredObject,
   type StoredObjectKind,
@@ -12,6 +13,7 @@ import {
 import type { Integer } from '@rowhouse/values';
 import { asSqlError, refusal, translating } from '../errors.ts';
 import type { Scope } from '../session/connection.ts';
+import { ROUTINES_SCHEMA, writeRoutine } from '../tables/routines.ts';
 import { withStoredObject } from '../tables/stored-objects.ts';
 import { isSystemName } from '../tables/system-schemas.ts';
 import { alteredTable } from './alter-table.ts';
@@ -100,11 +102,18 @@ export class WorkingRootEditor implements SchemaEditor {
   }
 
   putObject(object: StoredObject): void {
-    this.#change((root) => withStoredObject(root, object.kind, object.name, object));
+    if (object.kind === 'routine') this.#writeRoutine(object.name, object.definition);
+    else this.#change((root) => withStoredObject(root, object.kind, object.name, object));
   }
 
   dropObject(kind: StoredObjectKind, name: string): void {
-    this.#change((root) => withStoredObject(root, kind, name, undefined));
+    if (kind === 'routine') this.#writeRoutine(name, undefined);
+    else this.#change((root) => withStoredObject(root, kind, name, undefined));
+  }
+
+  #writeRoutine(name: string, definition: string | undefined): void {
+    if (!this.#scope.workspace().definitions.table(ROUTINES_TABLE)) this.createTable(ROUTINES_TABLE, ROUTINES_SCHEMA);
+    translating(() => writeRoutine(this.#scope.workspace(), name, definition));
   }
 
   setCollation(collation: string): void {

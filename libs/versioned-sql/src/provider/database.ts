@@ -14,6 +14,7 @@ import { translating } from '../errors.ts';
 import { textOf } from '../session/arguments.ts';
 import type { Scope } from '../session/connection.ts';
 import { timeValue } from '../session/extensions.ts';
+import { storedRoutines } from '../tables/routines.ts';
 import { sqlForeignKeysOf } from '../tables/sql-schema.ts';
 import { storedObjects } from '../tables/stored-objects.ts';
 import { StoredTable } from '../tables/stored-table.ts';
@@ -74,6 +75,7 @@ export class VersionedDatabase implements Database {
 
   objects(kind: StoredObjectKind): readonly StoredObject[] {
     const workspace = this.#scope.workspace();
+    if (kind === 'routine') return storedRoutines(workspace);
     return storedObjects(workspace.pendingEdits('dolt_procedures') ? workspace.working : workspace.definitions, kind);
   }
 

@@ -5,12 +5,13 @@ import {
   type IndexSchema,
   PRIMARY_INDEX,
   type TableSchema,
+  typeWithDeclared,
 } from '@rowhouse/sql';
 
 function sqlColumn(column: Column): ColumnSchema {
   return {
     name: column.name,
-    type: column.type,
+    type: typeWithDeclared(column.type, column.comment),
     nullable: column.nullable,
     ...(column.generated
       ? { generated: { expression: column.default, stored: !column.virtual } }

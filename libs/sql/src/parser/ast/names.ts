@@ -18,6 +18,8 @@ export interface TypeName {
   readonly collation?: string;
   /** `CHAR(1) BINARY`: the character set's binary collation. */
   readonly binaryCollation?: boolean;
+  /** Becomes the resolved type's. */
+  readonly declared?: string;
 }
 
 export type TypeKeyword =

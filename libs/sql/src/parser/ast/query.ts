@@ -1,3 +1,4 @@
+import type { Operand, RowFunction } from '../../expressions/expression.ts';
 // Expressions and queries hold each other, so they share a file.
 import type { ObjectName, TypeName } from './names.ts';
 
@@ -282,6 +283,14 @@ export type TableExpression =
       readonly name: string;
       readonly args: readonly Expression[];
       readonly alias?: string;
+    }
+  /** Another dialect's function that gives rows. Its arguments may read the tables to its left. */
+  | {
+      readonly kind: 'rowFunction';
+      readonly name: string;
+      readonly args: readonly Expression[];
+      readonly alias: string;
+      readonly resolve: (args: readonly Operand[]) => RowFunction;
     }
   | {
       readonly kind: 'jsonTable';

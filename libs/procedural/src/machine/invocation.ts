@@ -1,11 +1,20 @@
-import { type Execution, type FoundTable, SqlError, type StatementContext, unsupported } from '@rowhouse/sql';
+import {
+  type DialectName,
+  type Execution,
+  type FoundTable,
+  SqlError,
+  type StatementContext,
+  unsupported,
+} from '@rowhouse/sql';
 import { Diagnostics } from '@rowhouse/sql/extension';
-import type { Machine } from '../machine/machine.ts';
+import type { Machine } from './machine.ts';
 
 /** Where a program is stored, and the mode that it was created in. */
 export interface Home {
   readonly database: string;
   readonly sqlMode: string;
+  /** MySQL's when absent. */
+  readonly dialect?: DialectName;
 }
 
 /** A function or trigger cannot pause, so no other connection runs meanwhile, and none could send KILL. */
@@ -30,7 +39,8 @@ function sorted(sqlMode: string): string {
 
 export function* runAtHome(machine: Machine, home: Home): Execution {
   const { context } = machine.frame;
-  const { database, sqlMode } = context;
+  const { database, sqlMode, dialect } = context;
+  context.variables.put('dialect', home.dialect ?? 'mysql');
   const moves = database?.toLowerCase() !== home.database.toLowerCase();
   if (moves) context.database = home.database;
   if (sorted(sqlMode) !== sorted(home.sqlMode)) switchMode(home.sqlMode, context);
@@ -38,6 +48,7 @@ export function* runAtHome(machine: Machine, home: Home): Execution {
     yield* machine.run();
   } finally {
     switchMode(sqlMode, context);
+    context.variables.put('dialect', dialect);
     if (moves) context.database = database;
   }
 }
