@@ -1,6 +1,10 @@
 // What a stored-program front end or another dialect builds on.
+
+export { defineColumn } from './ddl/columns.ts';
+export { completeTable } from './ddl/complete-table.ts';
 export { editorOf } from './ddl/editing.ts';
 export { checkName, sameName } from './ddl/names.ts';
+export { TableDraft } from './ddl/table-draft.ts';
 export { orderedTriggers } from './ddl/table-triggers.ts';
 export type { Dependency } from './engine/catalog.ts';
 export { type Condition, Diagnostics } from './engine/diagnostics.ts';
@@ -20,8 +24,10 @@ export {
   resolveCast,
 } from './expressions/index.ts';
 export { defineFunction, type FunctionTable } from './functions/index.ts';
+export { MemorySession } from './memory/memory-source.ts';
 export { variableTarget } from './parser/grammar/clauses.ts';
 export { acceptDefiner } from './parser/grammar/ddl.ts';
 export { routineHead, triggerHead } from './parser/grammar/program-heads.ts';
 export { dataType } from './parser/grammar/types.ts';
 export type { Parser } from './parser/parser.ts';
+export { TableEditor } from './writes/table-editor.ts';

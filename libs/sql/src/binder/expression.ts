@@ -74,6 +74,8 @@ function bindNode(node: Expression, scope: Scope): Scalar {
       return bindAssignment(node, scope);
     case 'call':
       return bindFunctionCall(node, scope);
+    case 'custom':
+      return node.bind(scope);
     case 'unary':
       return apply(node.operator === '-' ? 'negate' : '~', node.operand);
     case 'not':

@@ -25,6 +25,8 @@ export function bindFrom(node: TableExpression, scope: Scope, before: Namespace 
       return bindNamedTable(node, scope);
     case 'join':
       return bindJoin(node, scope, before);
+    case 'custom':
+      return node.bind(scope, lateral());
     case 'derived': {
       const query = binder.query(node.query, nestedScope(scope, node.lateral ? lateral() : scope.outer));
       return named(renamed(query, node.columns), node.alias);
@@ -53,7 +55,7 @@ function bindRowFunction(node: TableExpression & { kind: 'rowFunction' }, scope:
   };
 }
 
-function named(
+export function named(
   { plan, fields }: { plan: Plan; fields: readonly Field[] },
   alias: string,
   database?: string,
@@ -98,7 +100,7 @@ function bindNamedTable(node: NamedTable, scope: Scope): BoundFrom {
   return bindScan(relation.table, alias, relation.database, node.indexHints);
 }
 
-function bindScan(table: Table, alias: string, database: string, hints?: NamedTable['indexHints']): BoundFrom {
+export function bindScan(table: Table, alias: string, database: string, hints?: NamedTable['indexHints']): BoundFrom {
   const primaryKey = primaryKeyOf(table.schema)?.columns ?? [];
   const fields = table.schema.columns.map((schema, position): Field<Column> => {
     const { name, type, nullable, autoIncrement } = schema;

@@ -13,6 +13,7 @@ export function bindQuery(query: Query, around: Scope): BoundQuery {
   if (query.kind === 'select') return bindSelect(query, scope);
   let body: BoundQuery;
   if (query.kind === 'setOperation') body = bindSetOperation(query, scope);
+  else if (query.kind === 'custom') body = query.bind(scope);
   else body = query.kind === 'values' ? bindValues(query, scope) : bindQuery(query.query, scope);
   const { plan, fields } = query.orderBy ? sortResult(body, query.orderBy, scope) : body;
   return { plan: withLimit(plan, query.limit, scope, countsAllRows(query)), fields };

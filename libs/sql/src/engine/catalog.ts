@@ -44,6 +44,9 @@ export class Catalog {
   /** The tables of each statement that is waiting for a trigger or stored function to return. */
   readonly tablesInUse: (readonly FoundTable[])[] = [];
 
+  /** Set by a dialect whose temporary tables are known by their names. It gives the place of such a table, made or not. */
+  temporaryHome: ((table: string) => Database | undefined) | undefined;
+
   constructor(owner: CatalogOwner) {
     this.#owner = owner;
   }
@@ -124,7 +127,7 @@ export class Catalog {
   }
 
   #findTemporary(name: ObjectName): FoundTable | undefined {
-    const database = this.#temporary?.database(this.databaseName(name.database));
+    const database = this.temporaryHome?.(name.name) ?? this.#temporary?.database(this.databaseName(name.database));
     const table = database?.table(name.name);
     return database && table && { database, table, temporary: true };
   }

@@ -174,7 +174,7 @@ export class Session {
     // Its failure went to its own caller.
     await this.#running?.catch(() => {});
     const { context } = this;
-    context.transaction.rollback();
+    context.transaction.close();
     context.locks.releaseAll();
     context.source.close?.();
     context.server.sessions.delete(context.connectionId);

@@ -91,10 +91,10 @@ export class Transaction {
   /** Settles when the changes are durable. */
   commit(): Promise<void> | undefined {
     this.#reset();
-    const [source, temporary] = this.#sources;
+    const [source, ...temporaries] = this.#sources;
     try {
       const durable = source.commit?.();
-      temporary?.commit?.();
+      for (const temporary of temporaries) temporary.commit?.();
       return durable;
     } catch (error) {
       this.rollback();
@@ -105,6 +105,11 @@ export class Transaction {
   rollback(): void {
     this.#reset();
     this.dropSnapshot();
+  }
+
+  close(): void {
+    this.rollback();
+    for (const temporary of this.#sources.slice(1)) temporary.close?.();
   }
 
   /** After reading outside any statement, so that the next one starts from the latest data. */

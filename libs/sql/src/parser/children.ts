@@ -35,6 +35,7 @@ export function childrenOf(node: Expression): readonly Expression[] {
     case 'comparison':
       return [node.left, node.right];
     case 'logical':
+    case 'custom':
       return node.operands;
     case 'between':
       return [node.operand, node.low, node.high];

@@ -127,6 +127,8 @@ export function printExpression(node: Expression): string {
       const returning = node.returning ? ` RETURNING ${printCastType(node.returning)}` : '';
       return `json_value(${list([node.document, node.path])}${returning}${fallback(node.onEmpty, 'EMPTY')}${fallback(node.onError, 'ERROR')})`;
     }
+    case 'custom':
+      return `${node.name}(${list(node.operands)})`;
     case 'subquery':
       return '(SELECT ...)';
     case 'exists':

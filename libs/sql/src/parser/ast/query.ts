@@ -1,3 +1,6 @@
+import type { Scalar } from '../../binder/bound.ts';
+import type { BoundFrom } from '../../binder/from.ts';
+import type { BoundQuery, Scope } from '../../binder/scope.ts';
 import type { Operand, RowFunction } from '../../expressions/expression.ts';
 // Expressions and queries hold each other, so they share a file.
 import type { ObjectName, TypeName } from './names.ts';
@@ -106,6 +109,7 @@ export type Expression =
   | UserVariable
   | SystemVariableReference
   | Call
+  | CustomExpression
   /** Counted from 0 in each statement. */
   | { readonly kind: 'parameter'; readonly index: number }
   /** `@name := value`. */
@@ -270,6 +274,7 @@ export interface Join {
 export type TableExpression =
   | NamedTable
   | Join
+  | CustomTable
   | {
       readonly kind: 'derived';
       readonly query: Query;
@@ -359,4 +364,26 @@ export interface NestedQuery extends QueryClauses {
   readonly query: Query;
 }
 
-export type Query = Select | SetOperation | ValuesQuery | NestedQuery;
+export type Query = Select | SetOperation | ValuesQuery | NestedQuery | CustomQuery;
+
+// Another dialect's constructs, whose meaning depends on types or columns that only binding reveals.
+
+export interface CustomExpression {
+  readonly kind: 'custom';
+  readonly name: string;
+  /** For those who walk the tree. `bind` binds them itself. */
+  readonly operands: readonly Expression[];
+  bind(scope: Scope): Scalar;
+}
+
+export interface CustomTable {
+  readonly kind: 'custom';
+  readonly alias: string;
+  /** `lateral` sees the tables to the left too. */
+  bind(scope: Scope, lateral: Scope): BoundFrom;
+}
+
+export interface CustomQuery extends QueryClauses {
+  readonly kind: 'custom';
+  bind(scope: Scope): BoundQuery;
+}
