@@ -1,3 +1,4 @@
+import type { SqlType } from '@rowhouse/values';
 import { BIGINT, NULL_TYPE } from '@rowhouse/values';
 import { SqlError, unsupported } from '../errors.ts';
 import { type Converter, type Evaluator, storeConverter } from '../expressions/index.ts';
@@ -30,7 +31,7 @@ export function withCommonTables({ recursive, tables }: With, around: Scope): Sc
       if (!bound) {
         const { plan, fields } = recursive
           ? bindRecursive(definition, inner)
-          : renamed(inner.binder.query(definition.query, inner), definition.columns);
+          : renamed(inner.binder.query(definition.query, inner), definition.columns, inner);
         bound = { table: { name, plan, columns: columnsOf(fields), references: 0 }, fields };
       }
       bound.table.references++;
@@ -51,6 +52,7 @@ function unionOperands(union: SetOperation): { operands: Query[]; distinct: bool
 /** The seed alone sets the types. As in MySQL, a value that outgrows its column is an error, never cut. */
 function fitted(value: Column, { type }: Column, name: string, { binder: { env } }: Scope): Scalar {
   if (isSameType(value.type, type)) return value;
+  if (env.rules) return env.rules.convert(value, type);
   const refuse: Converter = (given) => {
     if (given === null) return null;
     throw new SqlError(
@@ -93,7 +95,7 @@ function bindRecursive({ name, query, columns: names }: CommonTable, around: Sco
     const refuse = () => {
       throw new SqlError(3573, `Recursive Common Table Expression '${name}' should contain a UNION`);
     };
-    return renamed(binder.query(query, withSelf(around, refuse)), names);
+    return renamed(binder.query(query, withSelf(around, refuse)), names, around);
   }
 
   const { operands, distinct } = unionOperands(query);
@@ -117,10 +119,11 @@ function bindRecursive({ name, query, columns: names }: CommonTable, around: Sco
       );
     }
     if (!seed) {
-      seed = renamed(seeds.length === 1 ? seeds[0] : combine('union', seeds, false, around), names);
-      fields = seed.fields.map(({ name, value: { type } }) => ({
+      seed = renamed(seeds.length === 1 ? seeds[0] : combine('union', seeds, false, around), names, around);
+      const widened = ({ type }: Column): SqlType => (type.kind === 'integer' && type.bits < 64 ? BIGINT : type);
+      fields = seed.fields.map(({ name, value }) => ({
         name,
-        value: newColumn(name, { type: type.kind === 'integer' && type.bits < 64 ? BIGINT : type, nullable: true }),
+        value: newColumn(name, { type: binder.env.rules?.commonType([value]) ?? widened(value), nullable: true }),
       }));
     }
     const previous = copyFields(fields, name);
@@ -133,7 +136,7 @@ function bindRecursive({ name, query, columns: names }: CommonTable, around: Sco
     if (readings === 0 && seed) throw badOrder();
     (readings === 0 ? seeds : steps).push(bound);
   }
-  if (!seed) return renamed(binder.query(query, around), names);
+  if (!seed) return renamed(binder.query(query, around), names, around);
   if (query.orderBy) throw unsupported('ORDER BY over UNION in recursive Common Table Expression');
 
   const columns = columnsOf(fields);

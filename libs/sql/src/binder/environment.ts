@@ -2,6 +2,7 @@ import type { SqlType, Value } from '@rowhouse/values';
 import type { EvaluationContext, Expression, Operand, ResolvedCall } from '../expressions/index.ts';
 import type { ColumnReference, ObjectName, Query, SystemVariableReference } from '../parser/ast/index.ts';
 import type { ColumnSchema, Table, TypedValue } from '../source/index.ts';
+import type { BindingRules } from './rules.ts';
 
 export interface View {
   readonly kind: 'view';
@@ -18,6 +19,7 @@ export type Relation = View | { readonly kind: 'table'; readonly database: strin
 /** What compiling a query needs from the engine. The compiled query keeps it. */
 export interface QueryEnvironment {
   readonly context: EvaluationContext;
+  readonly rules?: BindingRules;
   readonly parameterTypes: readonly SqlType[];
   /** Bytes that one sort, grouping or join may hold before it spills to disk. Read on each run. */
   readonly memoryLimit: number;

@@ -43,6 +43,8 @@ export function bindExpression(expression: Expression, scope: Scope): Scalar {
 
 function bindNode(node: Expression, scope: Scope): Scalar {
   const { env } = scope.binder;
+  const ruled = env.rules?.expression(node, scope);
+  if (ruled) return ruled;
   const bind = (operand: Expression) => bindExpression(operand, scope);
   const apply = (name: string, ...operands: Expression[]) => call(name, operands.map(bind), env);
   switch (node.kind) {
@@ -113,6 +115,7 @@ function bindNode(node: Expression, scope: Scope): Scalar {
       return call('collate', [bind(node.operand), keyword(node.collation)], env);
     case 'keyword':
       return keyword(node.word);
+
     case 'interval':
       throw misplacedSyntax('INTERVAL');
     case 'row':
@@ -212,7 +215,12 @@ function subquery(form: Subquery['form'], plan: Subquery['plan'], value: Scalar)
   return { kind: 'subquery', form, plan, value, type: value.type, nullable: true, coercibility: value.coercibility };
 }
 
-function bindSubquery(form: Subquery['form'], query: Query, scope: Scope, valueFor: (row: Tuple) => Scalar): Scalar {
+export function bindSubquery(
+  form: Subquery['form'],
+  query: Query,
+  scope: Scope,
+  valueFor: (row: Tuple) => Scalar,
+): Scalar {
   const { plan, fields } = scope.binder.query(query, nestedScope(scope, scope));
   return subquery(form, plan, valueFor(fields.length === 1 ? fields[0].value : fields.map(({ value }) => value)));
 }

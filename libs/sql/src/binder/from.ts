@@ -9,7 +9,7 @@ import { bindJsonTable } from './json-table.ts';
 import { and, asCondition } from './logic.ts';
 import { onlyField } from './names.ts';
 import { type BoundQuery, type Field, isSameName, type Namespace, NO_NAMES, nestedScope, type Scope } from './scope.ts';
-import { outerColumnsOf, providedBy } from './traverse.ts';
+import { isSameType, outerColumnsOf, providedBy } from './traverse.ts';
 
 export interface BoundFrom {
   readonly plan: Plan;
@@ -29,7 +29,7 @@ export function bindFrom(node: TableExpression, scope: Scope, before: Namespace 
       return node.bind(scope, lateral());
     case 'derived': {
       const query = binder.query(node.query, nestedScope(scope, node.lateral ? lateral() : scope.outer));
-      return named(renamed(query, node.columns), node.alias);
+      return named(renamed(query, node.columns, scope), node.alias);
     }
     case 'tableFunction': {
       const args = node.args.map((arg) => binder.valueNow(arg, scope));
@@ -40,7 +40,7 @@ export function bindFrom(node: TableExpression, scope: Scope, before: Namespace 
     case 'rowFunction':
       return named(bindRowFunction(node, lateral()), node.alias);
     case 'jsonTable':
-      return named(renamed(bindJsonTable(node, lateral()), undefined), node.alias);
+      return named(renamed(bindJsonTable(node, lateral()), undefined, scope), node.alias);
   }
 }
 
@@ -64,7 +64,14 @@ export function named(
 }
 
 /** A query as a table: under the names of its column list, if it has one, and with no name twice. */
-export function renamed(query: BoundQuery, names: readonly string[] | undefined): BoundQuery {
+export function renamed(query: BoundQuery, names: readonly string[] | undefined, { binder }: Scope): BoundQuery {
+  // In standard SQL a list may name just the first columns, and a repeated name is an error only where it is used.
+  if (binder.env.rules && (names?.length ?? 0) <= query.fields.length) {
+    return {
+      plan: query.plan,
+      fields: query.fields.map((field, at) => ({ ...field, name: names?.[at] ?? field.name })),
+    };
+  }
   if (names && names.length !== query.fields.length) {
     throw new SqlError(
       1353,
@@ -132,7 +139,7 @@ function bindView(view: View, asOf: TypedValue | undefined, { binder, views }: S
   }
   try {
     const scope: Scope = { binder, names: NO_NAMES, clause: 'field list', views: [...views, view], asOf };
-    return renamed(binder.query(view.query, scope), view.columns);
+    return renamed(binder.query(view.query, scope), view.columns, scope);
   } catch (error) {
     if (!(error instanceof SqlError && MISSING_OBJECT_CODES.has(error.code))) throw error;
     throw new SqlError(
@@ -171,9 +178,13 @@ function mergeColumns(node: Join, kept: Namespace, other: Namespace, scope: Scop
   };
   const pairs = shared.map((name) => [find(kept, name), find(other, name)]);
   pairs.sort(([a], [b]) => kept.fields.indexOf(a) - kept.fields.indexOf(b));
-  const merged = pairs.map(([a, b]) =>
-    node.type === 'full' ? { name: a.name, value: call('coalesce', [a.value, b.value], env) } : a,
-  );
+  const either = (a: Scalar, b: Scalar): Scalar => {
+    const value = call('coalesce', [a, b], env);
+    return env.rules && isSameType(a.type, b.type) && a.type.kind === value.type.kind
+      ? { ...value, type: a.type }
+      : value;
+  };
+  const merged = pairs.map(([a, b]) => (node.type === 'full' ? { name: a.name, value: either(a.value, b.value) } : a));
   const paired = new Set(pairs.flat());
   return {
     on: and(pairs.map(([a, b]) => call('=', [a.value, b.value], env))),

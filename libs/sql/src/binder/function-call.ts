@@ -9,6 +9,7 @@ import { misplacedAggregate, misplacedSyntax, unknownColumn } from './errors.ts'
 import { bindExplode } from './json-table.ts';
 import { readsAggregate } from './names.ts';
 import { printScalar } from './print-scalar.ts';
+import { type AggregateResolver, sortKeysFor } from './rules.ts';
 import { isAfterGrouping, type Scope } from './scope.ts';
 import { areSameScalars, columnsIn, isSameScalar, scalarsOfAggregate } from './traverse.ts';
 import { bindWindowFunction, isWindowFunction } from './window.ts';
@@ -59,14 +60,15 @@ function aggregatingScope(scalars: readonly Scalar[], scope: Scope): Scope {
   return scope;
 }
 
-function bindAggregate(node: Call, scope: Scope): Scalar {
+export function bindAggregate(node: Call, scope: Scope, resolve?: AggregateResolver): Scalar {
   const { binder } = scope;
   const { name, separator } = node;
   const inner: Scope = { ...scope, inside: 'aggregate' };
   const written = node.args.map((arg) => binder.expression(arg, inner));
-  const orderBy = (node.orderBy ?? []).map(({ expression, descending }) => {
+  const orderBy = (node.orderBy ?? []).flatMap((term) => {
+    const { expression, descending } = term;
     if (expression.kind !== 'number' || expression.form !== 'integer') {
-      return { key: binder.expression(expression, inner), descending };
+      return sortKeysFor(binder.expression(expression, inner), term, scope);
     }
     const key = written[Number(expression.text) - 1];
     if (!key) throw unknownColumn({ name: expression.text }, 'order clause');
@@ -82,12 +84,18 @@ function bindAggregate(node: Call, scope: Scope): Scalar {
   const { block } = owner;
   if (!block || !isAfterGrouping(owner) || written.some((arg) => readsAggregate(arg, block)))
     throw misplacedAggregate();
-  const resolved = resolveAggregate(name, args, binder.env.context, { separator });
+  const settled = resolve?.(written) ?? {
+    name,
+    args,
+    resolved: resolveAggregate(name, args, binder.env.context, { separator }),
+  };
   const label = `${name}(${node.distinct ? 'distinct ' : ''}${written.map(printScalar).join(', ') || '*'})`;
   const distinct = node.distinct ? written : undefined;
-  const aggregate: Aggregate = { column: newColumn(label, resolved), name, args, distinct, orderBy, resolved };
+  const aggregate: Aggregate = { ...settled, column: newColumn(label, settled.resolved), distinct, orderBy };
   const isSame = (other: Aggregate) =>
-    other.column.label === label && areSameScalars(scalarsOfAggregate(other), scalarsOfAggregate(aggregate));
+    other.column.label === label &&
+    other.orderBy.every((term, at) => term.descending === orderBy[at]?.descending) &&
+    areSameScalars(scalarsOfAggregate(other), scalarsOfAggregate(aggregate));
   const earlier = name === 'group_concat' ? undefined : block.aggregates.find(isSame);
   if (!earlier) block.aggregates.push(aggregate);
   return (earlier ?? aggregate).column;

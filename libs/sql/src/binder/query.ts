@@ -4,6 +4,7 @@ import { type Computed, newColumn, type SortKey, withComputed } from './bound.ts
 import { withCommonTables } from './common-tables.ts';
 import { withLimit } from './limit.ts';
 import { printScalar } from './print-scalar.ts';
+import { sortKeysFor } from './rules.ts';
 import type { BoundQuery, Scope } from './scope.ts';
 import { atPosition, bindSelect } from './select.ts';
 import { bindSetOperation, bindValues } from './set-operation.ts';
@@ -30,7 +31,8 @@ function countsAllRows(query: Query): boolean {
 function sortResult({ plan, fields }: BoundQuery, terms: readonly OrderTerm[], around: Scope): BoundQuery {
   const scope: Scope = { ...around, names: { tables: [], fields }, clause: 'order clause' };
   const items: Computed[] = [];
-  const keys = terms.map(({ expression, descending }): SortKey => {
+  const keys = terms.flatMap((term): SortKey[] => {
+    const { expression } = term;
     if (expression.kind === 'column' && expression.table !== undefined && !around.outer) {
       throw new SqlError(
         1250,
@@ -38,11 +40,13 @@ function sortResult({ plan, fields }: BoundQuery, terms: readonly OrderTerm[], a
       );
     }
     const value = atPosition(expression, fields, scope.clause)?.value ?? scope.binder.expression(expression, scope);
-    const own = fields.find((field) => field.value === value);
-    if (own) return { key: own.value, descending };
-    const column = newColumn(printScalar(value), value);
-    items.push({ column, value });
-    return { key: column, descending };
+    return sortKeysFor(value, term, scope).map(({ key, descending }) => {
+      const own = fields.find((field) => field.value === key);
+      if (own) return { key: own.value, descending };
+      const column = newColumn(printScalar(key), key);
+      items.push({ column, value: key });
+      return { key: column, descending };
+    });
   });
   return { plan: { kind: 'sort', input: withComputed(plan, items), keys }, fields };
 }

@@ -6,12 +6,14 @@ import {
   type Aggregate,
   type Column,
   type Computed,
+  constant,
   newColumn,
   type Plan,
   type Scalar,
   type SortKey,
   withComputed,
 } from './bound.ts';
+import { call } from './calls.ts';
 import { unknownColumn } from './errors.ts';
 import { bindFrom } from './from.ts';
 import { checkDistinctOrder, checkFullGroupBy } from './full-group-by.ts';
@@ -19,6 +21,7 @@ import { withLimit } from './limit.ts';
 import { asCondition } from './logic.ts';
 import { findItem, isTableNamed, resolveField } from './names.ts';
 import { printScalar } from './print-scalar.ts';
+import { sortKeysFor } from './rules.ts';
 import {
   type Block,
   type BoundQuery,
@@ -36,9 +39,12 @@ const MAX_NAME_LENGTH = 255;
 /** A select item with its stars expanded: as written, or a table's field. */
 type ListEntry = (SelectItem & { kind: 'expression' }) | (Field & { kind?: undefined });
 
-function expandStars(items: readonly SelectItem[], { names }: Scope): ListEntry[] {
+function expandStars(items: readonly SelectItem[], scope: Scope): ListEntry[] {
+  const { names } = scope;
   return items.flatMap((item): readonly ListEntry[] => {
     if (item.kind === 'expression') return [item];
+    const ruled = scope.binder.env.rules?.star(item, scope);
+    if (ruled) return ruled;
     const { table, database } = item;
     if (table === undefined && names.tables.length === 0) throw new SqlError(1096, 'No tables used');
     const source = table === undefined ? names : names.tables.find((named) => isTableNamed(named, table, database));
@@ -172,6 +178,19 @@ function addWindows(stages: Stages, scope: Scope, block: Block): void {
   }
 }
 
+function keepFirstOfEach(stages: Stages, partitionBy: Column[], orderBy: SortKey[], { binder }: Scope): void {
+  const column = newColumn('row_number()', { type: BIGINT, nullable: false });
+  const input = stages.providing([...partitionBy, ...orderBy.map(({ key }) => key)]);
+  const functions = [
+    { column, name: 'row_number', args: [], start: { kind: 'unbounded' }, end: { kind: 'peer' } } as const,
+  ];
+  stages.plan = {
+    kind: 'filter',
+    input: { kind: 'window', input, partitionBy, orderBy, functions },
+    condition: call('=', [column, constant(1, BIGINT)], binder.env),
+  };
+}
+
 export function bindSelect(select: Select, around: Scope): BoundQuery {
   const { binder } = around;
   const rollupLevel = select.rollup ? newColumn('rollup level', { type: BIGINT, nullable: false }) : undefined;
@@ -192,6 +211,8 @@ export function bindSelect(select: Select, around: Scope): BoundQuery {
   const order = (select.orderBy ?? []).map(({ expression }) =>
     bindOrderKey(expression, { ...scope, clause: 'order clause' }, block),
   );
+
+  const distinctOn = select.distinctOn?.map((key) => bindOrderKey(key, { ...scope, clause: 'order clause' }, block));
 
   const stages = new Stages(where ? { kind: 'filter', input: from.plan, condition: where } : from.plan);
   const isStrict = () => binder.env.context.hasSqlMode('ONLY_FULL_GROUP_BY');
@@ -224,8 +245,18 @@ export function bindSelect(select: Select, around: Scope): BoundQuery {
     stages.plan = { kind: 'group', input: stages.providing(outputs), keys: [...new Set(outputs)], aggregates: [] };
   }
   const keys: SortKey[] = (select.orderBy ?? [])
-    .map(({ descending }, at) => ({ key: orderKeys[at], descending }))
-    .filter((_, at) => order[at].value.kind !== 'constant');
+    .flatMap((term, at) => (order[at].value.kind === 'constant' ? [] : sortKeysFor(orderKeys[at], term, scope)))
+    .map(({ key, descending }) => ({
+      key: key.kind === 'column' ? key : stages.declare(asComputed(key, scope)),
+      descending,
+    }));
+  if (distinctOn)
+    keepFirstOfEach(
+      stages,
+      distinctOn.map((key) => (block.items.includes(key as SelectedItem) ? key.column : stages.declare(key))),
+      keys,
+      scope,
+    );
   if (keys.length > 0) stages.plan = { kind: 'sort', input: stages.providing(keys.map(({ key }) => key)), keys };
   stages.plan = withLimit(stages.plan, select.limit, scope, select.calcFoundRows);
   const fields = block.items.map(({ name, column, origin, schema }) => ({ name, value: column, origin, schema }));

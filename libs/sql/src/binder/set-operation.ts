@@ -1,5 +1,5 @@
 import { SqlError } from '../errors.ts';
-import { unifyTypes } from '../expressions/index.ts';
+
 import type { Query, SetOperation, ValuesQuery } from '../parser/ast/index.ts';
 import {
   type Column,
@@ -11,8 +11,8 @@ import {
   type SetPlan,
   withComputed,
 } from './bound.ts';
-import { unified } from './calls.ts';
 import { differentColumnCounts } from './errors.ts';
+import { asCommon, commonOperand } from './rules.ts';
 import type { BoundQuery, Scope } from './scope.ts';
 
 /** The query's result, each column passed through `convert`. */
@@ -41,12 +41,16 @@ export function combine(
   if (queries.some((query) => query.fields.length !== first.fields.length)) throw differentColumnCounts();
   const fields = first.fields.map(({ name }, at) => ({
     name,
-    value: newColumn(name, unifyTypes(queries.map((query) => query.fields[at].value))),
+    value: newColumn(
+      name,
+      commonOperand(
+        queries.map((query) => query.fields[at].value),
+        scope,
+      ),
+    ),
   }));
   const columns = fields.map((field) => field.value);
-  const inputs = queries.map((query) =>
-    converted(query, (column, at) => unified(column, columns[at].type, scope.binder.env)),
-  );
+  const inputs = queries.map((query) => converted(query, (column, at) => asCommon(column, columns[at].type, scope)));
   const plan: Plan = { kind: 'set', operator, inputs, columns };
   return { plan: distinct ? { kind: 'group', input: plan, keys: columns, aggregates: [] } : plan, fields };
 }
@@ -84,7 +88,15 @@ export function bindValues(node: ValuesQuery, scope: Scope): BoundQuery {
       );
     return row.map((expression) => binder.expression(expression, scope));
   });
-  const columns = bound[0].map((_, at) => newColumn(`column_${at}`, unifyTypes(bound.map((row) => row[at]))));
-  const rows = bound.map((row) => row.map((value, at) => unified(value, columns[at].type, binder.env)));
+  const columns = bound[0].map((_, at) =>
+    newColumn(
+      `column_${at}`,
+      commonOperand(
+        bound.map((row) => row[at]),
+        scope,
+      ),
+    ),
+  );
+  const rows = bound.map((row) => row.map((value, at) => asCommon(value, columns[at].type, scope)));
   return { plan: { kind: 'values', columns, rows }, fields: columns.map((value) => ({ name: value.label, value })) };
 }

@@ -1,12 +1,13 @@
 import { BIGINT, Decimal, DOUBLE, hasDate, type SqlType } from '@rowhouse/values';
 import { SqlError, unsupported, wrongArguments } from '../errors.ts';
-import { type Operand, unifyTypes } from '../expressions/index.ts';
+import type { Operand } from '../expressions/index.ts';
 import { isAggregate, resolveAggregate } from '../functions/aggregates.ts';
 import type { Call, Expression, FrameBound, WindowSpecification } from '../parser/ast/index.ts';
 import { constant, type FrameEdge, newColumn, type Scalar, type SortKey, type WindowFunction } from './bound.ts';
-import { call, cast, inComparisonType, keyword, unified } from './calls.ts';
+import { call, cast, inComparisonType, keyword } from './calls.ts';
 import { misplacedSyntax, wrongArgumentCount } from './errors.ts';
 import { printScalars } from './print-scalar.ts';
+import { type AggregateResolver, asCommon, commonOperand, sortKeysFor } from './rules.ts';
 import { type Block, isSameName, type Scope, type WindowGroup } from './scope.ts';
 import { areSameScalars, isFixed } from './traverse.ts';
 
@@ -137,7 +138,14 @@ function bindFrame(
 
 type Signature = Pick<WindowFunction, 'args' | 'aggregate'> & { readonly result: Operand };
 
-function resolveSignature({ name, separator }: Call, args: readonly Scalar[], scope: Scope): Signature {
+function resolveSignature(
+  { name, separator }: Call,
+  args: readonly Scalar[],
+  scope: Scope,
+  resolve?: AggregateResolver,
+): Signature {
+  const own = resolve?.(args);
+  if (own) return { args: own.args, aggregate: own.resolved, result: own.resolved };
   const { env } = scope.binder;
   const arity = ARITIES.get(name);
   if (!arity) {
@@ -152,8 +160,8 @@ function resolveSignature({ name, separator }: Call, args: readonly Scalar[], sc
   if (name === 'percent_rank' || name === 'cume_dist') return { args, result: { type: DOUBLE, nullable: false } };
   if (args.length === 0 || name === 'ntile') return { args, result: { type: BIGINT, nullable: false } };
   if (args.length < 3) return { args, result: { ...args[0], nullable: true } };
-  const result = unifyTypes([args[0], args[2]], name);
-  return { args: [unified(args[0], result.type, env), args[1], unified(args[2], result.type, env)], result };
+  const result = commonOperand([args[0], args[2]], scope, name);
+  return { args: [asCommon(args[0], result.type, scope), args[1], asCommon(args[2], result.type, scope)], result };
 }
 
 function groupFor(partitionBy: readonly Scalar[], orderBy: readonly SortKey<Scalar>[], block: Block): WindowGroup {
@@ -170,7 +178,12 @@ function groupFor(partitionBy: readonly Scalar[], orderBy: readonly SortKey<Scal
   return group;
 }
 
-export function bindWindowFunction(node: Call, over: WindowSpecification, scope: Scope): Scalar {
+export function bindWindowFunction(
+  node: Call,
+  over: WindowSpecification,
+  scope: Scope,
+  resolve?: AggregateResolver,
+): Scalar {
   const { binder, block, clause } = scope;
   if (!block || scope.inside || (clause !== 'field list' && clause !== 'order clause')) {
     throw new SqlError(3593, `You cannot use the window function '${node.name}' in this context.'`);
@@ -182,17 +195,21 @@ export function bindWindowFunction(node: Call, over: WindowSpecification, scope:
   const partitionBy = specification.partitionBy.map((key) =>
     binder.expression(key, { ...inner, clause: 'window partition by' }),
   );
-  const orderBy = specification.orderBy.map(({ expression, descending }) => {
+  const { frame: bounds } = specification;
+  const measuresKey = bounds?.unit === 'range' && ('offset' in bounds.start || 'offset' in bounds.end);
+  const orderBy = specification.orderBy.flatMap((term) => {
+    const { expression, descending } = term;
     if (expression.kind === 'number' && expression.form === 'integer') {
       throw new SqlError(
         3592,
         "Window '<unnamed window>': ORDER BY or PARTITION BY uses legacy position indication which is not supported, use expression.",
       );
     }
-    return { key: binder.expression(expression, { ...inner, clause: 'window order by' }), descending };
+    const key = binder.expression(expression, { ...inner, clause: 'window order by' });
+    return measuresKey ? { key, descending } : sortKeysFor(key, term, scope);
   });
   const written = node.args.map((arg) => binder.expression(arg, inner));
-  const { args, aggregate, result } = resolveSignature(node, written, scope);
+  const { args, aggregate, result } = resolveSignature(node, written, scope, resolve);
   const column = newColumn(`${node.name}(${printScalars(written)}) over`, result);
   const frame = bindFrame(specification, orderBy, inner);
   groupFor(partitionBy, orderBy, block).functions.push({ column, name: node.name, args, aggregate, ...frame });

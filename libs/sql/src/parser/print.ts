@@ -131,6 +131,7 @@ export function printExpression(node: Expression): string {
       return `${node.name}(${list(node.operands)})`;
     case 'subquery':
       return '(SELECT ...)';
+
     case 'exists':
       return 'EXISTS (SELECT ...)';
     case 'inQuery':

@@ -209,6 +209,8 @@ export interface CaseBranch {
 export interface OrderTerm {
   readonly expression: Expression;
   readonly descending: boolean;
+  /** Read by a dialect's binding rules. */
+  readonly nulls?: 'first' | 'last';
 }
 
 /** `OVER w` is a specification with only a `base`. */
@@ -230,7 +232,8 @@ export type FrameBound =
   | { readonly kind: 'preceding' | 'following'; readonly offset: Expression };
 
 export type SelectItem =
-  | { readonly kind: 'star'; readonly database?: string; readonly table?: string }
+  /** `of` is a dialect's: the fields of a value. */
+  | { readonly kind: 'star'; readonly database?: string; readonly table?: string; readonly of?: Expression }
   /** `text` is the expression as written, which names a column that has no alias. */
   | { readonly kind: 'expression'; readonly expression: Expression; readonly alias?: string; readonly text: string };
 
@@ -333,6 +336,8 @@ export interface QueryClauses {
 export interface Select extends QueryClauses {
   readonly kind: 'select';
   readonly distinct: boolean;
+  /** Keeps the first row, by ORDER BY, of those that agree on these. */
+  readonly distinctOn?: readonly Expression[];
   readonly items: readonly SelectItem[];
   readonly from?: TableExpression;
   readonly where?: Expression;
