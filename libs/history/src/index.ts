@@ -1,3 +1,4 @@
+export { runSteps, type Steps } from '@rowhouse/prolly';
 export { countDivergence, isAncestor, mergeBase } from './commits/closure.ts';
 export { type Commit, type Person, readCommit } from './commits/commit.ts';
 export { createCommit, type NewCommit } from './commits/create-commit.ts';
@@ -26,7 +27,6 @@ export type { ExpressionCompiler } from './schema/expression-compiler.ts';
 export type { ForeignKey, ForeignKeyEnd, ReferentialAction } from './schema/foreign-keys.ts';
 export * from './schema/new-schema.ts';
 export * from './schema/schema.ts';
-export { runSteps, type Steps } from './steps.ts';
 export * from './tables/bulk-build.ts';
 export * from './tables/edit-refusal.ts';
 export * from './tables/generated-columns.ts';

@@ -6,6 +6,7 @@ export { readBlob, writeBlob } from './maps/blob.ts';
 export { CLOSURE_FORMAT, closureKey, readClosureKey } from './maps/closure.ts';
 export { MessageBuilder, type Offset } from './messages/message-builder.ts';
 export { corruptMessage, MessageTable, messageId, readMessage } from './messages/message-reader.ts';
+export { ENTRIES_PER_STEP, runSteps, type Steps } from './steps.ts';
 export { EntryCursor } from './trees/cursor.ts';
 export { type DiffOptions, diffTrees, type EntryChange } from './trees/diff.ts';
 export {

@@ -12,6 +12,7 @@ import {
   mergeTrees,
   nodeReferences,
   rowFormat,
+  runSteps,
   Tree,
   TupleDescriptor,
 } from '../src/index.ts';
@@ -158,7 +159,7 @@ describe.each(SEEDS)('seed %i', (seed) => {
         [[collision.base, collision.ours, collision.theirs].map((value) => `${textOf(value)}`).join('|')],
         store,
       );
-    const merged = mergeTrees(treeOf(base), treeOf(ours), treeOf(theirs), { resolve, resolveEqualChanges });
+    const merged = runSteps(mergeTrees(treeOf(base), treeOf(ours), treeOf(theirs), { resolve, resolveEqualChanges }));
     expect(merged.address).toBe(treeOf(edited(new Map(), expected)).address);
   });
 
@@ -212,7 +213,7 @@ it('touches a few chunks to edit, diff or merge a large tree', () => {
   store.touched = 0;
   const ours = base.apply([editOf(7000, 'ours')]);
   expect([...diffTrees(base, ours)]).toHaveLength(1);
-  const merged = mergeTrees(base, ours, appended, { resolve: () => undefined });
+  const merged = runSteps(mergeTrees(base, ours, appended, { resolve: () => undefined }));
   expect(store.touched).toBeLessThan(100);
   expect(merged.address).toBe(appended.apply([editOf(7000, 'ours')]).address);
 });

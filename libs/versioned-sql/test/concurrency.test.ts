@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fsck } from '@rowhouse/history';
 import { Random } from '@rowhouse/test-support';
 import { describe, expect, it } from 'vitest';
@@ -76,5 +77,51 @@ describe('merged transactions', () => {
     await other.query('BEGIN; INSERT INTO t VALUES (-1, 7)');
     await Promise.all([session.query('CREATE INDEX by_v ON t (v)'), other.query('COMMIT')]);
     expect(await lines(session, 'SELECT id FROM t FORCE INDEX (by_v) WHERE v = 7')).toEqual(['-1']);
+  });
+});
+
+describe('long version-control work', () => {
+  const DIVERGED = `CREATE TABLE t (id int PRIMARY KEY, a int, b int, KEY (b));
+    INSERT INTO t WITH RECURSIVE n (i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 199) SELECT x.i * 200 + y.i, 0, 0 FROM n x, n y;
+    CALL dolt_commit('-Am', 'rows'); CALL dolt_checkout('-b', 'other');
+    UPDATE t SET b = id + 1; CALL dolt_commit('-am', 'b'); CALL dolt_checkout('main');
+    UPDATE t SET a = 1; CALL dolt_commit('-am', 'a')`;
+  const STATE = `SELECT dolt_hashof('HEAD'), dolt_hashof_db(), active_branch(), (SELECT COUNT(*) FROM dolt_branches)`;
+
+  it('can be killed, and then has changed nothing', async () => {
+    const { session } = await startDatabase(DIVERGED);
+    const before = await lines(session, STATE);
+    const works = [
+      ['', "CALL dolt_merge('other')"],
+      ['', "CALL dolt_cherry_pick('other')"],
+      ['', "CALL dolt_rebase('other')"],
+      ['BEGIN; UPDATE t SET b = -id', 'COMMIT'],
+    ];
+    for (const [setUp, sql] of works) {
+      if (setUp) await session.query(setUp);
+      const running = session.query(sql);
+      setImmediate(() => session.cancel());
+      await expect(running, sql).rejects.toMatchObject({ code: 1317 });
+      expect(await lines(session, STATE), sql).toEqual(before);
+    }
+  });
+
+  it('lets rows be written to the branch during a merge, and makes a commit wait for it', async () => {
+    const { session, connect, source } = await startDatabase(DIVERGED);
+    const order: string[] = [];
+    const merging = session.query("CALL dolt_merge('other', '-m', 'merged')").then(() => order.push('merge'));
+    await nextTurn();
+    const other = connect();
+    const inserting = other.query('INSERT INTO t VALUES (-1, 7, 7)');
+    await nextTurn();
+    expect(await lines(connect(), 'SELECT SUM(b) FROM t WHERE id < 100')).toEqual(['7']);
+    await inserting;
+    await other.query("CALL dolt_commit('-am', 'added')").then(() => order.push('commit'));
+    await merging;
+    expect(order).toEqual(['merge', 'commit']);
+    expect(await lines(session, 'SELECT message FROM dolt_log LIMIT 2')).toEqual(['added', 'merged']);
+    expect(await lines(session, 'SELECT id, a FROM t WHERE b = 7 ORDER BY id')).toEqual(['-1 7', '6 1']);
+    const { store } = source.repositories.find('db');
+    expect(fsck(store, store.root(), { compiler: sqlCompiler }).problems).toEqual([]);
   });
 });

@@ -1,7 +1,15 @@
-import { type Bound, diffTrees, type EntryChange, type KeyRange, type Tree } from '@rowhouse/prolly';
+import {
+  type Bound,
+  diffTrees,
+  ENTRIES_PER_STEP,
+  type EntryChange,
+  type KeyRange,
+  runSteps,
+  type Steps,
+  type Tree,
+} from '@rowhouse/prolly';
 import type { Row } from '@rowhouse/values';
 import { HistoryError } from '../errors.ts';
-import { ENTRIES_PER_STEP, runSteps, type Steps } from '../steps.ts';
 import type { Table } from '../tables/table.ts';
 import { CellComparer } from './cell-comparer.ts';
 import { type ColumnPair, haveSameKey, pairColumns } from './schema-diff.ts';

@@ -6,6 +6,8 @@ import {
   EntrySorter,
   fieldBytes,
   mergeTrees,
+  runSteps,
+  type Steps,
   Tree,
   type TreeFormat,
   TupleDescriptor,
@@ -107,15 +109,19 @@ export class Artifacts {
 
   /** The new value of the table's `artifacts`, with all that was added and removed. */
   save(): Address | undefined {
+    return runSteps(this.saveInSteps());
+  }
+
+  *saveInSteps(): Steps<Address | undefined> {
     if (!this.#pending) return this.#table.artifacts;
-    return saveUnlessEmpty(this.tree.apply(this.#pending.sorted()));
+    return saveUnlessEmpty(yield* this.tree.applyInSteps(this.#pending.sorted()));
   }
 
   /** Artifacts that were committed by force merge as rows do. This table is our side. */
-  mergeWith(base: Table, theirs: Table): Address | undefined {
+  *mergeWith(base: Table, theirs: Table): Steps<Address | undefined> {
     if (theirs.artifacts === base.artifacts) return this.#table.artifacts;
     const resolve = (collision: { ours?: Uint8Array; theirs?: Uint8Array }) => collision.ours ?? collision.theirs;
-    return saveUnlessEmpty(mergeTrees(this.#tree(base), this.tree, this.#tree(theirs), { resolve }));
+    return saveUnlessEmpty(yield* mergeTrees(this.#tree(base), this.tree, this.#tree(theirs), { resolve }));
   }
 
   *#list(conflicts: boolean, skip: number): Generator<Artifact, void, void> {

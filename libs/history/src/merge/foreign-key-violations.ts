@@ -1,12 +1,11 @@
 import type { Address } from '@rowhouse/chunks';
-import { diffTrees, type Tree } from '@rowhouse/prolly';
+import { diffTrees, ENTRIES_PER_STEP, runSteps, type Steps, type Tree } from '@rowhouse/prolly';
 import { comparatorFor, type Row } from '@rowhouse/values';
 import { haveSameKey } from '../diff/schema-diff.ts';
 import type { ExpressionCompiler } from '../schema/expression-compiler.ts';
 import type { ForeignKey, ForeignKeyEnd, ReferentialAction } from '../schema/foreign-keys.ts';
 import { newIndex } from '../schema/new-schema.ts';
 import { type Index, indexKeyColumns } from '../schema/schema.ts';
-import { runSteps } from '../steps.ts';
 import { buildIndex } from '../tables/bulk-build.ts';
 import { virtualColumnFiller } from '../tables/generated-columns.ts';
 import { indexCodecOf } from '../tables/index-codec.ts';
@@ -114,25 +113,30 @@ function describe(key: ForeignKey, child: KeyEnd, parent: KeyEnd): BrokenConstra
   });
 }
 
-/** The child rows without a parent, among those that changed or whose parent did. */
-function* orphans(
+/** Reports the child rows without a parent, among those that changed or whose parent did. */
+function* findOrphans(
   child: KeyEnd,
   parent: KeyEnd,
   oldChild: KeyEnd | undefined,
   oldParent: KeyEnd | undefined,
-): Generator<Entry, void, void> {
+  report: (entry: Entry) => void,
+): Steps<void> {
+  let seen = 0;
   const oldParents = parent.rowsBefore(oldParent);
   for (const entry of entriesSince(oldParents && child.rowsBefore(oldChild), child.table.rows)) {
     const values = child.valuesOf(...entry);
-    if (values && !parent.has(values)) yield entry;
+    if (values && !parent.has(values)) report(entry);
+    if (++seen % ENTRIES_PER_STEP === 0) yield;
   }
   if (!oldParent || !oldParents) return;
   const sameLayout = oldParent.table.schemaAddress === parent.table.schemaAddress;
   for (const { key, beforeKey, before, after } of diffTrees(oldParents, parent.table.rows)) {
+    if (++seen % ENTRIES_PER_STEP === 0) yield;
     const values = before && oldParent.valuesOf(beforeKey, before);
     if (!values) continue;
     const kept = sameLayout && after && parent.valuesOf(key, after);
-    if (!(kept && parent.sameValues(kept, values)) && !parent.has(values)) yield* child.matching(values);
+    if ((kept && parent.sameValues(kept, values)) || parent.has(values)) continue;
+    for (const entry of child.matching(values)) report(entry);
   }
 }
 
@@ -146,10 +150,10 @@ export interface ForeignKeySearch {
 }
 
 /** Records each child row that has no parent. Nothing cascades. */
-export function findForeignKeyViolations(
+export function* findForeignKeyViolations(
   root: RootValue,
   { since, source, compiler, tables }: ForeignKeySearch,
-): RootValue {
+): Steps<RootValue> {
   let result = root;
   for (const key of root.foreignKeys) {
     const unchanged = ({ table }: ForeignKeyEnd): boolean => root.tableAddress(table) === since?.tableAddress(table);
@@ -159,9 +163,10 @@ export function findForeignKeyViolations(
     const [oldChild, oldParent] = [key.child, key.parent].map((end) => KeyEnd.in(since, end, compiler));
     const artifacts = new Artifacts(child.table);
     const constraint = describe(key, child, parent);
-    for (const entry of orphans(child, parent, oldChild, oldParent))
-      artifacts.addViolation(...entry, source, constraint);
-    const saved = artifacts.save();
+    yield* findOrphans(child, parent, oldChild, oldParent, (entry) =>
+      artifacts.addViolation(...entry, source, constraint),
+    );
+    const saved = yield* artifacts.saveInSteps();
     if (saved !== child.table.artifacts)
       result = result.withTable(key.child.table, child.table.with({ artifacts: saved }));
   }

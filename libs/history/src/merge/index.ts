@@ -1,6 +1,13 @@
 export { type Artifact, Artifacts, type ViolationKind } from './artifacts.ts';
 export { findForeignKeyViolations } from './foreign-key-violations.ts';
-export { type CommitMergeOutcome, mergeCommits, mergeRoots, sideOfCommit } from './merge-roots.ts';
+export {
+  type CommitMergeOutcome,
+  mergeCommits,
+  mergeCommitsInSteps,
+  mergeRoots,
+  mergeRootsInSteps,
+  sideOfCommit,
+} from './merge-roots.ts';
 export type {
   BlockedMerge,
   MergeOptions,

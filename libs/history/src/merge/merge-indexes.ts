@@ -1,14 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
-import { diffTrees, EMPTY_TUPLE, EntrySorter, equalBytes, fieldBytes, type Tree } from '@rowhouse/prolly';
+import {
+  diffTrees,
+  EMPTY_TUPLE,
+  ENTRIES_PER_STEP,
+  EntrySorter,
+  equalBytes,
+  fieldBytes,
+  type Steps,
+  type Tree,
+} from '@rowhouse/prolly';
 import type { Index } from '../schema/schema.ts';
-import { runSteps } from '../steps.ts';
 import { buildIndex } from '../tables/bulk-build.ts';
 import { indexCodecOf } from '../tables/index-codec.ts';
 import type { MergedRows, RowMergeJob } from './merge-rows.ts';
 import { indexesOver } from './merge-schemas.ts';
 
 /** Each merged index's tree: one side's, edited by the rows that differ from that side's, or else built anew. */
-export function mergeIndexTrees(job: RowMergeJob, { rows, rewritten }: MergedRows): [string, Tree][] {
+export function* mergeIndexTrees(job: RowMergeJob, { rows, rewritten }: MergedRows): Steps<[string, Tree][]> {
   const { schema } = job.merged;
   const { compiler } = job.options;
   const trees = new Map<Index, Tree>();
@@ -31,7 +39,9 @@ export function mergeIndexTrees(job: RowMergeJob, { rows, rewritten }: MergedRow
       ];
     });
     if (edited.length === 0) continue;
+    let seen = 0;
     for (const { key, beforeKey, before, after } of diffTrees(table.rows, rows)) {
+      if (++seen % ENTRIES_PER_STEP === 0) yield;
       for (const { makeKey, edits } of edited) {
         const [old, now] = [before && makeKey(beforeKey, before), after && makeKey(key, after)];
         if (old && now && equalBytes(old, now)) continue;
@@ -39,12 +49,12 @@ export function mergeIndexTrees(job: RowMergeJob, { rows, rewritten }: MergedRow
         if (now) edits.add(now, EMPTY_TUPLE);
       }
     }
-    for (const { index, tree, edits } of edited) trees.set(index, tree.apply(edits.sorted()));
+    for (const { index, tree, edits } of edited) trees.set(index, yield* tree.applyInSteps(edits.sorted()));
   }
-  return schema.indexes.map((index) => [
-    index.name,
-    trees.get(index) ?? runSteps(buildIndex(schema, rows, index, { compiler })),
-  ]);
+  const named: [string, Tree][] = [];
+  for (const index of schema.indexes)
+    named.push([index.name, trees.get(index) ?? (yield* buildIndex(schema, rows, index, { compiler }))]);
+  return named;
 }
 
 /** Early versions of Dolt sorted NULLs last. Seeking in such an index misses entries, so it must be rebuilt. */

@@ -1,4 +1,5 @@
 import type { ChunkWriter } from '@rowhouse/chunks';
+import { runSteps, type Steps } from '@rowhouse/prolly';
 import { UnorderedCollationError } from '@rowhouse/values';
 import { mergeBase } from '../commits/closure.ts';
 import type { Commit } from '../commits/commit.ts';
@@ -31,6 +32,15 @@ export function mergeCommits(
   theirs: Commit,
   options: MergeOptions,
 ): CommitMergeOutcome {
+  return runSteps(mergeCommitsInSteps(store, ours, theirs, options));
+}
+
+export function* mergeCommitsInSteps(
+  store: ChunkWriter,
+  ours: Commit,
+  theirs: Commit,
+  options: MergeOptions,
+): Steps<CommitMergeOutcome> {
   const base = mergeBase(store, ours, theirs);
   if (!base) {
     const message =
@@ -40,13 +50,17 @@ export function mergeCommits(
   if (base.address === theirs.address) return { kind: 'up-to-date' };
   if (base.address === ours.address) return { kind: 'fast-forward' };
   const side = (commit: Commit): MergeSide => sideOfCommit(store, commit);
-  return mergeRoots({ base: side(base), ours: side(ours), theirs: side(theirs) }, options);
+  return yield* mergeRootsInSteps({ base: side(base), ours: side(ours), theirs: side(theirs) }, options);
 }
 
 /** Applies to our root what changed from the base to theirs. Artifacts that our root already had do not block it. */
 export function mergeRoots(sides: MergeSides, options: MergeOptions): MergeOutcome {
+  return runSteps(mergeRootsInSteps(sides, options));
+}
+
+export function* mergeRootsInSteps(sides: MergeSides, options: MergeOptions): Steps<MergeOutcome> {
   try {
-    return mergeOrRefuse(sides, options);
+    return yield* mergeOrRefuse(sides, options);
   } catch (error) {
     if (error instanceof MergeRefusal) return error.outcome;
     if (error instanceof UnorderedCollationError)
@@ -55,7 +69,7 @@ export function mergeRoots(sides: MergeSides, options: MergeOptions): MergeOutco
   }
 }
 
-function mergeOrRefuse(sides: MergeSides, options: MergeOptions): MergeOutcome {
+function* mergeOrRefuse(sides: MergeSides, options: MergeOptions): Steps<MergeOutcome> {
   const [base, ours, theirs] = [sides.base.root, sides.ours.root, sides.theirs.root];
   const collationSide = sideToTake(base.collation, ours.collation, theirs.collation);
   if (!collationSide) {
@@ -69,13 +83,13 @@ function mergeOrRefuse(sides: MergeSides, options: MergeOptions): MergeOutcome {
   const schemaConflicts: SchemaConflict[] = [];
   for (const name of new Set([...ours.tableNames, ...theirs.tableNames])) {
     if (theirs.tableAddress(name) === base.tableAddress(name)) continue;
-    const result = mergeTable(name, sides, options);
+    const result = yield* mergeTable(name, sides, options);
     if (result === undefined || result instanceof Table) tables.push([name, result]);
     else schemaConflicts.push(result);
   }
   const united = mergeForeignKeys(ours.withTables(tables).withCollation(sides[collationSide].root.collation), sides);
   refuseTwinNames(united);
-  const root = findForeignKeyViolations(united, {
+  const root = yield* findForeignKeyViolations(united, {
     since: base,
     source: sides.theirs.source,
     compiler: options.compiler,

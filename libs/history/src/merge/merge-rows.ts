@@ -2,11 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   compareKeys,
   EditBuffer,
+  ENTRIES_PER_STEP,
   type EntryCursor,
   EntrySorter,
   equalBytes,
   fieldBytes,
   mergeTrees,
+  type Steps,
   Tree,
   TreeBuilder,
 } from '@rowhouse/prolly';
@@ -35,7 +37,7 @@ export interface MergedRows {
 
 type Versions = BySide<Uint8Array | undefined>;
 
-export function mergeRows(job: RowMergeJob): MergedRows {
+export function mergeRows(job: RowMergeJob): Steps<MergedRows> {
   return new RowMerge(job).run();
 }
 
@@ -59,15 +61,15 @@ class RowMerge {
     });
   }
 
-  run(): MergedRows {
+  *run(): Steps<MergedRows> {
     const rewritten =
       this.#tightened.length > 0 ||
       !SIDES.every((side) => this.#merger.fits(side)) ||
       (this.#codec.keyless && (this.#reshaped('ours') || this.#reshaped('theirs')));
-    return { rows: rewritten ? this.#mergeEveryRow() : this.#mergeChangedRows(), rewritten };
+    return { rows: yield* rewritten ? this.#mergeEveryRow() : this.#mergeChangedRows(), rewritten };
   }
 
-  #mergeChangedRows(): Tree {
+  #mergeChangedRows(): Steps<Tree> {
     const [base, ours, theirs] = SIDES.map((side) => this.#job.tables[side].rows.withFormat(this.#codec.format));
     return mergeTrees(base, ours, theirs, {
       resolveEqualChanges: this.#codec.keyless,
@@ -93,7 +95,7 @@ class RowMerge {
     return !equalBytes(base, ours) && !equalBytes(base, theirs) && !equalBytes(ours, theirs);
   }
 
-  #mergeEveryRow(): Tree {
+  *#mergeEveryRow(): Steps<Tree> {
     const { tables } = this.#job;
     const { store } = tables.ours;
     const { format } = this.#codec;
@@ -103,9 +105,10 @@ class RowMerge {
     const nextKey = (cursor: EntryCursor): Uint8Array | undefined => (cursor.next() ? cursor.key() : undefined);
     const keys = cursors.map(nextKey);
     const reshaped = { ours: this.#reshaped('ours'), theirs: this.#reshaped('theirs') };
-    for (;;) {
+    for (let seen = 1; ; seen++) {
+      if (seen % ENTRIES_PER_STEP === 0) yield;
       const least = keys.reduce((a, b) => (!a || (b && compareKeys(format.order, b, a, store) < 0) ? b : a));
-      if (!least) return this.#withRekeyed(new Tree(store, format, builder.finish()), rekeyed);
+      if (!least) return yield* this.#withRekeyed(new Tree(store, format, builder.finish()), rekeyed);
       const held = keys.map((key) =>
         key && (key === least || compareKeys(format.order, key, least, store) === 0) ? key : undefined,
       );
@@ -119,14 +122,16 @@ class RowMerge {
   }
 
   /** A keyless row that lost its last columns has a new id, and may now be a copy of another row. */
-  #withRekeyed(rows: Tree, rekeyed: EntrySorter): Tree {
+  *#withRekeyed(rows: Tree, rekeyed: EntrySorter): Steps<Tree> {
     const codec = this.#codec;
     const buffer = new EditBuffer(rows);
+    let seen = 0;
     for (const { key, value } of rekeyed.sorted()) {
+      if (++seen % ENTRIES_PER_STEP === 0) yield;
       const [moved, twin] = [value as Uint8Array, buffer.get(key)];
       buffer.put(key, twin ? codec.withCount(moved, codec.countOf(moved) + codec.countOf(twin)) : moved);
     }
-    return buffer.flush();
+    return yield* buffer.flushInSteps();
   }
 
   /** Whether a side changed the columns, so that a tuple equal to the base's may still be another row. */

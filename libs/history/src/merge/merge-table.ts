@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Steps } from '@rowhouse/prolly';
 import { isKeyless } from '../schema/schema.ts';
 import { editObstacle } from '../tables/edit-refusal.ts';
 import { Table } from '../tables/table.ts';
@@ -11,7 +12,11 @@ import { type MergeOptions, MergeRefusal, type MergeSides, type SchemaConflict }
 import { entriesSince, findRowViolations } from './row-violations.ts';
 
 /** The merged table, `undefined` if it is dropped, or the reasons why its schemas conflict. */
-export function mergeTable(name: string, sides: MergeSides, options: MergeOptions): Table | undefined | SchemaConflict {
+export function* mergeTable(
+  name: string,
+  sides: MergeSides,
+  options: MergeOptions,
+): Steps<Table | undefined | SchemaConflict> {
   const [base, ours, theirs] = [sides.base, sides.ours, sides.theirs].map(({ root }) => root.table(name));
   if (ours?.address === base?.address) return theirs;
   if (ours?.address === theirs?.address && !(ours && isKeyless(ours.schema))) return ours;
@@ -37,7 +42,7 @@ export function mergeTable(name: string, sides: MergeSides, options: MergeOption
       `Rowhouse cannot merge table ${name}, because ${obstacle}. Merge it with dolt.`,
     );
   }
-  return mergeContents(name, sides, tables, merged, options);
+  return yield* mergeContents(name, sides, tables, merged, options);
 }
 
 function sameDefinition(a: Table, b: Table): boolean {
@@ -60,32 +65,32 @@ function requireDefaults(name: string, { lineages }: MergedSchema): void {
   }
 }
 
-function mergeContents(
+function* mergeContents(
   name: string,
   sides: MergeSides,
   tables: BySide<Table>,
   merged: MergedSchema,
   options: MergeOptions,
-): Table {
+): Steps<Table> {
   const { base, ours, theirs } = tables;
   const { schema } = merged;
-  const inherited = new Artifacts(ours).mergeWith(base, theirs);
+  const inherited = yield* new Artifacts(ours).mergeWith(base, theirs);
   const artifacts = new Artifacts(inherited === ours.artifacts ? ours : ours.with({ artifacts: inherited }));
   const job = { name, sides, tables, merged, artifacts, options };
-  const mergedRows = mergeRows(job);
+  const mergedRows = yield* mergeRows(job);
   const { rows, rewritten } = mergedRows;
   const table = ours.with({
     schema,
     rows,
-    indexes: mergeIndexTrees(job, mergedRows),
+    indexes: yield* mergeIndexTrees(job, mergedRows),
     autoIncrement: (theirs.autoIncrement > ours.autoIncrement ? theirs : ours).autoIncrement,
   });
 
   // Each side's rows already pass that side's constraints, so only rows that are new to a side need a look.
   const search = { table, artifacts, source: sides.theirs.source, compiler: options.compiler };
-  findRowViolations(search, entriesSince(rewritten ? undefined : ours.rows, rows));
+  yield* findRowViolations(search, entriesSince(rewritten ? undefined : ours.rows, rows));
   if (!rewritten && table.schemaAddress !== ours.schemaAddress)
-    findRowViolations(search, entriesSince(theirs.rows, rows));
-  const saved = artifacts.save();
+    yield* findRowViolations(search, entriesSince(theirs.rows, rows));
+  const saved = yield* artifacts.saveInSteps();
   return saved === table.artifacts ? table : table.with({ artifacts: saved });
 }

@@ -1,5 +1,5 @@
 import type { Address } from '@rowhouse/chunks';
-import { diffTrees, fieldBytes, type Tree } from '@rowhouse/prolly';
+import { diffTrees, ENTRIES_PER_STEP, fieldBytes, type Steps, type Tree } from '@rowhouse/prolly';
 import type { ExpressionCompiler } from '../schema/expression-compiler.ts';
 import type { Index } from '../schema/schema.ts';
 import { virtualColumnFiller } from '../tables/generated-columns.ts';
@@ -54,12 +54,16 @@ export function* entriesMatching(
 }
 
 /** Tests rows against the table's checks and unique indexes. The rows stay; each breach is recorded. */
-export function findRowViolations(search: ViolationSearch, entries: Iterable<Entry>): void {
+export function* findRowViolations(search: ViolationSearch, entries: Iterable<Entry>): Steps<void> {
   const { schema } = search.table;
   const tests = schema.indexes.filter((index) => index.unique).map((index) => uniqueTest(search, index));
   if (schema.checks.some((check) => check.enforced)) tests.push(checksTest(search));
   if (tests.length === 0) return;
-  for (const entry of entries) for (const test of tests) test(entry);
+  let seen = 0;
+  for (const entry of entries) {
+    for (const test of tests) test(entry);
+    if (++seen % ENTRIES_PER_STEP === 0) yield;
+  }
 }
 
 function checksTest({ table, artifacts, source, compiler }: ViolationSearch): (entry: Entry) => void {

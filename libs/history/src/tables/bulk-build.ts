@@ -1,10 +1,18 @@
 import type { ChunkWriter } from '@rowhouse/chunks';
-import { compareKeys, EMPTY_TUPLE, EntrySorter, fieldBytes, Tree, TreeBuilder } from '@rowhouse/prolly';
+import {
+  compareKeys,
+  EMPTY_TUPLE,
+  ENTRIES_PER_STEP,
+  EntrySorter,
+  fieldBytes,
+  type Steps,
+  Tree,
+  TreeBuilder,
+} from '@rowhouse/prolly';
 import type { Row } from '@rowhouse/values';
 import { HistoryError } from '../errors.ts';
 import type { ExpressionCompiler } from '../schema/expression-compiler.ts';
 import type { Index, Schema } from '../schema/schema.ts';
-import { ENTRIES_PER_STEP, type Steps } from '../steps.ts';
 import { indexCodecOf } from './index-codec.ts';
 import { rowCodecOf } from './row-codec.ts';
 

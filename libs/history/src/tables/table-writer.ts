@@ -1,5 +1,5 @@
 import type { ChunkWriter } from '@rowhouse/chunks';
-import { EditBuffer, type EditSavepoint, EMPTY_TUPLE, equalBytes } from '@rowhouse/prolly';
+import { EditBuffer, type EditSavepoint, EMPTY_TUPLE, equalBytes, type Steps } from '@rowhouse/prolly';
 import { type Integer, isSameValue, type Row } from '@rowhouse/values';
 import { HistoryError } from '../errors.ts';
 import { Artifacts, saveUnlessEmpty } from '../merge/artifacts.ts';
@@ -166,6 +166,12 @@ export class TableWriter {
     if (artifacts) this.#artifacts?.rollbackTo(artifacts);
     for (const [at, index] of this.#indexes.entries()) index.entries.rollbackTo(trees[at + 1]);
     this.autoIncrement = autoIncrement;
+  }
+
+  /** Does the long part of `flush` ahead of it. */
+  *storeEdits(): Steps<void> {
+    yield* this.rows.flushInSteps();
+    for (const { entries } of this.#indexes) yield* entries.flushInSteps();
   }
 
   /** The table with every edit so far. The writer and its savepoints stay usable. */

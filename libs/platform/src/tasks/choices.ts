@@ -11,6 +11,7 @@ import {
   mergeRoots,
   problemsOf,
   type RootValue,
+  runSteps,
   type Schema,
   type Table,
   TableWriter,
@@ -50,7 +51,7 @@ export async function mergeWithChoices(
     const choice = choices.find((candidate) => candidate.table === table) ?? { table };
     root = root.withTable(table, await settleTable(sides, root, choice));
   }
-  root = findForeignKeyViolations(root, { since: sides.base.root, source: sides.theirs.source, compiler });
+  root = runSteps(findForeignKeyViolations(root, { since: sides.base.root, source: sides.theirs.source, compiler }));
   const tables = problemsOf(root);
   return tables.length === 0 ? { kind: 'clean', root } : ({ ...outcome, root, tables } satisfies BlockedMerge);
 }
@@ -103,7 +104,7 @@ async function settleTable(sides: MergeSides, root: RootValue, choice: TableChoi
   const ours = sides.ours.root.table(choice.table);
   const found = new Artifacts(table);
   const unchecked = entriesSince(ours?.schemaAddress === table.schemaAddress ? ours.rows : undefined, table.rows);
-  findRowViolations({ table, artifacts: found, source: sides.theirs.source, compiler }, unchecked);
+  runSteps(findRowViolations({ table, artifacts: found, source: sides.theirs.source, compiler }, unchecked));
   return table.with({ artifacts: found.save() });
 }
 

@@ -1,3 +1,4 @@
+import { runSteps, type Steps } from '../steps.ts';
 import type { EntryCursor } from '../trees/cursor.ts';
 import type { Edit, KeyRange } from '../trees/format.ts';
 import type { Tree } from '../trees/tree.ts';
@@ -90,8 +91,14 @@ export class EditBuffer {
   }
 
   flush(): Tree {
-    if (this.#runs.length > 0) this.#restart(this.#base.apply(editsOf(this.#pending({}, false))), []);
-    else if (this.#looseEdits > 0) this.#restart(this.#base.apply(this.#loose.scan({}, false)), []);
+    return this.#looseEdits + this.#runs.length === 0 ? this.#base : runSteps(this.flushInSteps());
+  }
+
+  /** Nothing may be put meanwhile. If it is abandoned, the edits stay pending. */
+  *flushInSteps(): Steps<Tree> {
+    if (this.#looseEdits + this.#runs.length === 0) return this.#base;
+    const edits = this.#runs.length > 0 ? editsOf(this.#pending({}, false)) : this.#loose.scan({}, false);
+    this.#restart(yield* this.#base.applyInSteps(edits), []);
     return this.#base;
   }
 

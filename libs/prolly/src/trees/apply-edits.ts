@@ -1,4 +1,5 @@
 import type { ChunkWriter } from '@rowhouse/chunks';
+import { ENTRIES_PER_STEP, type Steps } from '../steps.ts';
 import { compareItem, compareKeys, type Edit, searchNode, type TreeFormat } from './format.ts';
 import type { Node } from './node.ts';
 import { TreeBuilder } from './tree-builder.ts';
@@ -11,6 +12,7 @@ class EditPass {
   readonly #edits: Iterator<Edit>;
   #edit: Edit | undefined;
   #following: Edit | undefined;
+  #entriesInStep = 0;
 
   constructor(store: ChunkWriter, format: TreeFormat, edits: Iterator<Edit>) {
     this.#store = store;
@@ -21,25 +23,37 @@ class EditPass {
     this.#advance();
   }
 
-  run(root: Node): Node {
+  *run(root: Node): Steps<Node> {
     if (this.#edit === undefined) return root;
-    this.#visit(root, true);
+    yield* this.#visit(root, true);
     return this.#builder.finish();
   }
 
   /** Edits past the tree's last key belong to the nodes on its right edge. */
-  #visit(node: Node, onRightEdge: boolean): void {
+  *#visit(node: Node, onRightEdge: boolean): Steps<void> {
     for (let index = 0; index < node.length; index++) {
       const edited = this.#nextEditedItem(node, index, onRightEdge);
       for (; index < edited; index++) {
         if (this.#builder.accepts(node.level)) this.#builder.addItem(node, index);
-        else this.#visit(node.child(index, this.#store), onRightEdge && index === node.length - 1);
+        else yield* this.#visit(node.child(index, this.#store), onRightEdge && index === node.length - 1);
       }
       if (index === node.length) break;
-      if (node.level > 0) this.#visit(node.child(index, this.#store), onRightEdge && index === node.length - 1);
+      if (node.level > 0) yield* this.#visit(node.child(index, this.#store), onRightEdge && index === node.length - 1);
       else if (!this.#applyNext(node, index)) index--;
+      if (this.#isPauseDue(1)) yield;
     }
-    if (onRightEdge && node.level === 0) while (this.#edit !== undefined) this.#applyNext(node, node.length);
+    while (onRightEdge && node.level === 0 && this.#edit !== undefined) {
+      this.#applyNext(node, node.length);
+      if (this.#isPauseDue(1)) yield;
+    }
+    if (this.#isPauseDue(node.length)) yield;
+  }
+
+  #isPauseDue(entries: number): boolean {
+    this.#entriesInStep += entries;
+    if (this.#entriesInStep < ENTRIES_PER_STEP) return false;
+    this.#entriesInStep = 0;
+    return true;
   }
 
   #nextEditedItem(node: Node, from: number, onRightEdge: boolean): number {
@@ -71,10 +85,10 @@ class EditPass {
 }
 
 /** The new root. Of several edits to one key, the last counts. */
-export function applyEdits(store: ChunkWriter, format: TreeFormat, root: Node, edits: Iterable<Edit>): Node {
+export function* applyEdits(store: ChunkWriter, format: TreeFormat, root: Node, edits: Iterable<Edit>): Steps<Node> {
   const iterator = edits[Symbol.iterator]();
   try {
-    return new EditPass(store, format, iterator).run(root);
+    return yield* new EditPass(store, format, iterator).run(root);
   } finally {
     iterator.return?.();
   }

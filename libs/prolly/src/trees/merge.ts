@@ -1,3 +1,4 @@
+import { ENTRIES_PER_STEP, type Steps } from '../steps.ts';
 import { Frontier } from './frontier.ts';
 import { Tree } from './tree.ts';
 import { TreeBuilder } from './tree-builder.ts';
@@ -21,23 +22,24 @@ export interface TreeMergeOptions {
  * Walks three trees in step. Wherever two of them share an item, the result up to that item's last key is one
  * tree's, and its subtrees are taken whole. So the cost follows the overlap of the two changes, not their sizes.
  */
-export function mergeTrees(baseTree: Tree, ourTree: Tree, theirTree: Tree, options: TreeMergeOptions): Tree {
+export function* mergeTrees(baseTree: Tree, ourTree: Tree, theirTree: Tree, options: TreeMergeOptions): Steps<Tree> {
   if (theirTree.equals(baseTree)) return ourTree;
   if (ourTree.equals(baseTree)) return theirTree.withFormat(ourTree.format);
   const builder = new TreeBuilder(ourTree.store, ourTree.format);
   const sides = [baseTree, ourTree, theirTree].map((tree) => new Frontier(tree));
   const [base, ours, theirs] = sides;
 
-  while (!base.done || !ours.done || !theirs.done) {
+  for (let round = 1; !base.done || !ours.done || !theirs.done; round++) {
+    if (round % ENTRIES_PER_STEP === 0) yield;
     if (agree(base, theirs)) {
-      consume(ours, base, builder);
+      while (!consume(ours, base, builder)) yield;
       skipBoth(base, theirs);
     } else if (agree(base, ours)) {
-      consume(theirs, base, builder);
+      while (!consume(theirs, base, builder)) yield;
       skipBoth(base, ours);
     } else if (!options.resolveEqualChanges && agree(ours, theirs)) {
-      consume(base, theirs);
-      consume(ours, theirs, builder);
+      while (!consume(base, theirs)) yield;
+      while (!consume(ours, theirs, builder)) yield;
       if (!theirs.done) theirs.skip();
     } else {
       const level = Math.max(base.level, ours.level, theirs.level);
@@ -58,12 +60,16 @@ function skipBoth(a: Frontier, b: Frontier): void {
   b.skip();
 }
 
-/** Moves `source` past the last key of `limit`'s next item, and gives what it passes to the builder, if any. */
-function consume(source: Frontier, limit: Frontier, builder?: TreeBuilder): void {
-  while (!source.done) {
+/**
+ * Moves `source` past the last key of `limit`'s next item, and gives what it passes to the builder, if any.
+ * False means that a step's worth is done, and there is more.
+ */
+function consume(source: Frontier, limit: Frontier, builder?: TreeBuilder): boolean {
+  for (let items = 0; !source.done; items++) {
+    if (items === ENTRIES_PER_STEP) return false;
     const sign = source.compare(limit);
     const { level } = source;
-    if (sign > 0 && level === 0) return;
+    if (sign > 0 && level === 0) return true;
     const whole = builder === undefined || level === 0 || (builder.accepts(level) && !source.atLastItem);
     if (sign > 0 || !whole) {
       source.descend();
@@ -71,8 +77,9 @@ function consume(source: Frontier, limit: Frontier, builder?: TreeBuilder): void
     }
     builder?.addItem(source.node, source.index);
     source.skip();
-    if (sign === 0) return;
+    if (sign === 0) return true;
   }
+  return true;
 }
 
 /** Settles the smallest key, when every side is at an entry and no two of those entries settle it together. */

@@ -1,5 +1,6 @@
 import { type Address, addressOf, type ChunkWriter, requireChunk } from '@rowhouse/chunks';
 import { equalBytes } from '../bytes.ts';
+import { runSteps, type Steps } from '../steps.ts';
 import { applyEdits } from './apply-edits.ts';
 import { type EntryCursor, TreeCursor } from './cursor.ts';
 import { type Bound, compareItem, type Edit, type KeyRange, searchNode, type TreeFormat } from './format.ts';
@@ -126,7 +127,11 @@ export class Tree {
 
   /** The edits must be in key order, and are read one at a time. Of several edits to one key, the last counts. */
   apply(edits: Iterable<Edit>): Tree {
-    const root = applyEdits(this.store, this.format, this.root, edits);
+    return runSteps(this.applyInSteps(edits));
+  }
+
+  *applyInSteps(edits: Iterable<Edit>): Steps<Tree> {
+    const root = yield* applyEdits(this.store, this.format, this.root, edits);
     return equalBytes(root.bytes, this.root.bytes) ? this : new Tree(this.store, this.format, root);
   }
 }

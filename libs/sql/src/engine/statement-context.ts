@@ -260,6 +260,14 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
   }
 
   *commit(): Work {
+    const preparing = this.source.prepareCommit?.();
+    let prepared = false;
+    try {
+      if (preparing) yield* preparing;
+      prepared = true;
+    } finally {
+      if (!prepared) this.transaction.rollback();
+    }
     const durable = this.transaction.commit();
     if (!durable) return;
     this.committing = true;

@@ -107,6 +107,8 @@ export interface SourceSession {
   /** The savepoint itself stays. One that a commit has ended is ignored, here and in `release`. */
   rollbackTo?(savepoint: Savepoint): void;
   release?(savepoint: Savepoint): void;
+  /** The part of a commit that may take long. `commit` follows with no pause; after a failure or a KILL, `rollback`. */
+  prepareCommit?(): Work | undefined;
   /** Settles once the changes are durable. On failure the transaction is rolled back. */
   commit?(): Promise<void> | undefined;
   rollback?(): void;

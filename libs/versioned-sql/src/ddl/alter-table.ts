@@ -8,28 +8,16 @@ import {
   requireEditable,
   rowCodecOf,
   type Schema,
-  type Steps,
   type Table,
   virtualColumnFiller,
 } from '@rowhouse/history';
 import type { Tree } from '@rowhouse/prolly';
-import { duplicateEntry, PAUSE, PRIMARY_INDEX, type TableAlteration, type Work } from '@rowhouse/sql';
+import { duplicateEntry, PRIMARY_INDEX, type TableAlteration, type Work } from '@rowhouse/sql';
 import { addIntegers, type Integer, type Row } from '@rowhouse/values';
+import { pausing } from '../pausing.ts';
 import { sqlCompiler } from '../sql-compiler.ts';
 
 type Origins = TableAlteration['origins'];
-
-function* pausing<Result>(steps: Steps<Result>): Work<Result> {
-  try {
-    for (let step = steps.next(); ; step = steps.next()) {
-      if (step.done) return step.value;
-      yield PAUSE;
-    }
-  } finally {
-    // A killed statement must free the sorter's spill file.
-    steps.return(undefined as Result);
-  }
-}
 
 /** Whether the stored tuples mean the same under the new schema. Columns added at the end read as NULL. */
 function keepsTuples(old: Schema, schema: Schema, origins: Origins): boolean {

@@ -1,4 +1,5 @@
 import { type Commit, readCommit } from '@rowhouse/history';
+import type { Work } from '@rowhouse/sql';
 import type { Row } from '@rowhouse/values';
 import { refusal } from '../errors.ts';
 import type { Arguments } from '../session/arguments.ts';
@@ -6,6 +7,7 @@ import type { Connection } from '../session/connection.ts';
 import type { Procedure } from '../session/extensions.ts';
 import type { Workspace } from '../transactions/workspace.ts';
 import { commitStaged, hasStagedChanges } from '../version-control/commit.ts';
+import { inTurn } from '../version-control/head-turn.ts';
 import { verifyBeforeCommit } from '../version-control/tests.ts';
 import { hasLocalChanges } from './local-changes.ts';
 import { requireNoOpenMerge, writableWorkspace } from './open-merge.ts';
@@ -14,14 +16,14 @@ import { abortReplay, isReadyToContinue, openReplay, REPLAY_COLUMNS, replay, sto
 export const cherryPick: Procedure = {
   columns: REPLAY_COLUMNS,
   options: ['allow-empty', 'abort', 'continue', 'skip-verification'],
-  run(connection, args) {
+  run: inTurn(function* (connection, args) {
     const workspace = writableWorkspace(connection);
     if (args.has('abort')) return [abortReplay(connection, workspace, 'cherry-pick')];
     if (args.has('continue')) {
       const original = readCommit(workspace.repository.store, openReplay(workspace, 'cherry-pick').from);
       return [
         isReadyToContinue(workspace, 'cherry-pick')
-          ? commitCopy(connection, workspace, original, args)
+          ? yield* commitCopy(connection, workspace, original, args)
           : stoppedRow(workspace),
       ];
     }
@@ -33,18 +35,18 @@ export const cherryPick: Procedure = {
     const commit = workspace.resolveCommit(fromSpec);
     if (commit.parents.length > 1)
       throw refusal('cherry-picking a merge commit is not supported. Pick the commits that it merged.');
-    const staged = replay(connection, workspace, { kind: 'cherry-pick', commit, fromSpec });
-    return [staged ? commitCopy(connection, workspace, commit, args) : stoppedRow(workspace)];
-  },
+    const staged = yield* replay(connection, workspace, { kind: 'cherry-pick', commit, fromSpec });
+    return [staged ? yield* commitCopy(connection, workspace, commit, args) : stoppedRow(workspace)];
+  }),
 };
 
-function commitCopy(connection: Connection, workspace: Workspace, original: Commit, args: Arguments): Row {
+function* commitCopy(connection: Connection, workspace: Workspace, original: Commit, args: Arguments): Work<Row> {
   if (!hasStagedChanges(workspace) && !args.has('allow-empty')) {
     throw refusal('no changes were made, nothing to commit. Use --allow-empty to cherry-pick the commit even so.');
   }
   if (!args.has('skip-verification')) verifyBeforeCommit(connection);
   const { message, author, authorTime } = original;
   const { address } = commitStaged(connection, workspace, { message, author, authorTime });
-  connection.transaction.save();
+  yield* connection.transaction.saveWithPauses();
   return [address, 0, 0, 0];
 }

@@ -1,11 +1,14 @@
-import { type Commit, mergeCommits } from '@rowhouse/history';
+import { type Commit, mergeCommitsInSteps } from '@rowhouse/history';
+import type { Work } from '@rowhouse/sql';
 import { BIGINT, type Row } from '@rowhouse/values';
 import { refusal } from '../errors.ts';
+import { pausing } from '../pausing.ts';
 import type { Arguments } from '../session/arguments.ts';
 import type { Connection } from '../session/connection.ts';
 import { columnsOf, type Procedure, TEXT } from '../session/extensions.ts';
 import type { Workspace } from '../transactions/workspace.ts';
 import { commitStaged, parseAuthor } from '../version-control/commit.ts';
+import { inTurn } from '../version-control/head-turn.ts';
 import { verifyBeforeCommit } from '../version-control/tests.ts';
 import { withLocalChanges } from './local-changes.ts';
 import {
@@ -39,7 +42,7 @@ export const merge: Procedure = {
     'abort',
     'skip-verification',
   ],
-  run(connection, args) {
+  run: inTurn(function* (connection, args) {
     for (const [one, other] of EXCLUSIVE_FLAGS) {
       if (args.has(one) && args.has(other))
         throw refusal(`error: Flags '--${one}' and '--${other}' cannot be used together`);
@@ -53,13 +56,13 @@ export const merge: Procedure = {
     }
     if (args.positional.length !== 1) throw refusal('error: Please specify one branch to merge');
     requireNoOpenMerge(workspace.state, 'merging');
-    return [mergeRevision(connection, workspace, workspace.resolveCommit(args.positional[0]), args)];
-  },
+    return [yield* mergeRevision(connection, workspace, workspace.resolveCommit(args.positional[0]), args)];
+  }),
 };
 
-function mergeRevision(connection: Connection, workspace: Workspace, theirs: Commit, args: Arguments): Row {
+function* mergeRevision(connection: Connection, workspace: Workspace, theirs: Commit, args: Arguments): Work<Row> {
   const { head, repository } = workspace;
-  const outcome = mergeCommits(repository.store, head, theirs, mergeOptions(connection));
+  const outcome = yield* pausing(mergeCommitsInSteps(repository.store, head, theirs, mergeOptions(connection)));
   if (outcome.kind === 'up-to-date') {
     const message =
       head.address === theirs.address
@@ -69,17 +72,24 @@ function mergeRevision(connection: Connection, workspace: Workspace, theirs: Com
   }
   if (outcome.kind !== 'fast-forward') {
     if (args.has('ff-only')) throw refusal('fatal: Not possible to fast-forward, aborting');
-    return conclude(connection, workspace, theirs, unlessRefused(outcome), args);
+    return yield* conclude(connection, workspace, theirs, unlessRefused(outcome), args);
   }
   const root = workspace.rootOf(theirs);
-  if (args.has('no-ff')) return conclude(connection, workspace, theirs, unlessRefused({ kind: 'clean', root }), args);
+  if (args.has('no-ff'))
+    return yield* conclude(connection, workspace, theirs, unlessRefused({ kind: 'clean', root }), args);
   const working = withLocalChanges(workspace, root, 'merge');
   workspace.state = { ...workspace.state, head: args.has('squash') ? head : theirs, staged: root, working };
   if (!args.has('squash')) connection.transaction.save();
   return [theirs.address, 1, 0, SUCCESS];
 }
 
-function conclude(connection: Connection, workspace: Workspace, theirs: Commit, merged: Merged, args: Arguments): Row {
+function* conclude(
+  connection: Connection,
+  workspace: Workspace,
+  theirs: Commit,
+  merged: Merged,
+  args: Arguments,
+): Work<Row> {
   const { state } = workspace;
   const [fromSpec] = args.positional;
   const author = parseAuthor(args.value('author'));
@@ -104,6 +114,6 @@ function conclude(connection: Connection, workspace: Workspace, theirs: Commit, 
   if (!args.has('skip-verification')) verifyBeforeCommit(connection);
   const message = args.value('message') ?? `Merge branch '${fromSpec}' into ${workspace.branch}`;
   const { address } = commitStaged(connection, workspace, { message, author, committer: author });
-  connection.transaction.save();
+  yield* connection.transaction.saveWithPauses();
   return [address, 0, 0, SUCCESS];
 }

@@ -3,11 +3,13 @@ import {
   type MergeOptions,
   type MergeOutcome,
   type MergeSides,
-  mergeRoots,
+  mergeRootsInSteps,
   problemsOf,
   RootValue,
 } from '@rowhouse/history';
+import type { Work } from '@rowhouse/sql';
 import { refusal } from '../errors.ts';
+import { pausing } from '../pausing.ts';
 import type { BranchState } from '../repositories/snapshot.ts';
 import type { Connection } from '../session/connection.ts';
 import { sqlCompiler } from '../sql-compiler.ts';
@@ -27,8 +29,8 @@ export function unlessRefused(outcome: MergeOutcome): Merged {
   return { tables: [], schemaConflicts: [], ...outcome, blocked: outcome.kind === 'blocked' };
 }
 
-export function mergeSides(connection: Connection, sides: MergeSides): Merged {
-  return unlessRefused(mergeRoots(sides, mergeOptions(connection)));
+export function* mergeSides(connection: Connection, sides: MergeSides): Work<Merged> {
+  return unlessRefused(yield* pausing(mergeRootsInSteps(sides, mergeOptions(connection))));
 }
 
 /** The current branch, up to date with other connections, so that its head can move. */

@@ -1,4 +1,5 @@
 import type { RebaseState } from '@rowhouse/history';
+import { PAUSE, type Work } from '@rowhouse/sql';
 import { BIGINT, type Row } from '@rowhouse/values';
 import { refusal } from '../errors.ts';
 import type { BranchState } from '../repositories/snapshot.ts';
@@ -8,6 +9,7 @@ import { columnsOf, type Procedure, TEXT } from '../session/extensions.ts';
 import type { Workspace } from '../transactions/workspace.ts';
 import { claimBranchName } from '../version-control/branches.ts';
 import { commitStaged, hasStagedChanges } from '../version-control/commit.ts';
+import { inTurn } from '../version-control/head-turn.ts';
 import { resetHard } from '../version-control/staging.ts';
 import { verifyBeforeCommit } from '../version-control/tests.ts';
 import { hasLocalChanges } from './local-changes.ts';
@@ -20,12 +22,12 @@ const CONTINUE = "dolt_rebase('--continue')";
 export const rebase: Procedure = {
   columns: columnsOf({ status: BIGINT, message: TEXT }),
   options: ['interactive|i', 'empty=', 'continue', 'abort', 'skip-verification'],
-  run(connection, args) {
+  run: inTurn(function* (connection, args) {
     if (args.has('abort')) {
       new Rebase(connection).leave();
       return [[0, 'Interactive rebase aborted']];
     }
-    if (args.has('continue')) return [new Rebase(connection).resume()];
+    if (args.has('continue')) return [yield* new Rebase(connection).resume()];
     const scratch = begin(connection, args);
     if (args.has('interactive')) {
       const advice = `adjust the rebase plan in the dolt_rebase table, then continue rebasing by calling ${CONTINUE}`;
@@ -33,12 +35,12 @@ export const rebase: Procedure = {
     }
     const running = new Rebase(connection);
     try {
-      return [running.resume()];
-    } catch (error) {
+      return [yield* running.resume()];
+    } finally {
+      // A KILL passes through here too, and must not leave the scratch branch behind.
       if (!running.settled) running.leave();
-      throw error;
     }
-  },
+  }),
 };
 
 /** Checks out a scratch branch at the upstream commit. The rebased branch stays as it is until the end. */
@@ -91,7 +93,7 @@ class Rebase {
     this.#progress = progress;
   }
 
-  resume(): Row {
+  *resume(): Work<Row> {
     const workspace = this.#workspace;
     const { started, lastStep } = this.#progress;
     if (!isReadyToContinue(workspace, 'a rebase')) {
@@ -105,7 +107,7 @@ class Rebase {
       throw refusal(`There are staged changes. Commit them, or amend the last commit, and then call ${CONTINUE}.`);
     }
     for (const step of plan.filter((one) => one === interrupted || !started || one.order > lastStep)) {
-      if (step !== interrupted) this.#stage(step);
+      if (step !== interrupted) yield* this.#stage(step);
       this.#commit(step);
       if (step.action !== 'edit') continue;
       this.#publish(workspace.state);
@@ -122,11 +124,13 @@ class Rebase {
     this.#connection.checkOut(this.#workspace.repository, branch);
   }
 
-  #stage({ hash, order, message }: RebaseStep): void {
+  *#stage({ hash, order, message }: RebaseStep): Work {
     const workspace = this.#workspace;
+    // Many small commits add up, though no one of them is large enough to pause.
+    yield PAUSE;
     const commit = workspace.resolveCommit(hash);
     workspace.state = { ...workspace.state, rebase: { ...this.#progress, started: true, lastStep: order } };
-    if (replay(this.#connection, workspace, { kind: 'cherry-pick', commit, fromSpec: hash })) return;
+    if (yield* replay(this.#connection, workspace, { kind: 'cherry-pick', commit, fromSpec: hash })) return;
     const { host } = this.#connection;
     const culprit = `while rebasing commit ${hash} (${message})`;
     if (workspace.state.merge?.unmergeable.length) {

@@ -1,4 +1,5 @@
 import { type Commit, type MergeState, readCommit, sideOfCommit } from '@rowhouse/history';
+import type { Work } from '@rowhouse/sql';
 import { BIGINT, type Row } from '@rowhouse/values';
 import { refusal } from '../errors.ts';
 import type { Connection } from '../session/connection.ts';
@@ -24,14 +25,14 @@ export interface Replay extends Pick<MergeState, 'fromSpec' | 'preHead' | 'pendi
 }
 
 /** Stages a commit's change, or its inverse. On conflicts it stages the other tables, and gives false. */
-export function replay(connection: Connection, workspace: Workspace, { commit, ...request }: Replay): boolean {
+export function* replay(connection: Connection, workspace: Workspace, { commit, ...request }: Replay): Work<boolean> {
   const { state, headRoot } = workspace;
   const { store } = workspace.repository;
   if (commit.parents.length === 0)
     throw refusal(`Commit ${commit.address} has no parent, so it has no change to ${request.kind}.`);
   const [before, after] = [readCommit(store, commit.parents[0]), commit].map((version) => sideOfCommit(store, version));
   const [base, theirs] = request.kind === 'revert' ? [after, before] : [before, after];
-  const merged = mergeSides(connection, { base, ours: sideOfCommit(store, state.head), theirs });
+  const merged = yield* mergeSides(connection, { base, ours: sideOfCommit(store, state.head), theirs });
   const working = withLocalChanges(workspace, merged.root, request.kind);
   if (!merged.blocked) {
     workspace.state = { ...state, working, staged: merged.root };

@@ -13,9 +13,11 @@ import {
   type Table,
   TableWriter,
 } from '@rowhouse/history';
+import { ENTRIES_PER_STEP, type Steps } from '@rowhouse/prolly';
 import { SqlError } from '@rowhouse/sql';
 import { BIGINT, type Row } from '@rowhouse/values';
 import { refusal } from '../errors.ts';
+import { pausing } from '../pausing.ts';
 import { columnsOf, type Procedure } from '../session/extensions.ts';
 import { sqlCompiler } from '../sql-compiler.ts';
 import { reshaper } from '../system-tables/row-shapes.ts';
@@ -46,11 +48,13 @@ function theirRow(schema: Schema, { ours, theirs }: Conflict): Row | undefined {
   return completeRow(schema, row);
 }
 
-function resolveTable(root: RootValue, name: string, takeTheirs: boolean): RootValue {
+function* resolveTable(root: RootValue, name: string, takeTheirs: boolean): Steps<RootValue> {
   const table = root.table(name) as Table;
   const { codec, schema, store } = table;
   const writer = new TableWriter(name, table, sqlCompiler);
+  let seen = 0;
   for (const conflict of listConflicts(root, name)) {
+    if (++seen % ENTRIES_PER_STEP === 0) yield;
     writer.removeArtifact(conflict.id);
     if (!takeTheirs) continue;
     const row = theirRow(schema, conflict);
@@ -58,30 +62,32 @@ function resolveTable(root: RootValue, name: string, takeTheirs: boolean): RootV
     writer.putEntry(conflict.key, undefined);
     if (value) writer.putEntry(codec.keyless ? codec.keyOfValue(value, store) : conflict.key, value);
   }
+  yield* writer.storeEdits();
   return root.withTable(name, writer.flush());
 }
 
 /** Tests the rows that changed since an earlier root, or all of them, against every constraint. */
-function recordViolations(
+function* recordViolations(
   root: RootValue,
   since: RootValue | undefined,
   source: Address,
   tables: readonly string[] | undefined,
-): RootValue {
-  const checked = (tables ?? root.tableNames).map((name) => {
+): Steps<RootValue> {
+  const checked: [string, Table][] = [];
+  for (const name of tables ?? root.tableNames) {
     const [table, earlier] = [root.table(name) as Table, since?.table(name)];
     const artifacts = new Artifacts(table);
     const before = earlier?.schemaAddress === table.schemaAddress ? earlier.rows : undefined;
-    findRowViolations({ table, artifacts, source, compiler: sqlCompiler }, entriesSince(before, table.rows));
-    const saved = artifacts.save();
-    return [name, saved === table.artifacts ? table : table.with({ artifacts: saved })] as const;
-  });
-  return findForeignKeyViolations(root.withTables(checked), { since, source, compiler: sqlCompiler, tables });
+    yield* findRowViolations({ table, artifacts, source, compiler: sqlCompiler }, entriesSince(before, table.rows));
+    const saved = yield* artifacts.saveInSteps();
+    checked.push([name, saved === table.artifacts ? table : table.with({ artifacts: saved })]);
+  }
+  return yield* findForeignKeyViolations(root.withTables(checked), { since, source, compiler: sqlCompiler, tables });
 }
 
 export const conflictsResolve: Procedure = {
   options: ['ours', 'theirs'],
-  run(connection, args) {
+  *run(connection, args) {
     if (args.has('ours') === args.has('theirs')) throw refusal('Specify either --ours or --theirs.');
     if (args.positional.length === 0) throw refusal("specify at least one table to resolve conflicts, or '.' for all");
     const workspace = connection.scope().workspace();
@@ -99,10 +105,11 @@ export const conflictsResolve: Procedure = {
     if (unknown !== undefined) throw refusal(`table not found: ${unknown}`);
     const names = all ? undefined : args.positional.map((given) => requireTable(working, given));
     const conflicted = problemsOf(working, names).filter(({ conflicts }) => conflicts > 0);
-    const resolved = conflicted.reduce((root, { table }) => resolveTable(root, table, args.has('theirs')), working);
+    let resolved = working;
+    for (const { table } of conflicted) resolved = yield* pausing(resolveTable(resolved, table, args.has('theirs')));
     // Their rows were sound beside their other rows, which does not make them sound beside ours.
     workspace.working = args.has('theirs')
-      ? recordViolations(resolved, working, merge?.from ?? workspace.head.address, undefined)
+      ? yield* pausing(recordViolations(resolved, working, merge?.from ?? workspace.head.address, undefined))
       : resolved;
     return undefined;
   },
@@ -111,11 +118,13 @@ export const conflictsResolve: Procedure = {
 export const verifyConstraints: Procedure = {
   columns: columnsOf({ violations: BIGINT }),
   options: ['all|a', 'output-only|o'],
-  run(connection, args) {
+  *run(connection, args) {
     const workspace = connection.scope().workspace();
     const { working, head, headRoot } = workspace;
     const names = args.positional.length > 0 ? args.positional.map((given) => requireTable(working, given)) : undefined;
-    const checked = recordViolations(working, args.has('all') ? undefined : headRoot, head.address, names);
+    const checked = yield* pausing(
+      recordViolations(working, args.has('all') ? undefined : headRoot, head.address, names),
+    );
     if (!args.has('output-only') && checked.address !== working.address) workspace.working = checked;
     return [[Number(problemsOf(checked, names).some(({ violations }) => violations > 0))]];
   },

@@ -1,11 +1,13 @@
 import type { Address } from '@rowhouse/chunks';
 import type { Commit, Person } from '@rowhouse/history';
+import type { Work } from '@rowhouse/sql';
 import type { Row } from '@rowhouse/values';
 import { refusal } from '../errors.ts';
 import type { Connection } from '../session/connection.ts';
 import type { Procedure } from '../session/extensions.ts';
 import type { Workspace } from '../transactions/workspace.ts';
 import { commitStaged, hasStagedChanges, parseAuthor } from '../version-control/commit.ts';
+import { inTurn } from '../version-control/head-turn.ts';
 import { verifyBeforeCommit } from '../version-control/tests.ts';
 import { requireNoOpenMerge, writableWorkspace } from './open-merge.ts';
 import { abortReplay, isReadyToContinue, openReplay, REPLAY_COLUMNS, replay, stoppedRow } from './replay.ts';
@@ -21,7 +23,7 @@ interface Reversal {
 export const revert: Procedure = {
   columns: REPLAY_COLUMNS,
   options: ['author=', 'abort', 'continue'],
-  run(connection, args) {
+  run: inTurn(function* (connection, args) {
     const workspace = writableWorkspace(connection);
     const { head, state } = workspace;
     if (args.has('abort')) return [abortReplay(connection, workspace, 'revert')];
@@ -36,22 +38,22 @@ export const revert: Procedure = {
       const { from, pending = [] } = openReplay(workspace, 'revert');
       if (!isReadyToContinue(workspace, 'revert')) return [stoppedRow(workspace)];
       commitReversal(reversal, workspace.resolveCommit(from));
-      return [revertEach(reversal, resolveAll(pending))];
+      return [yield* revertEach(reversal, resolveAll(pending))];
     }
     if (args.positional.length === 0) throw refusal('error: nothing specified to revert');
     requireNoOpenMerge(state, 'reverting');
     if (state.staged.address !== head.root) {
       throw refusal('error: Your local changes would be overwritten by revert. Commit or stash them first.');
     }
-    return [revertEach(reversal, resolveAll(args.positional))];
-  },
+    return [yield* revertEach(reversal, resolveAll(args.positional))];
+  }),
 };
 
-function revertEach(reversal: Reversal, commits: readonly Commit[]): Row {
+function* revertEach(reversal: Reversal, commits: readonly Commit[]): Work<Row> {
   const { connection, workspace, preHead } = reversal;
   for (const [at, commit] of commits.entries()) {
     const pending = commits.slice(at + 1).map(({ address }) => address);
-    const staged = replay(connection, workspace, {
+    const staged = yield* replay(connection, workspace, {
       kind: 'revert',
       commit,
       fromSpec: commit.address,
@@ -61,7 +63,7 @@ function revertEach(reversal: Reversal, commits: readonly Commit[]): Row {
     if (!staged) return stoppedRow(workspace);
     commitReversal(reversal, commit);
   }
-  connection.transaction.save();
+  yield* connection.transaction.saveWithPauses();
   return [workspace.head.address, 0, 0, 0];
 }
 

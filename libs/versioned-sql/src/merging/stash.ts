@@ -9,12 +9,13 @@ import {
   StashList,
   sideOfCommit,
 } from '@rowhouse/history';
-import { computedTable } from '@rowhouse/sql';
+import { computedTable, type Work } from '@rowhouse/sql';
 import { refusal } from '../errors.ts';
 import type { Arguments } from '../session/arguments.ts';
 import type { Connection } from '../session/connection.ts';
 import { columnsOf, type Procedure, type SystemTable, TEXT } from '../session/extensions.ts';
 import type { Workspace } from '../transactions/workspace.ts';
+import { inTurn } from '../version-control/head-turn.ts';
 import { copyTables, stageTables, untrackedTables } from '../version-control/staging.ts';
 import { changedTables } from './local-changes.ts';
 import { mergeSides, requireNoOpenMerge, writableWorkspace } from './open-merge.ts';
@@ -23,7 +24,7 @@ const VERBS = ['push', 'pop', 'apply', 'drop', 'clear'];
 
 export const stash: Procedure = {
   options: ['include-untracked|u', 'all|a'],
-  run(connection, args) {
+  run: inTurn(function* (connection, args) {
     const [verb, name, entry = '0', ...extra] = args.positional;
     if (!VERBS.includes(verb) || name === undefined || extra.length > 0) {
       throw refusal(`error: invalid arguments. Give one of ${VERBS.join(', ')}, then the stash's name.`);
@@ -46,11 +47,18 @@ export const stash: Procedure = {
       setList(undefined);
     } else {
       const position = positionOf(entry, list.stashes.length);
-      if (verb !== 'drop') bringBack(connection, workspace, list.stashes[position]);
-      if (verb !== 'apply') setList(list.without(position));
+      const saved = list.stashes[position];
+      if (verb !== 'drop') yield* bringBack(connection, workspace, saved);
+      // Another branch may have stashed under this name while the merge paused.
+      const latest = new StashList(repository.store, repository.latest.refs.get(STASH_PREFIX + name));
+      const now =
+        latest.stashes[position]?.root === saved.root
+          ? position
+          : latest.stashes.findIndex(({ root }) => root === saved.root);
+      if (verb !== 'apply' && now >= 0) setList(latest.without(now));
     }
     return undefined;
-  },
+  }),
 };
 
 function positionOf(entry: string, count: number): number {
@@ -81,10 +89,10 @@ function putAside(workspace: Workspace, args: Arguments): { saved: Stash; state:
   };
 }
 
-function bringBack(connection: Connection, workspace: Workspace, saved: Stash): void {
+function* bringBack(connection: Connection, workspace: Workspace, saved: Stash): Work {
   const { state } = workspace;
   const { store } = workspace.repository;
-  const merged = mergeSides(connection, {
+  const merged = yield* mergeSides(connection, {
     base: sideOfCommit(store, readCommit(store, saved.head)),
     ours: { root: state.working, source: state.working.address },
     theirs: { root: RootValue.load(store, saved.root), source: saved.root },
@@ -96,7 +104,7 @@ function bringBack(connection: Connection, workspace: Workspace, saved: Stash): 
     );
   }
   workspace.state = stageTables({ ...state, working: merged.root }, saved.stagedTables, { force: true });
-  connection.transaction.save();
+  yield* connection.transaction.saveWithPauses();
 }
 
 export const stashesTable: SystemTable = (scope, name) =>

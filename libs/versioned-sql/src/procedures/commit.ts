@@ -2,6 +2,7 @@ import { unsupported } from '@rowhouse/sql';
 import { refusal } from '../errors.ts';
 import { columnsOf, type Procedure, TEXT } from '../session/extensions.ts';
 import { commitStaged, hasStagedChanges, parseAuthor, parseDate } from '../version-control/commit.ts';
+import { inTurn } from '../version-control/head-turn.ts';
 import { stageTables } from '../version-control/staging.ts';
 import { verifyBeforeCommit } from '../version-control/tests.ts';
 import { targetWorkspace } from './staging.ts';
@@ -22,7 +23,7 @@ export const commit: Procedure = {
     'branch=',
     'skip-verification',
   ],
-  run(connection, args) {
+  run: inTurn(function* (connection, args) {
     const workspace = targetWorkspace(connection, args);
     const amend = args.has('amend');
     if (args.positional.length > 0)
@@ -57,7 +58,7 @@ export const commit: Procedure = {
       force: args.has('force'),
     };
     const { address } = commitStaged(connection, workspace, request);
-    connection.transaction.save();
+    yield* connection.transaction.saveWithPauses();
     return [[address]];
-  },
+  }),
 };

@@ -32,6 +32,7 @@ function* guarded<Result>(work: Work<Result>): Work<Result> {
 function* call(procedure: Procedure, connection: Connection, args: readonly TypedValue[]): Work<Row[]> {
   const { transaction } = connection;
   try {
+    yield* transaction.storeEdits();
     const started = procedure.run(connection, new Arguments(args.map(textOf), procedure.options ?? []));
     const rows = started === undefined || Array.isArray(started) ? started : yield* started;
     // Refs that it moved survive a rollback, so they cannot wait for the transaction's end.
@@ -112,8 +113,7 @@ export class VersionedSession implements SourceSession {
   }
 
   beforeWrite(): Promise<void> | undefined {
-    const { transaction, host } = this.connection;
-    return transaction.startWriting(Number(host.variable('innodb_lock_wait_timeout')));
+    return this.connection.transaction.startWriting();
   }
 
   savepoint(): Savepoint {
@@ -122,6 +122,11 @@ export class VersionedSession implements SourceSession {
 
   rollbackTo(savepoint: Savepoint): void {
     this.connection.transaction.rollbackTo(savepoint as TransactionSavepoint);
+  }
+
+  prepareCommit(): Work | undefined {
+    const preparing = this.connection.transaction.prepare();
+    return preparing && guarded(preparing);
   }
 
   commit(): Promise<void> | undefined {

@@ -49,6 +49,7 @@ export class VersionedSource implements DataSource {
     const transaction = new Transaction({
       lock: this.#lock,
       beforePublish: (workspace) => beforePublish(connection, workspace),
+      lockWaitSeconds: () => connection.lockWaitSeconds,
       onBackgroundError,
     });
     const connection: Connection = new Connection({

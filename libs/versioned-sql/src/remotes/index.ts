@@ -15,7 +15,7 @@ const gc: Procedure = {
   *run(connection, { positional }) {
     if (positional.length > 0) throw refusal('error: dolt_gc takes only --shallow or --full.');
     const { transaction } = connection;
-    transaction.save();
+    yield* transaction.saveWithPauses();
     yield* waitFor(connection.scope().repository.collectGarbage(transaction));
   },
 };

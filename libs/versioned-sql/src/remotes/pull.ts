@@ -1,5 +1,6 @@
 import { BRANCH_PREFIX, isAncestor } from '@rowhouse/history';
 import { trackingRef } from '@rowhouse/remotes';
+import type { Work } from '@rowhouse/sql';
 import { BIGINT, type Row } from '@rowhouse/values';
 import { refusal } from '../errors.ts';
 import { merge } from '../merging/merge.ts';
@@ -13,9 +14,9 @@ import { defaultRemoteName, locate } from './named-remotes.ts';
 
 const MERGE_FLAGS = ['squash', 'no-ff', 'ff-only', 'commit', 'no-commit', 'no-edit', 'skip-verification'];
 
-/** Merging and rebasing never pause, so each gives its one row at once. */
-function rowOf(procedure: Procedure, connection: Connection, words: readonly string[]): Row {
-  return (procedure.run(connection, new Arguments(words, procedure.options ?? [])) as Row[])[0];
+function* rowOf(procedure: Procedure, connection: Connection, words: readonly string[]): Work<Row> {
+  const [row] = yield* procedure.run(connection, new Arguments(words, procedure.options ?? [])) as Work<Row[]>;
+  return row;
 }
 
 function branchToPull(connection: Connection, remoteName: string): string {
@@ -49,11 +50,10 @@ export const pull: Procedure = {
     const theirs = workspace.resolveCommit(tracking);
     if (isAncestor(store, theirs, workspace.head)) return [[0, 0, 'Everything up-to-date']];
     if (args.has('rebase') && !isAncestor(store, workspace.head, theirs)) {
-      return [
-        [0, 0, rowOf(rebase, connection, [tracking, ...flags.filter((flag) => flag === '--skip-verification')])[1]],
-      ];
+      const kept = flags.filter((flag) => flag === '--skip-verification');
+      return [[0, 0, (yield* rowOf(rebase, connection, [tracking, ...kept]))[1]]];
     }
     const message = `Merge branch '${branch}' of ${url} into ${workspace.requireBranch()}`;
-    return [rowOf(merge, connection, [tracking, ...flags, '--message', message]).slice(1)];
+    return [(yield* rowOf(merge, connection, [tracking, ...flags, '--message', message])).slice(1)];
   },
 };

@@ -2,6 +2,7 @@ import { type Address, type ChunkStore, type Collection, LocalStore } from '@row
 import { BRANCH_PREFIX, RefMap, walkReferences } from '@rowhouse/history';
 import { refusal, serializationFailure } from '../errors.ts';
 import { AutoIncrementCounters } from './auto-increment.ts';
+import { BranchTurns } from './branch-turns.ts';
 import { DEFAULT_SETTINGS, type RepositorySettings, readSettings, writeSettings } from './settings.ts';
 import { Snapshot, type SnapshotChanges } from './snapshot.ts';
 
@@ -28,6 +29,10 @@ export class Repository {
   readonly readOnly: boolean;
   readonly counters: AutoIncrementCounters = new AutoIncrementCounters(() => this.latest);
   readonly users: Set<RepositoryUser> = new Set();
+  /** Merges and commits take turns, so that a long merge does not find its branch's head moved. */
+  readonly headTurns: BranchTurns = new BranchTurns();
+  /** So do transactions that are catching up: a large one would otherwise be overtaken for ever by small ones. */
+  readonly catchUpTurns: BranchTurns = new BranchTurns();
   /** Overrides the settings' `head`. */
   defaultRevision: string | undefined;
   closed = false;

@@ -46,6 +46,10 @@ export class Connection {
     this.#identity = options.identity;
   }
 
+  get lockWaitSeconds(): number {
+    return Number(this.host.variable('innodb_lock_wait_timeout'));
+  }
+
   /** What the repository's bare name stands for here. */
   checkedOut(repository: Repository): string {
     let revision = this.#checkouts.get(repository);

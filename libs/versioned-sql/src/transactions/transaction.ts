@@ -1,6 +1,7 @@
 import type { Address } from '@rowhouse/chunks';
-import { resolveRevision } from '@rowhouse/history';
-import type { WriteLock } from '@rowhouse/sql';
+import { resolveRevision, runSteps } from '@rowhouse/history';
+import type { Work, WriteLock } from '@rowhouse/sql';
+import { pausing } from '../pausing.ts';
 import type { Repository, RepositoryUser } from '../repositories/repository.ts';
 import { cleanState, type Snapshot, type SnapshotChanges } from '../repositories/snapshot.ts';
 import { catchUp } from './catch-up.ts';
@@ -22,7 +23,13 @@ export interface TransactionOptions {
   readonly lock: WriteLock | undefined;
   /** Sees each changed workspace just before it is published. It may change it, or refuse by throwing. */
   readonly beforePublish: (workspace: Workspace) => void;
+  readonly lockWaitSeconds: () => number;
   readonly onBackgroundError: (error: unknown) => void;
+}
+
+/** A generator, so that it looks at the latest snapshot only once its turn has come. */
+function* reachLatest(workspace: Workspace): Work {
+  yield* pausing(catchUp(workspace, workspace.repository.latest));
 }
 
 /** One session's transactions, one after another. Each reads a repository as it was when it first looked. */
@@ -66,7 +73,7 @@ export class Transaction implements RepositoryUser {
     return workspace;
   }
 
-  startWriting(timeoutSeconds: number): Promise<void> | undefined {
+  startWriting(): Promise<void> | undefined {
     if (this.writing) return undefined;
     const { lock } = this.#options;
     const start = (): void => {
@@ -74,7 +81,7 @@ export class Transaction implements RepositoryUser {
       this.writing = true;
     };
     const { number } = this;
-    const turn = lock?.acquire(this, timeoutSeconds);
+    const turn = lock?.acquire(this, this.#options.lockWaitSeconds());
     if (!turn) start();
     return turn?.then(() => (this.number === number ? start() : undefined));
   }
@@ -88,7 +95,7 @@ export class Transaction implements RepositoryUser {
     open.snapshot = repository.latest;
     for (const [revision, workspace] of open.workspaces) {
       if (workspace.branch !== undefined && (workspace.touched || open.snapshot.branch(revision))) {
-        catchUp(workspace, open.snapshot);
+        runSteps(catchUp(workspace, open.snapshot));
       } else {
         // Its name may now stand for something else.
         workspace.snapshot = open.snapshot;
@@ -104,12 +111,29 @@ export class Transaction implements RepositoryUser {
     this.catchUp(repository);
   }
 
+  /** Stores pending row edits, which whatever reads a workspace's state would otherwise do without a pause. */
+  *storeEdits(): Work {
+    for (const workspace of this.#touched()) yield* pausing(workspace.storeEdits());
+  }
+
+  /** Does, with pauses, what could take long in `catchUp` or `save`. Call either next. */
+  prepare(): Work | undefined {
+    const changed = this.#touched();
+    return changed.length === 0 ? undefined : this.#prepare(changed);
+  }
+
+  /** `save`, after work that paused or may be large. */
+  *saveWithPauses(): Work {
+    yield* this.#prepare(this.#touched());
+    this.save();
+  }
+
   /** Publishes the changes so far and goes on, as a statement that commits midway must. It ends all savepoints. */
   save(): void {
     const changed = this.#touched();
     if (changed.length === 0) return;
     for (const workspace of changed) {
-      catchUp(workspace, workspace.repository.latest);
+      runSteps(catchUp(workspace, workspace.repository.latest));
       this.#options.beforePublish(workspace);
     }
     for (const [repository, workspaces] of Map.groupBy(changed, (workspace) => workspace.repository)) {
@@ -167,6 +191,14 @@ export class Transaction implements RepositoryUser {
       const saved = number === this.number ? workspaces.get(workspace) : undefined;
       if (saved) workspace.rollbackTo(saved);
       else workspace.restart(workspace.snapshot, workspace.start, workspace.start);
+    }
+  }
+
+  *#prepare(changed: readonly Workspace[]): Work {
+    yield* this.storeEdits();
+    for (const workspace of changed) {
+      const { catchUpTurns } = workspace.repository;
+      yield* catchUpTurns.take(workspace.branch as string, this.#options.lockWaitSeconds(), reachLatest(workspace));
     }
   }
 

@@ -3,6 +3,7 @@ import {
   type RefMap,
   RootValue,
   resolveRevision,
+  type Steps,
   type Table,
   TableWriter,
   type WriterSavepoint,
@@ -74,6 +75,11 @@ export class Workspace {
     this.#writers.clear();
     this.#state = state;
     this.replaced = true;
+  }
+
+  /** Stores the row edits, so that `state` is then quick. */
+  *storeEdits(): Steps<void> {
+    for (const writer of this.#writers.values()) yield* writer.storeEdits();
   }
 
   get working(): RootValue {

@@ -1,7 +1,7 @@
 /** Long work, which yields now and then so that its caller can pause or abandon it. */
 export type Steps<Result> = Generator<undefined, Result, void>;
 
-export const ENTRIES_PER_STEP = 4096;
+export const ENTRIES_PER_STEP = 1024;
 
 export function runSteps<Result>(steps: Steps<Result>): Result {
   for (;;) {
