@@ -34,8 +34,8 @@ function homeOf(kind: 'function' | 'procedure', name: ObjectName, context: State
 function inTurn(triggers: readonly RowTriggers['before'][]): RowTriggers['before'] {
   const present = triggers.filter((fire) => fire !== undefined);
   if (present.length <= 1) return present[0];
-  return (before, after) => {
-    for (const fire of present) fire(before, after);
+  return function* fireAll(before, after) {
+    for (const fire of present) yield* fire(before, after);
   };
 }
 

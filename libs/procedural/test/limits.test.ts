@@ -26,18 +26,72 @@ describe('a program that never ends', () => {
     expect((await session.query('SELECT 1')).rows).toEqual([[1]]);
   });
 
-  it('is stopped inside a trigger, and its statement undone', async () => {
-    const { session } = await start('CREATE TRIGGER spin AFTER INSERT ON t FOR EACH ROW LOOP BEGIN END; END LOOP');
+  it.each([
+    'INSERT INTO guarded VALUES (1)',
+    'INSERT INTO t VALUES (2), (spin(1))',
+    'UPDATE t SET a = spin(a)',
+    'SELECT @n := 1, spin(a) FROM t',
+    'SELECT SUM(spin(a)) FROM t',
+    'SELECT a FROM t ORDER BY spin(a)',
+    'SELECT * FROM t x JOIN t y ON x.a = y.a AND spin(x.a + y.a)',
+    'SELECT 1 IN (SELECT spin(a) FROM t)',
+    'SELECT twice_removed()',
+    'SET @n = spin(1)',
+    'CALL take(spin(1))',
+  ])('lets others run from inside a function or trigger, and is undone: %s', async (sql) => {
+    const { engine, session } = await start(`INSERT INTO t VALUES (1);
+      CREATE TABLE log (a INT); CREATE TABLE guarded (a INT);
+      CREATE FUNCTION spin(a INT) RETURNS INT BEGIN INSERT INTO log VALUES (a); LOOP BEGIN END; END LOOP; RETURN 1; END;
+      CREATE FUNCTION twice_removed() RETURNS INT RETURN (SELECT spin(a) FROM t);
+      CREATE PROCEDURE take(a INT) DO a;
+      CREATE TRIGGER spin AFTER INSERT ON guarded FOR EACH ROW LOOP BEGIN END; END LOOP`);
+    const spinning = expect(session.query(sql)).rejects.toMatchObject({ code: 1317 });
+    await nextTurn();
+    await engine.openSession().query(`KILL QUERY ${session.context.connectionId}`);
+    await spinning;
+    expect((await session.query('TABLE t UNION ALL TABLE log UNION ALL TABLE guarded')).rows).toEqual([[1]]);
+  });
+
+  it('is stopped in a clause that cannot pause', async () => {
+    const { session } = await start('CREATE FUNCTION spin() RETURNS INT BEGIN LOOP BEGIN END; END LOOP; RETURN 1; END');
     let now = Date.now();
     vi.spyOn(Date, 'now').mockImplementation(() => (now += 100));
-    await expect(session.query('INSERT INTO t VALUES (1)')).rejects.toMatchObject({ code: 3024 });
-    expect((await session.query('SELECT * FROM t')).rows).toEqual([]);
+    await expect(session.query('SHOW TABLES WHERE spin()')).rejects.toMatchObject({ code: 3024 });
   });
 
   it('recurses no deeper than 255 calls, whatever the session allows', async () => {
     const { session } = await start('CREATE PROCEDURE down() CALL down(); SET max_sp_recursion_depth = 100000');
     await expect(session.query('CALL down()')).rejects.toMatchObject({ code: 1456 });
   });
+});
+
+describe.each([
+  ['never', 0],
+  ['at every chance', 10],
+])('a function that pauses %s', (_, tick) => {
+  async function rowsOf(sql) {
+    const { session } =
+      await start(`INSERT INTO t VALUES (1), (2), (3); CREATE TABLE log (a INT); SET @n = 0, @calls = 0;
+      CREATE FUNCTION logged(a INT) RETURNS INT BEGIN
+        INSERT INTO log VALUES (a); SET @calls = @calls + 1; RETURN (SELECT COUNT(*) FROM log);
+      END`);
+    let now = performance.now();
+    vi.spyOn(performance, 'now').mockImplementation(() => (now += tick));
+    return (await session.query(sql)).rows.map((row) => row.join()).join(' ');
+  }
+
+  it.each([
+    ['SELECT @n := @n + 1, logged(a), @n := @n + 10, logged(logged(a)) FROM t', '1,1,11,3 12,4,22,6 23,7,33,9'],
+    ['SELECT @calls, logged(a), @calls FROM t', '0,1,1 1,2,2 2,3,3'],
+    ['SELECT IF(a = 2, logged(a), 0) FROM t', '0 1 0'],
+    [
+      'SELECT logged(x.a) FROM t x, LATERAL (SELECT 1 FROM t y WHERE y.a >= x.a AND logged(y.a) > 0) z; SELECT @calls',
+      '12',
+    ],
+    ['UPDATE t SET a = a + 1, a = a * 10 + logged(a); TABLE t', '21 32 43'],
+    ['INSERT INTO t VALUES (@n := @n + 5), ((@n := @n + 1) + logged(0)); SELECT MAX(a), @n FROM t', '7,6'],
+    ["DO 1 + '1x' + logged(1) + '2x'; SHOW COUNT(*) WARNINGS", '2'],
+  ])('has each effect once: %s', async (sql, expected) => expect(await rowsOf(sql)).toBe(expected));
 });
 
 it('names the routine and line of an error, but leaves a signalled message alone', async () => {

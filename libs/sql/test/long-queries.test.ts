@@ -7,7 +7,8 @@ const ENDLESS = 'FROM t a, t b, t c, t d WHERE a.i + b.i + c.i + d.i < 0';
 beforeAll(async () => {
   await engine.openSession().query(`
     CREATE DATABASE d; USE d;
-    CREATE TABLE t WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000) SELECT i FROM n`);
+    CREATE TABLE t WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000) SELECT i FROM n;
+    CREATE TABLE keyed (i INT PRIMARY KEY) SELECT i FROM t`);
 });
 
 it.each([
@@ -18,6 +19,18 @@ it.each([
   `SELECT (SELECT MAX(a.i + o.i) ${ENDLESS}) FROM t o`,
   `SELECT SUM((SELECT MAX(a.i + o.i) ${ENDLESS})) FROM t o`,
   `SELECT i FROM t o WHERE 0 < (SELECT COUNT(*) FROM t p WHERE p.i = o.i AND 0 < (SELECT MAX(a.i + p.i) ${ENDLESS}))`,
+  `SELECT @n := (SELECT MAX(a.i + o.i) ${ENDLESS}) FROM t o`,
+  `SELECT o.i FROM t o JOIN t p ON p.i = o.i AND 0 < (SELECT MAX(a.i + o.i + p.i) ${ENDLESS})`,
+  `SELECT o.i FROM t o JOIN t p ON p.i = (SELECT MAX(a.i + o.i) ${ENDLESS})`,
+  `SELECT o.i FROM t o FULL JOIN t p ON o.i = (SELECT MAX(a.i + p.i) ${ENDLESS})`,
+  `SELECT SUM((SELECT MAX(a.i + o.i) ${ENDLESS})) OVER () FROM t o`,
+  `SELECT * FROM keyed WHERE i = (SELECT MAX(a.i) ${ENDLESS})`,
+  `VALUES ROW((SELECT MAX(a.i) ${ENDLESS}))`,
+  `SELECT * FROM JSON_TABLE((SELECT JSON_ARRAYAGG(a.i) ${ENDLESS}), '$[*]' COLUMNS (i INT PATH '$')) j`,
+  `SET @n = (SELECT MAX(a.i) ${ENDLESS})`,
+  `DO (SELECT MAX(a.i) ${ENDLESS})`,
+  `INSERT INTO keyed VALUES ((SELECT MAX(a.i) ${ENDLESS}))`,
+  `INSERT INTO keyed VALUES (1) ON DUPLICATE KEY UPDATE i = (SELECT MAX(a.i) ${ENDLESS})`,
 ])('lets another session work, and cancel it: %s', async (sql) => {
   const [slow, other] = [engine.openSession({ database: 'd' }), engine.openSession({ database: 'd' })];
   const running = slow.query(sql);
@@ -41,10 +54,10 @@ it('gives each row its own results from subqueries that paused', async () => {
   ]);
 });
 
-it('meets its deadline inside a subquery that cannot pause', async () => {
+it('meets its deadline in a clause that cannot pause', async () => {
   const session = engine.openSession({ database: 'd' });
   await session.query('SET max_execution_time = 20');
-  await expect(session.query(`SELECT @n := (SELECT MAX(a.i + o.i) ${ENDLESS}) FROM t o`)).rejects.toMatchObject({
+  await expect(session.query(`SELECT * FROM t AS OF (SELECT MAX(a.i) ${ENDLESS})`)).rejects.toMatchObject({
     code: 3024,
   });
 });

@@ -2,6 +2,8 @@ import {
   type DialectName,
   type Execution,
   type FoundTable,
+  PAUSE,
+  type Pausing,
   SqlError,
   type StatementContext,
   unsupported,
@@ -16,9 +18,6 @@ export interface Home {
   /** MySQL's when absent. */
   readonly dialect?: DialectName;
 }
-
-/** A function or trigger cannot pause, so no other connection runs meanwhile, and none could send KILL. */
-const LONGEST_UNPAUSED_MS = 10_000;
 
 /** A program's plans are only ever made in its own mode, so changing to it and back leaves every plan valid. */
 function switchMode(sqlMode: string, context: StatementContext): void {
@@ -53,11 +52,10 @@ export function* runAtHome(machine: Machine, home: Home): Execution {
   }
 }
 
-/** Runs a function or trigger to its end, inside a statement that uses `tables`. */
-export function runEmbedded(machine: Machine, home: Home, tables: readonly FoundTable[]): void {
+/** Runs a function or trigger inside a statement that uses `tables`. */
+export function* embedded(machine: Machine, home: Home, tables: readonly FoundTable[]): Pausing {
   const { context } = machine.frame;
   const { diagnostics, lastInsertId, rowCount, foundRows, rowNumber, catalog } = context;
-  let limit: number | undefined;
   // Its handlers must not see the statement's warnings, nor its statements clear them.
   context.diagnostics = new Diagnostics();
   catalog.tablesInUse.push(tables);
@@ -66,14 +64,7 @@ export function runEmbedded(machine: Machine, home: Home, tables: readonly Found
       if (step instanceof Promise) throw unsupported('waiting for another transaction inside a function or trigger');
       if (!Array.isArray(step))
         throw new SqlError(1415, 'Not allowed to return a result set from a function or trigger');
-      context.checkInterruption();
-      limit ??= Date.now() + LONGEST_UNPAUSED_MS;
-      if (Date.now() > limit) {
-        throw new SqlError(
-          3024,
-          `A function or trigger ran for over ${LONGEST_UNPAUSED_MS / 1000} seconds. Move long work into a procedure`,
-        );
-      }
+      yield PAUSE;
     }
   } finally {
     catalog.tablesInUse.pop();

@@ -64,7 +64,10 @@ export function asStatement(
   return () => relay(statement, context, parameters);
 }
 
-/** A step that computes expressions. Unless they read tables it runs at once, which is what makes loops fast. */
+/**
+ * A step that computes expressions. Unless they read tables it runs at once, which is what makes loops fast.
+ * After a pause the action is called again, and the expressions that it had finished give the same values.
+ */
 export function computing(
   expressions: readonly Expression[],
   compile: () => () => void,
@@ -86,7 +89,7 @@ export function computing(
         const action = compile();
         return {
           *run() {
-            action();
+            yield* context.resumer.run(action, undefined);
             yield [];
           },
         };

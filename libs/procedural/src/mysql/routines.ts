@@ -1,7 +1,9 @@
 import {
   type Execution,
   type Expression,
+  type FoundTable,
   type ObjectName,
+  type Pausing,
   resolveType,
   SqlError,
   type StatementContext,
@@ -9,9 +11,9 @@ import {
   type TypedValue,
 } from '@rowhouse/sql';
 import { compileAssigner, compileValue, type Operand, type ResolvedCall } from '@rowhouse/sql/extension';
-import type { SqlType } from '@rowhouse/values';
+import type { SqlType, Value } from '@rowhouse/values';
 import type { Cell } from '../machine/frame.ts';
-import { type Home, runAtHome, runEmbedded } from '../machine/invocation.ts';
+import { embedded, type Home, runAtHome } from '../machine/invocation.ts';
 import { Machine } from '../machine/machine.ts';
 import { computing } from '../machine/stepping.ts';
 import { parseStored, type Routine } from './definitions.ts';
@@ -147,6 +149,16 @@ export function* callProcedure(name: ObjectName, args: readonly Expression[], co
   yield { kind: 'outcome', affectedRows: Math.max(context.rowCount, 0) };
 }
 
+function* callFunction(loaded: LoadedRoutine, machine: Machine, tables: readonly FoundTable[]): Pausing<Value> {
+  loaded.depth++;
+  try {
+    yield* embedded(machine, loaded, tables);
+  } finally {
+    loaded.depth--;
+  }
+  return (machine.frame.result as Cell).value;
+}
+
 export function resolveFunction(
   name: ObjectName,
   args: readonly Operand[],
@@ -172,19 +184,13 @@ export function resolveFunction(
       const { machine } = loaded;
       const { frame } = machine;
       const storers = args.map((argument, at) => frame.storer(frame.cells[at], argument));
-      return (row) => {
+      return context.resumer.long((row) => {
         // All are computed before any is stored, since one may call this function too.
         const values = evaluators.map((evaluate) => evaluate(row));
         refuseRecursion();
         for (const [at, store] of storers.entries()) store(values[at]);
-        loaded.depth++;
-        try {
-          runEmbedded(machine, loaded, tables);
-        } finally {
-          loaded.depth--;
-        }
-        return (frame.result as Cell).value;
-      };
+        return callFunction(loaded, machine, tables);
+      });
     },
   };
 }

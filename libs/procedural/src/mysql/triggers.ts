@@ -1,6 +1,6 @@
 import type { FoundTable, RowEvent, RowTriggers, StatementContext } from '@rowhouse/sql';
 import { orderedTriggers, sameName } from '@rowhouse/sql/extension';
-import { runEmbedded } from '../machine/invocation.ts';
+import { embedded } from '../machine/invocation.ts';
 import { Machine } from '../machine/machine.ts';
 import { parseStored } from './definitions.ts';
 
@@ -15,10 +15,10 @@ export function rowTriggers({ database, table }: FoundTable, event: RowEvent, co
         home: { database: database.name, sqlMode: trigger.sqlMode },
       }));
     if (triggers.length === 0) return undefined;
-    return (before, after) => {
+    return function* fire(before, after) {
       for (const { machine, home } of triggers) {
         machine.frame.rows = { old: before, new: after };
-        runEmbedded(machine, home, tables);
+        yield* embedded(machine, home, tables);
       }
     };
   };

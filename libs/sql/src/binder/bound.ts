@@ -25,6 +25,7 @@ export interface Call extends Operand {
   readonly name: string;
   readonly args: readonly Scalar[];
   readonly volatility: Volatility;
+  readonly runsLong?: boolean;
   readonly build: (args: readonly Evaluator[]) => Evaluator;
 }
 

@@ -35,7 +35,7 @@ export function applyResolved(
   args: readonly Scalar[],
   env: QueryEnvironment,
 ): Scalar {
-  const { type, nullable, coercibility, volatility } = resolved;
+  const { type, nullable, coercibility, volatility, runsLong } = resolved;
   if (volatility === 'pure' && args.every((arg) => arg.kind === 'constant')) {
     const value = env.quietly(() => resolved.build(args.map((arg) => () => arg.constant))(NO_ROW));
     if (value !== undefined) return { kind: 'constant', type, nullable: value === null, constant: value, coercibility };
@@ -48,6 +48,7 @@ export function applyResolved(
     nullable,
     coercibility,
     volatility,
+    runsLong,
     build: (built) => resolved.build(built),
   };
 }

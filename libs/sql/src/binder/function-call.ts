@@ -44,7 +44,7 @@ export function bindFunctionCall(node: Call, scope: Scope): Scalar {
   const args = node.args.map(bind);
   const isBuiltIn = database === undefined && env.context.functions.has(name);
   const stored = isBuiltIn ? undefined : env.storedFunction?.({ database, name }, args);
-  if (stored) return applyResolved(`${database ?? ''}.${name}`, stored, args, env);
+  if (stored) return applyResolved(`${database ?? ''}.${name}`, { ...stored, runsLong: true }, args, env);
   if (database !== undefined) throw new SqlError(1305, `FUNCTION ${database}.${name} does not exist`);
   return call(name, args, env);
 }

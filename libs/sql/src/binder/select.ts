@@ -31,7 +31,7 @@ import {
   type Scope,
   type SelectedItem,
 } from './scope.ts';
-import { columnsIn, isSameScalar, scalarsOfWindowFunction, subqueriesIn } from './traverse.ts';
+import { columnsIn, isSameScalar, runsLong, scalarsOfWindowFunction } from './traverse.ts';
 
 const ONE_EMPTY_ROW: Plan = { kind: 'values', columns: [], rows: [[]] };
 const MAX_NAME_LENGTH = 255;
@@ -168,7 +168,11 @@ function addWindows(stages: Stages, scope: Scope, block: Block): void {
     const declare = (value: Scalar) => stages.declare(asComputed(value, scope));
     const partitionBy = group.partitionBy.map(declare);
     const orderBy = group.orderBy.map(({ key, descending }) => ({ key: declare(key), descending }));
-    const { functions } = group;
+    // A window cannot pause while it reads an argument. A count, as in LAG(x, 2), is read just once.
+    const functions = group.functions.map((call) => {
+      const countAt = call.aggregate ? undefined : call.name === 'ntile' ? 0 : 1;
+      return { ...call, args: call.args.map((arg, at) => (at !== countAt && runsLong(arg) ? declare(arg) : arg)) };
+    });
     const input = stages.providing([
       ...partitionBy,
       ...orderBy.map(({ key }) => key),
@@ -230,7 +234,7 @@ export function bindSelect(select: Select, around: Scope): BoundQuery {
       kind: 'group',
       keys,
       rollupLevel,
-      ...withSubqueriesComputed(stages.providing(keys), block.aggregates),
+      ...withArgumentsComputed(stages.providing(keys), block.aggregates),
     };
   }
   const outputs = block.items.map((item) => stages.declare(item));
@@ -263,11 +267,11 @@ export function bindSelect(select: Select, around: Scope): BoundQuery {
   return { plan: stages.providing(outputs), fields };
 }
 
-/** An aggregate cannot pause while it takes in a row, so the step before it runs the subqueries in its arguments. */
-function withSubqueriesComputed(input: Plan, given: readonly Aggregate[]): { input: Plan; aggregates: Aggregate[] } {
+/** An aggregate cannot pause while it takes in a row, so the step before it runs the subqueries and functions in its arguments. */
+function withArgumentsComputed(input: Plan, given: readonly Aggregate[]): { input: Plan; aggregates: Aggregate[] } {
   const computed = new Map<Scalar, Computed>();
   const computedFirst = (value: Scalar): Scalar => {
-    if (subqueriesIn([value]).length === 0) return value;
+    if (!runsLong(value)) return value;
     const item = computed.get(value) ?? { column: newColumn('argument', value), value };
     computed.set(value, item);
     return item.column;

@@ -136,6 +136,12 @@ export function subqueriesIn(scalars: readonly Scalar[], found: Subquery[] = [])
   return found;
 }
 
+/** Whether it holds a subquery or a stored function, which only some steps can let pause. */
+export function runsLong(scalar: Scalar): boolean {
+  if (scalar.kind === 'call') return scalar.runsLong === true || scalar.args.some(runsLong);
+  return scalar.kind === 'subquery';
+}
+
 export const isVolatilePlan: (plan: Plan) => boolean = remembered(
   (plan: Plan) => scalarsOf(plan).some(isVolatile) || inputsOf(plan).some(isVolatilePlan),
 );

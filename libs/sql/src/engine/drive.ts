@@ -12,8 +12,6 @@ export interface ResultSink {
   outcome(outcome: Outcome): void;
 }
 
-/** How long a statement keeps the thread before other connections get a turn. */
-const TIME_SLICE_MS = 5;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const NOTHING_CHANGED: Outcome = { kind: 'outcome', affectedRows: 0 };
 
@@ -47,7 +45,8 @@ async function sleepOut(context: StatementContext): Promise<void> {
 
 /** Runs a statement to its end on the event loop, sharing the thread with other sessions. */
 export async function drive(context: StatementContext, execution: Execution, sink: ResultSink): Promise<void> {
-  let sliceEnd = performance.now() + TIME_SLICE_MS;
+  const { resumer } = context;
+  resumer.startSlice();
   let answered = false;
   try {
     for (let next = execution.next(); !next.done; ) {
@@ -76,10 +75,10 @@ export async function drive(context: StatementContext, execution: Execution, sin
       } else {
         const drained = step.length > 0 ? sink.rows(step) : undefined;
         if (drained) await waitInterruptibly(context, drained, Number.POSITIVE_INFINITY);
-        if (drained || performance.now() > sliceEnd) {
+        if (drained || resumer.isDue) {
           await nextTurn();
           context.checkInterruption();
-          sliceEnd = performance.now() + TIME_SLICE_MS;
+          resumer.startSlice();
         }
       }
       next = execution.next();

@@ -9,6 +9,7 @@ import type {
   ResolvedCall,
 } from '../expressions/expression.ts';
 import { converter } from '../expressions/index.ts';
+import { Resumer } from '../expressions/resumer.ts';
 import { MemorySession } from '../memory/memory-source.ts';
 import type { ColumnReference, Expression, ObjectName } from '../parser/ast/index.ts';
 import { parseStatement } from '../parser/index.ts';
@@ -106,6 +107,7 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
   readonly transaction: Transaction;
   readonly variables: VariableStore;
   readonly locks: SessionLocks;
+  readonly resumer: Resumer = new Resumer(this);
   diagnostics: Diagnostics = new Diagnostics();
   /** Made by PREPARE, by name in lower case. */
   readonly namedStatements: Map<string, PreparedStatement> = new Map();
@@ -228,7 +230,7 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
   }
 
   warn(code: number, message: string, level: Condition['level'] = 'Warning'): void {
-    if (level === 'Note' && !this.variable('sql_notes')) return;
+    if (this.resumer.isCatchingUp || (level === 'Note' && !this.variable('sql_notes'))) return;
     this.diagnostics.add({ level, code, message }, Number(this.variable('max_error_count')));
   }
 

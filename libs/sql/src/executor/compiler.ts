@@ -1,7 +1,8 @@
-import type { Row, Value } from '@rowhouse/values';
+import type { Row } from '@rowhouse/values';
 import type { Column, Scalar, Subquery } from '../binder/bound.ts';
 import type { QueryEnvironment } from '../binder/environment.ts';
 import type { Evaluator } from '../expressions/index.ts';
+import type { Resumer } from '../expressions/resumer.ts';
 import type { PhysicalPlan } from '../planner/physical.ts';
 
 /** Starts a run. An empty batch is a pause. Neither a batch nor its rows may be changed: a cache may hold them too. */
@@ -13,32 +14,15 @@ export interface Frame {
   readonly outer: Frame | undefined;
   /** The row that an inner plan is running for. Its correlated columns are read from here. */
   row: Row;
-  /** Uncorrelated subqueries, which the operator may run ahead so that their pauses are passed up. */
-  readonly prerequisites: Operator[];
-  /** Whether evaluating one row may run a whole query. */
-  runsSubqueries: boolean;
-  /** Present if the operator catches a `Suspension`: the results of those that it finished for the current row. */
-  resumed?: Map<Subquery, Value>;
-}
-
-/**
- * A closure cannot pause, so a correlated subquery that runs long throws the rest of its work to the operator.
- * That finishes it, passing the pauses up, and evaluates the row again.
- */
-export class Suspension {
-  readonly subquery: Subquery;
-  readonly rest: Generator<Row[], Value>;
-
-  constructor(subquery: Subquery, rest: Generator<Row[], Value>) {
-    this.subquery = subquery;
-    this.rest = rest;
-  }
+  /** Whether a row may be evaluated again, after a pause. */
+  readonly resumes: boolean;
 }
 
 /** What operators need while they are compiled. It breaks the cycle between plans and scalars. */
 export interface Compiler {
   readonly env: QueryEnvironment;
-  frame(columns: readonly Column[], outer: Frame | undefined): Frame;
+  /** An operator that can let its scalars pause names them, and uses the `Resumer` if the frame `resumes`. */
+  frame(columns: readonly Column[], outer: Frame | undefined, scalars?: readonly Scalar[]): Frame;
   scalar(scalar: Scalar, frame: Frame): Evaluator;
   operator(plan: PhysicalPlan, outer: Frame | undefined): Operator;
   subplan(subquery: Subquery): PhysicalPlan;
@@ -56,6 +40,18 @@ export function* inBatches(rows: Iterable<Row>): Generator<Row[]> {
     batch = [];
   }
   if (batch.length > 0) yield batch;
+}
+
+export function resumerOf(frame: Frame, { env }: Compiler): Resumer | undefined {
+  return frame.resumes ? env.context.resumer : undefined;
+}
+
+/** An operator whose run begins by evaluating the frame's scalars, which `start` does. */
+export function startingWith(start: Operator, frame: Frame, { env }: Compiler): Operator {
+  if (!frame.resumes) return start;
+  return function* resumably() {
+    yield* yield* env.context.resumer.run(start, undefined);
+  };
 }
 
 export function positionsIn(layout: readonly Column[], columns: readonly Column[]): number[] {

@@ -32,15 +32,11 @@ const trace = debuglog('rowhouse-plan');
 
 function compileScalar(scalar: Scalar, columns: readonly Column[], env: QueryEnvironment): Evaluator {
   const compiler = new StatementCompiler(new QueryPlanner(env));
-  const evaluate = compiler.scalar(scalar, compiler.frame(columns, undefined));
-  if (!compiler.keepsState) return evaluate;
-  return (row) => {
-    try {
-      return evaluate(row);
-    } finally {
-      compiler.finishRun();
-    }
-  };
+  const evaluate = compiler.scalar(scalar, compiler.frame(columns, undefined, [scalar]));
+  if (scalar.kind === 'constant') return evaluate;
+  const { resumer } = env.context;
+  // Its caller may evaluate several, and start again when a later one pauses.
+  return resumer.remembered(compiler.keepsState ? resumer.releasing(evaluate, () => compiler.finishRun()) : evaluate);
 }
 
 function newBinder(env: QueryEnvironment): StatementBinder {

@@ -1,9 +1,19 @@
 import type { HashKey, Row } from '@rowhouse/values';
 import { NO_ROW } from '../binder/calls.ts';
 import type { Evaluator } from '../expressions/index.ts';
+import type { Resumer } from '../expressions/resumer.ts';
 import type { PhysicalOf } from '../planner/physical.ts';
 import { PAUSE } from '../source/index.ts';
-import { BATCH_ROWS, type Compiler, compileConditions, type Frame, inBatches, type Operator } from './compiler.ts';
+import {
+  BATCH_ROWS,
+  type Compiler,
+  compileConditions,
+  type Frame,
+  inBatches,
+  type Operator,
+  resumerOf,
+  startingWith,
+} from './compiler.ts';
 import { compileJoinKey, type KeyReader } from './keys.ts';
 import { Partitions, type SpillFile, sizeOfRow } from './spill.ts';
 
@@ -39,6 +49,7 @@ export function compileNestedLoop(
   const inner = compiler.operator(plan.inner, frame);
   const pair = pairing(plan);
   const wantsPairs = type === 'inner' || type === 'left';
+  const { resumer } = compiler.env.context;
   return function* nestedLoop() {
     for (const batch of outer()) {
       let joined: Row[] = [];
@@ -47,6 +58,10 @@ export function compileNestedLoop(
         frame.row = row;
         let isMatched = false;
         for (const matches of inner()) {
+          if (resumer.isPausing) {
+            yield PAUSE;
+            continue;
+          }
           isMatched ||= matches.length > 0;
           if (isMatched && !wantsPairs) break;
           for (let at = 0; at < matches.length; at++) joined.push(pair(row, matches[at]));
@@ -87,12 +102,15 @@ class HashJoin {
   private readonly innerKey: KeyReader;
   /** Evaluated on the inner row, with the outer one as its correlation. */
   private readonly test: Evaluator<unknown> | undefined;
+  /** Present if `test` may pause. */
+  private readonly resumer: Resumer | undefined;
   private readonly pair: Pairing;
 
   constructor(plan: PhysicalOf<'hashJoin'>, around: Frame | undefined, compiler: Compiler) {
     this.type = plan.type;
     this.outerFrame = compiler.frame(plan.outer.columns, around);
-    const innerFrame = compiler.frame(plan.inner.columns, this.outerFrame);
+    const innerFrame = compiler.frame(plan.inner.columns, this.outerFrame, plan.conditions);
+    this.resumer = resumerOf(innerFrame, compiler);
     this.outerKey = compileJoinKey(plan.keys, 'outer', this.outerFrame, compiler);
     this.innerKey = compileJoinKey(plan.keys, 'inner', innerFrame, compiler);
     this.test = plan.conditions.length > 0 ? compileConditions(plan.conditions, innerFrame, compiler) : undefined;
@@ -153,7 +171,7 @@ class HashJoin {
     matchedBefore: Uint8Array | undefined,
     isLastBlock: boolean,
   ): Generator<Row[]> {
-    const { type, test, pair, outerKey, outerFrame } = this;
+    const { type, test, pair, outerKey, outerFrame, resumer } = this;
     const wantsPairs = type !== 'semi' && type !== 'anti';
     const paired = type === 'full' ? new Set<Row>() : undefined;
     let position = 0;
@@ -170,7 +188,7 @@ class HashJoin {
             joined = [];
             work = 0;
           }
-          if (test && !test(candidates[at])) continue;
+          if (test && !(resumer ? yield* resumer.run(test, candidates[at]) : test(candidates[at]))) continue;
           isMatched = true;
           if (!wantsPairs) break;
           joined.push(pair(row, candidates[at]));
@@ -211,7 +229,12 @@ export function compileCachedLookup(
 ): Operator {
   const input = compiler.operator(plan.input, outer);
   const innerKey = compileJoinKey(plan.keys, 'inner', compiler.frame(plan.columns, outer), compiler);
-  const outerKey = compileJoinKey(plan.keys, 'outer', compiler.frame([], outer), compiler);
+  const frame = compiler.frame(
+    [],
+    outer,
+    plan.keys.map((key) => key.outer),
+  );
+  const outerKey = compileJoinKey(plan.keys, 'outer', frame, compiler);
   let state: 'unused' | 'used' | 'too large' | RowTable = 'unused';
   compiler.afterRun(() => {
     state = 'unused';
@@ -234,11 +257,12 @@ export function compileCachedLookup(
     else for (const batch of input()) yield batch.filter((row) => innerKey(row) === key);
   }
 
-  return () => {
+  const start: Operator = () => {
     const key = outerKey(NO_ROW);
     if (key === undefined) return [];
     if (!(state instanceof RowTable)) return search(key);
     const rows = state.find(key);
     return rows.length <= BATCH_ROWS ? [rows as Row[]] : inBatches(rows);
   };
+  return startingWith(start, frame, compiler);
 }

@@ -2,73 +2,32 @@
 import { Decimal, type Row, type Value } from '@rowhouse/values';
 import type { Scalar } from '../binder/bound.ts';
 import { NO_ROW } from '../binder/calls.ts';
-import { isVolatile } from '../binder/traverse.ts';
 import { wrongArguments } from '../errors.ts';
 import type { Evaluator } from '../expressions/index.ts';
 import type { PhysicalOf } from '../planner/physical.ts';
-import { PAUSE } from '../source/index.ts';
-import { type Compiler, compileConditions, type Frame, inBatches, type Operator, Suspension } from './compiler.ts';
+import { type Compiler, compileConditions, type Frame, inBatches, type Operator, startingWith } from './compiler.ts';
 
 type Transform = (batch: Row[]) => Row[];
-
-/** For an operator that runs a subquery for each row. */
-const ROWS_BETWEEN_PAUSES = 8;
 
 function* mapBatches(input: Operator, transform: Transform): Generator<Row[]> {
   for (const batch of input()) yield transform(batch);
 }
 
-function* mapRowByRow(batch: Row[], transform: Transform, { resumed }: Frame): Generator<Row[]> {
-  let results: Row[] = [];
-  try {
-    for (let at = 0; at < batch.length; ) {
-      try {
-        results.push(...transform([batch[at]]));
-      } catch (thrown) {
-        if (!(thrown instanceof Suspension)) throw thrown;
-        resumed?.set(thrown.subquery, yield* thrown.rest);
-        continue;
-      }
-      if (resumed?.size) resumed.clear();
-      if (++at % ROWS_BETWEEN_PAUSES !== 0 && at < batch.length) continue;
-      yield results;
-      results = [];
-    }
-  } finally {
-    resumed?.clear();
-  }
-}
-
-function* mapBatchesGently(input: Operator, transform: Transform, frame: Frame): Generator<Row[]> {
-  let isPrepared = false;
-  for (const batch of input()) {
-    if (batch.length === 0) {
-      yield PAUSE;
-      continue;
-    }
-    if (!isPrepared) for (const prerequisite of frame.prerequisites) yield* prerequisite();
-    isPrepared = true;
-    if (frame.runsSubqueries) yield* mapRowByRow(batch, transform, frame);
-    else yield transform(batch);
-  }
-}
-
-/** `scalars` are what `transform` evaluates. */
-function mapping(input: Operator, frame: Frame, scalars: readonly Scalar[], transform: Transform): Operator {
-  // A row with side effects must not be evaluated twice.
-  if (frame.runsSubqueries && !scalars.some(isVolatile)) frame.resumed = new Map();
-  const hasSubqueries = frame.runsSubqueries || frame.prerequisites.length > 0;
-  return hasSubqueries ? () => mapBatchesGently(input, transform, frame) : () => mapBatches(input, transform);
+function* mapResumably(input: Operator, evaluate: Evaluator<Row | undefined>, { env }: Compiler): Generator<Row[]> {
+  for (const batch of input()) yield* env.context.resumer.map(batch, evaluate);
 }
 
 export function compileFilter(plan: PhysicalOf<'filter'>, outer: Frame | undefined, compiler: Compiler): Operator {
-  const frame = compiler.frame(plan.input.columns, outer);
+  const frame = compiler.frame(plan.input.columns, outer, plan.conditions);
   const test = compileConditions(plan.conditions, frame, compiler);
-  return mapping(compiler.operator(plan.input, outer), frame, plan.conditions, (batch) => {
+  const input = compiler.operator(plan.input, outer);
+  const keep = (row: Row): Row | undefined => (test(row) ? row : undefined);
+  const filter: Transform = (batch) => {
     const kept: Row[] = [];
     for (let at = 0; at < batch.length; at++) if (test(batch[at])) kept.push(batch[at]);
     return kept;
-  });
+  };
+  return frame.resumes ? () => mapResumably(input, keep, compiler) : () => mapBatches(input, filter);
 }
 
 export function rowBuilder(values: readonly Evaluator[]): Evaluator<Row> {
@@ -85,15 +44,19 @@ export function rowBuilder(values: readonly Evaluator[]): Evaluator<Row> {
 }
 
 export function compileProject(plan: PhysicalOf<'project'>, outer: Frame | undefined, compiler: Compiler): Operator {
-  const frame = compiler.frame(plan.input.columns, outer);
+  const frame = compiler.frame(plan.input.columns, outer, plan.values);
   const build = rowBuilder(plan.values.map((value) => compiler.scalar(value, frame)));
-  return mapping(compiler.operator(plan.input, outer), frame, plan.values, (batch) => batch.map(build));
+  const input = compiler.operator(plan.input, outer);
+  const project: Transform = (batch) => batch.map(build);
+  return frame.resumes ? () => mapResumably(input, build, compiler) : () => mapBatches(input, project);
 }
 
 export function compileValues(plan: PhysicalOf<'values'>, outer: Frame | undefined, compiler: Compiler): Operator {
-  const frame = compiler.frame([], outer);
+  const frame = compiler.frame([], outer, plan.values.flat());
   const rows = plan.values.map((row) => rowBuilder(row.map((value) => compiler.scalar(value, frame))));
-  return () => (rows.length === 1 ? [[rows[0](NO_ROW)]] : inBatches(rows.map((build) => build(NO_ROW))));
+  const start: Operator = () =>
+    rows.length === 1 ? [[rows[0](NO_ROW)]] : inBatches(rows.map((build) => build(NO_ROW)));
+  return startingWith(start, frame, compiler);
 }
 
 /** Drivers send a count as an integer, a double, a decimal or text. */

@@ -1,8 +1,9 @@
 import type { Value } from '@rowhouse/values';
 import { NO_ROW } from '../binder/calls.ts';
 import { compileRanges, type ValueReader } from '../planner/key-ranges.ts';
+import { scalarsOfTest } from '../planner/key-tests.ts';
 import type { PhysicalOf } from '../planner/physical.ts';
-import type { Compiler, Frame, Operator } from './compiler.ts';
+import { type Compiler, type Frame, type Operator, startingWith } from './compiler.ts';
 
 export function compileScan(plan: PhysicalOf<'scan'>, outer: Frame | undefined, compiler: Compiler): Operator {
   const { source, index, reverse, searches, equalities, expectedRows } = plan;
@@ -11,7 +12,11 @@ export function compileScan(plan: PhysicalOf<'scan'>, outer: Frame | undefined, 
     index,
     reverse,
   });
-  const frame = compiler.frame([], outer);
+  const frame = compiler.frame(
+    [],
+    outer,
+    [...(searches?.flat() ?? []), ...(equalities?.values() ?? [])].flatMap(scalarsOfTest),
+  );
   const read: ValueReader = (scalar) => {
     const evaluate = compiler.scalar(scalar, frame);
     return () => evaluate(NO_ROW);
@@ -26,7 +31,7 @@ export function compileScan(plan: PhysicalOf<'scan'>, outer: Frame | undefined, 
     );
   const hints =
     equalities && [...equalities].map(([position, { probe, value }]) => ({ position, probe, value: read(value) }));
-  return () => {
+  const start: Operator = () => {
     const ranges = findRanges?.();
     if (ranges?.length === 0) return [];
     if (!hints) return scan({ ranges, expectedRows });
@@ -38,4 +43,5 @@ export function compileScan(plan: PhysicalOf<'scan'>, outer: Frame | undefined, 
     }
     return scan({ ranges, equalities: values, expectedRows });
   };
+  return startingWith(start, frame, compiler);
 }

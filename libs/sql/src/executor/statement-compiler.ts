@@ -2,11 +2,11 @@ import type { Row } from '@rowhouse/values';
 import type { Call, Column, Scalar, Subquery } from '../binder/bound.ts';
 import { NO_ROW } from '../binder/calls.ts';
 import type { QueryEnvironment } from '../binder/environment.ts';
-import { isFixed, subqueriesIn } from '../binder/traverse.ts';
+import { isFixed, runsLong, subqueriesIn } from '../binder/traverse.ts';
 import { type Evaluator, resolveCall } from '../expressions/index.ts';
 import type { PhysicalOf, PhysicalPlan } from '../planner/physical.ts';
 import type { QueryPlanner } from '../planner/query-planner.ts';
-import { type Compiler, type Frame, inBatches, type Operator } from './compiler.ts';
+import { type Compiler, type Frame, inBatches, type Operator, startingWith } from './compiler.ts';
 import { compileGroup, distinctRows } from './group.ts';
 import { compileCachedLookup, compileHashJoin, compileNestedLoop } from './join.ts';
 import { compileKey, rowComparator } from './keys.ts';
@@ -64,8 +64,8 @@ export class StatementCompiler implements Compiler {
     return this.planner.subplan(subquery);
   }
 
-  frame(columns: readonly Column[], outer: Frame | undefined): Frame {
-    return { columns, outer, row: NO_ROW, prerequisites: [], runsSubqueries: false };
+  frame(columns: readonly Column[], outer: Frame | undefined, scalars: readonly Scalar[] = []): Frame {
+    return { columns, outer, row: NO_ROW, resumes: scalars.some(runsLong) };
   }
 
   scalar(scalar: Scalar, frame: Frame): Evaluator {
@@ -80,7 +80,9 @@ export class StatementCompiler implements Compiler {
         return compileSubquery(scalar, frame, this);
       case 'call': {
         const args = scalar.args.map((arg) => this.scalar(arg, frame));
-        return isListOfParameters(scalar) ? this.withListAsConstants(scalar, args) : scalar.build(args);
+        const evaluate = isListOfParameters(scalar) ? this.withListAsConstants(scalar, args) : scalar.build(args);
+        const mayDiffer = frame.resumes && scalar.volatility !== 'pure' && !scalar.runsLong;
+        return mayDiffer ? this.env.context.resumer.remembered(evaluate) : evaluate;
       }
     }
   }
@@ -109,8 +111,9 @@ export class StatementCompiler implements Compiler {
       case 'values':
         return compileValues(plan, outer, this);
       case 'expand': {
-        const args = plan.source.args.map((arg) => this.scalar(arg, this.frame([], outer)));
-        return () => inBatches(plan.source.expand(args.map((arg) => arg(NO_ROW))));
+        const frame = this.frame([], outer, plan.source.args);
+        const args = plan.source.args.map((arg) => this.scalar(arg, frame));
+        return startingWith(() => inBatches(plan.source.expand(args.map((arg) => arg(NO_ROW)))), frame, this);
       }
       case 'filter':
         return compileFilter(plan, outer, this);

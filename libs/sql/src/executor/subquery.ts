@@ -4,27 +4,30 @@ import { inComparisonType, NO_ROW } from '../binder/calls.ts';
 import { columnsIn, conjunctsOf, isVolatile, outerColumnsOf, providedBy } from '../binder/traverse.ts';
 import { SqlError } from '../errors.ts';
 import type { Evaluator } from '../expressions/index.ts';
+import type { Resumer } from '../expressions/resumer.ts';
 import { readsAny, readsOnly, splitJoinKeys } from '../planner/conditions.ts';
-import { PAUSE } from '../source/index.ts';
-import { type Compiler, type Frame, type Operator, Suspension } from './compiler.ts';
+import { PAUSE, type Pausing } from '../source/index.ts';
+import { type Compiler, type Frame, type Operator, resumerOf } from './compiler.ts';
 import { sizeOfKey } from './group.ts';
 import { compileJoinKey } from './keys.ts';
 import { RowBuffer } from './spill.ts';
 
-/** Work that pauses, with a result. */
-type Pausing<Result> = Generator<Row[], Result>;
-
 const MAX_REMEMBERED_RESULTS = 10_000;
-const PAUSES_BEFORE_SUSPENDING = 16;
 const INEQUALITIES = new Set(['<', '<=', '>', '>=', '<>']);
 
-function* readResult(form: Subquery['form'], batches: Iterable<Row[]>, evaluate: Evaluator): Pausing<Value> {
+/** `resumer` is given if `evaluate` may itself pause. */
+function* readResult(
+  form: Subquery['form'],
+  batches: Iterable<Row[]>,
+  evaluate: Evaluator,
+  resumer: Resumer | undefined,
+): Pausing<Value> {
   let result: Value | undefined;
   for (const batch of batches) {
     for (const row of batch) {
       if (form === 'exists') return 1;
       if (form === 'scalar' && result !== undefined) throw new SqlError(1242, 'Subquery returns more than 1 row');
-      const value = evaluate(row);
+      const value = resumer ? yield* resumer.run(evaluate, row) : evaluate(row);
       if (form === 'scalar' || value === null) result = value;
       else if (value !== 0) return 1;
     }
@@ -33,42 +36,21 @@ function* readResult(form: Subquery['form'], batches: Iterable<Row[]>, evaluate:
   return result !== undefined ? result : form === 'scalar' ? null : 0;
 }
 
-/** An expression cannot pass a pause up, so it checks for KILL and the deadline itself. */
-function finish<Result>(work: Pausing<Result>, { env }: Compiler): Result {
-  try {
-    for (let step = work.next(); ; step = work.next()) {
-      if (step.done) return step.value;
-      env.checkInterrupt();
-    }
-  } finally {
-    work.return(undefined as Result);
-  }
-}
-
-/** Does the work once in a run: ahead of time if the frame's operator can, or else when it is first needed. */
+/** Does the work when it is first needed in a run. */
 function once<Result>(
   work: () => Pausing<Result>,
-  frame: Frame,
   compiler: Compiler,
   release?: (result: Result) => void,
 ): () => Result {
-  let outcome: { readonly result: Result } | { readonly error: unknown } | undefined;
+  let done: { readonly result: Result } | undefined;
   compiler.afterRun(() => {
-    if (outcome && 'result' in outcome) release?.(outcome.result);
-    outcome = undefined;
+    if (done) release?.(done.result);
+    done = undefined;
   });
-  frame.prerequisites.push(function* runAhead() {
-    try {
-      outcome ??= { result: yield* work() };
-    } catch (error) {
-      // It counts only if the result is ever needed.
-      outcome = { error };
-    }
-  });
+  const evaluate = compiler.env.context.resumer.long(work);
   return () => {
-    outcome ??= { result: finish(work(), compiler) };
-    if ('error' in outcome) throw outcome.error;
-    return outcome.result;
+    done ??= { result: evaluate(NO_ROW) };
+    return done.result;
   };
 }
 
@@ -118,7 +100,7 @@ function compileUncorrelatedAny(
   const { keys, rest } = splitJoinKeys(conjunctsOf(subquery.value), providedBy(subquery.plan), env);
   const isHashed = rest.length === 0;
   const innerKey = compileJoinKey(keys, 'inner', inner, compiler);
-  const outerKey = compileJoinKey(keys, 'outer', compiler.frame([], frame), compiler);
+  const outerKey = compileJoinKey(keys, 'outer', compiler.frame([], frame, [subquery.value]), compiler);
   const input = extremeRows(subquery, rows, inner, compiler);
   const release = ({ others, keyed }: Candidates) => {
     others.close();
@@ -163,16 +145,21 @@ function compileUncorrelatedAny(
     }
   }
 
-  const candidates = once(collect, frame, compiler, release);
-  const compareWith = (buffer: RowBuffer) =>
-    buffer.count === 0 ? 0 : finish(readResult('any', buffer.batches(), test), compiler);
+  const candidates = once(collect, compiler, release);
+  const comparingWith = (buffer: () => RowBuffer): Evaluator => {
+    const compare = env.context.resumer.long(() =>
+      readResult('any', buffer().batches(), test, resumerOf(inner, compiler)),
+    );
+    return (row) => (buffer().count === 0 ? 0 : compare(row));
+  };
+  const [inOthers, inKeyed] = [comparingWith(() => candidates().others), comparingWith(() => candidates().keyed)];
   return (row) => {
     const found = candidates();
     frame.row = row;
     const key = isHashed ? outerKey(NO_ROW) : undefined;
     if (key !== undefined && found.keys.has(key)) return 1;
-    const result = compareWith(found.others);
-    return result === 0 && key === undefined ? compareWith(found.keyed) : result;
+    const result = inOthers(row);
+    return result === 0 && key === undefined ? inKeyed(row) : result;
   };
 }
 
@@ -201,26 +188,17 @@ function rememberingBy(column: Scalar, evaluate: Evaluator, frame: Frame, compil
 export function compileSubquery(subquery: Subquery, frame: Frame, compiler: Compiler): Evaluator {
   const plan = compiler.subplan(subquery);
   const rows = compiler.operator(plan, frame);
-  const inner = compiler.frame(plan.columns, frame);
+  const inner = compiler.frame(plan.columns, frame, [subquery.value]);
   const [isStable, outerColumns] = [!isVolatile(subquery), [...columnsIn([subquery])]];
   if (isStable && subquery.form === 'any' && outerColumnsOf(subquery.plan).size === 0 && outerColumns.length > 0) {
     return compileUncorrelatedAny(subquery, rows, inner, frame, compiler);
   }
   const value = compiler.scalar(subquery.value, inner);
-  const work = () => readResult(subquery.form, rows(), value);
-  if (isStable && outerColumns.length === 0) return once(work, frame, compiler);
-  frame.runsSubqueries = true;
-  const evaluate: Evaluator = (row) => {
+  const work = () => readResult(subquery.form, rows(), value, resumerOf(inner, compiler));
+  if (isStable && outerColumns.length === 0) return once(work, compiler);
+  const evaluate = compiler.env.context.resumer.long((row) => {
     frame.row = row;
-    if (!frame.resumed) return finish(work(), compiler);
-    const known = frame.resumed.get(subquery);
-    if (known !== undefined) return known;
-    const rest = work();
-    for (let pauses = 0; pauses < PAUSES_BEFORE_SUSPENDING; pauses++) {
-      const step = rest.next();
-      if (step.done) return step.value;
-    }
-    throw new Suspension(subquery, rest);
-  };
+    return work();
+  });
   return isStable && outerColumns.length === 1 ? rememberingBy(outerColumns[0], evaluate, frame, compiler) : evaluate;
 }

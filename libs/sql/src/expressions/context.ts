@@ -2,6 +2,7 @@ import type { Integer, Value } from '@rowhouse/values';
 import { SqlError } from '../errors.ts';
 import type { SourceSession } from '../source/data-source.ts';
 import type { FunctionRegistry } from './expression.ts';
+import type { Resumer } from './resumer.ts';
 
 /** The server's user-level locks, as one session sees them. */
 export interface NamedLocks {
@@ -19,6 +20,7 @@ export interface NamedLocks {
 export interface EvaluationContext {
   readonly source: SourceSession;
   readonly functions: FunctionRegistry;
+  readonly resumer: Resumer;
   /** The values of the running statement's `?` marks. */
   readonly parameters: readonly Value[];
   /** Differs for each statement that the session runs. */

@@ -31,6 +31,8 @@ export type Volatility = 'pure' | 'statement' | 'volatile';
 /** An operator or function whose arguments' types are settled. */
 export interface ResolvedCall extends Operand {
   readonly volatility: Volatility;
+  /** Set if its evaluator comes from `Resumer.long`. */
+  readonly runsLong?: boolean;
   /** Takes one evaluator for each operand, constants included. */
   build(args: readonly Evaluator[]): Evaluator;
 }

@@ -5,10 +5,20 @@ import { isNeverTrue, splitCondition, splitJoinKeys } from './conditions.ts';
 import { COST, costUnder } from './costs.ts';
 import { flatten, type JoinGraph, joinGraphOf } from './join-graph.ts';
 import { type Joined, JoinSearch } from './join-order.ts';
-import type { Demand, PhysicalPlan, Planner } from './physical.ts';
-import { filtered, withColumnsOf } from './steps.ts';
+import type { Demand, JoinKey, PhysicalPlan, Planner } from './physical.ts';
+import { filtered, withColumnsOf, withKeysComputed } from './steps.ts';
 
 const MAX_JOINED_TABLES = 256;
+
+function hashSides(
+  outer: PhysicalPlan,
+  inner: PhysicalPlan,
+  given: readonly JoinKey[],
+): [PhysicalPlan, PhysicalPlan, JoinKey[]] {
+  const [first, halfway] = withKeysComputed(outer, given, 'outer');
+  const [second, keys] = withKeysComputed(inner, halfway, 'inner');
+  return [first, second, keys];
+}
 
 function assemble(joined: Joined, wanted: ReadonlySet<Column>, ordered: boolean, planner: Planner): PhysicalPlan {
   if (!joined.earlier) return joined.first;
@@ -32,11 +42,11 @@ function assemble(joined: Joined, wanted: ReadonlySet<Column>, ordered: boolean,
   let plan: PhysicalPlan;
   if (method === 'lookup' || !hash) {
     plan = { kind: 'nestedLoop', ...shape(outer, lookup as PhysicalPlan) };
-  } else if (method === 'hash') {
-    plan = { kind: 'hashJoin', keys: hash.keys, conditions: hash.rest, ...shape(outer, hash.inner) };
   } else {
-    const keys = hash.keys.map((key) => ({ ...key, outer: key.inner, inner: key.outer }));
-    plan = { kind: 'hashJoin', keys, conditions: hash.rest, ...shape(hash.inner, outer) };
+    const swap = (key: JoinKey): JoinKey => ({ ...key, outer: key.inner, inner: key.outer });
+    const [first, second, keys] =
+      method === 'hash' ? hashSides(outer, hash.inner, hash.keys) : hashSides(hash.inner, outer, hash.keys.map(swap));
+    plan = { kind: 'hashJoin', keys, conditions: hash.rest, ...shape(first, second) };
   }
   return filtered(plan, afterwards, planner);
 }
@@ -83,10 +93,11 @@ export function planJoins(node: Plan, demand: Demand, planner: Planner): Physica
 export function planFullJoin(node: JoinPlan, demand: Demand, planner: Planner): PhysicalPlan {
   const on = splitCondition(node.on);
   const kept = withColumnsOf(demand.conditions, demand.columns);
-  const [outer, inner] = [node.left, node.right].map((side) =>
+  const [left, right] = [node.left, node.right].map((side) =>
     planner.plan(side, { columns: withColumnsOf(on, kept), conditions: [] }),
   );
-  const { keys, rest } = splitJoinKeys(on, providedBy(node.right), planner.env);
+  const { keys: split, rest } = splitJoinKeys(on, providedBy(node.right), planner.env);
+  const [outer, inner, keys] = hashSides(left, right, split);
   const columns = [...outer.columns, ...inner.columns].filter((column) => kept.has(column));
   const rows = Math.max(outer.rows + inner.rows, outer.rows * inner.rows * planner.statistics.selectivity(on));
   const cost = outer.cost + inner.cost + inner.rows * COST.hashBuild + rows;

@@ -1,9 +1,9 @@
 // The small physical steps that every part of the planner puts on top of a plan.
-import type { Column, Output, Plan, Scalar, SortKey } from '../binder/bound.ts';
-import { columnsIn, isVolatilePlan, outerColumnsOf, providedBy, subqueriesIn } from '../binder/traverse.ts';
+import { type Column, newColumn, type Output, type Plan, type Scalar, type SortKey } from '../binder/bound.ts';
+import { columnsIn, isVolatilePlan, outerColumnsOf, providedBy, runsLong } from '../binder/traverse.ts';
 import { partition, readsOnly, splitJoinKeys } from './conditions.ts';
 import { COST, sortCost } from './costs.ts';
-import type { Demand, PhysicalPlan, Planner } from './physical.ts';
+import type { Demand, JoinKey, PhysicalPlan, Planner } from './physical.ts';
 
 /** How many runs share the cost of filling a cache. */
 const ASSUMED_REPEATS = 50;
@@ -14,7 +14,7 @@ export function withColumnsOf(scalars: readonly Scalar[], columns: ReadonlySet<C
 
 export function filtered(input: PhysicalPlan, conditions: readonly Scalar[], { statistics }: Planner): PhysicalPlan {
   if (conditions.length === 0) return input;
-  const [cheap, costly] = partition(conditions, (condition) => subqueriesIn([condition]).length === 0);
+  const [cheap, costly] = partition(conditions, (condition) => !runsLong(condition));
   const { columns, ordered } = input;
   const cost = input.cost + input.rows * (COST.evaluate + costly.length * COST.seek * statistics.selectivity(cheap));
   const rows = input.rows * statistics.selectivity(conditions);
@@ -37,6 +37,23 @@ export function projected(input: PhysicalPlan, values: readonly Scalar[], column
       return { ...input, values: sources.map((at) => input.values[at]), columns };
   }
   return { kind: 'project', input, values, columns, rows, ordered, cost: input.cost + rows * COST.evaluate };
+}
+
+/** A join cannot pause while it reads a row's key, so the step before it runs the subqueries and functions in one. */
+export function withKeysComputed(
+  input: PhysicalPlan,
+  keys: readonly JoinKey[],
+  side: 'outer' | 'inner',
+): [PhysicalPlan, JoinKey[]] {
+  const [values, columns]: [Scalar[], Column[]] = [[...input.columns], [...input.columns]];
+  const computed = keys.map((key): JoinKey => {
+    if (!runsLong(key[side])) return key;
+    const column = newColumn('key', key[side]);
+    values.push(key[side]);
+    columns.push(column);
+    return { ...key, [side]: column };
+  });
+  return [columns.length === input.columns.length ? input : projected(input, values, columns), computed];
 }
 
 /** A plan whose rows are exactly these columns. */
@@ -81,6 +98,7 @@ export function filteredOrCached(
   const kept = filtered(input, own, planner);
   const rows = kept.rows * planner.statistics.selectivity(correlated.filter((condition) => !rest.includes(condition)));
   const cost = (kept.cost + kept.rows * COST.hashBuild) / ASSUMED_REPEATS + COST.hashProbe + rows * COST.evaluate;
-  const { columns, ordered } = kept;
-  return filtered({ kind: 'cachedLookup', input: kept, keys, columns, ordered, rows, cost }, rest, planner);
+  const [keyed, readyKeys] = withKeysComputed(kept, keys, 'inner');
+  const { columns, ordered } = keyed;
+  return filtered({ kind: 'cachedLookup', input: keyed, keys: readyKeys, columns, ordered, rows, cost }, rest, planner);
 }

@@ -6,6 +6,9 @@ export const PAUSE: Row[] = [];
 /** Long or asynchronous work. It yields `PAUSE` now and then, or a promise to be resumed after. */
 export type Work<Result = void> = Generator<Row[] | Promise<unknown>, Result, void>;
 
+/** Work that pauses, but waits for nothing. */
+export type Pausing<Result = void> = Generator<Row[], Result, void>;
+
 /** `const value = yield* waitFor(promise)` is `await` for work. */
 export function* waitFor<Result>(pending: Promise<Result> | Result): Work<Result> {
   if (!(pending instanceof Promise)) return pending;

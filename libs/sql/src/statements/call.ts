@@ -31,7 +31,8 @@ export function compileCall(call: Call, context: StatementContext): CompiledStat
   const columns = native.columns.map((column) => ({ ...column, nullable: true }));
   return {
     *run() {
-      const rows = yield* native.call(args.map((evaluate) => evaluate()));
+      const values = yield* context.resumer.run(() => args.map((evaluate) => evaluate()), undefined);
+      const rows = yield* native.call(values);
       if (columns.length > 0) yield* resultSet(columns, [rows]);
     },
   };

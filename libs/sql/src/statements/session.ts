@@ -63,7 +63,8 @@ export function* runSessionStatement(
     case 'use':
       return context.use(statement.database);
     case 'do':
-      for (const expression of statement.expressions) compileValue(expression, context)();
+      for (const expression of statement.expressions)
+        yield* context.resumer.run(compileValue(expression, context), undefined);
       return;
     case 'prepare':
       return prepare(statement, context);

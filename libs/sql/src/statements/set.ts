@@ -112,7 +112,9 @@ export function compileSet(items: readonly SetItem[], context: StatementContext)
   function* run(): Execution {
     const { transaction } = context;
     const wasAutocommit = transaction.autocommit;
-    for (const assign of changes.map((change) => change())) assign();
+    const assignments: (() => void)[] = [];
+    for (const change of changes) assignments.push(yield* context.resumer.run(change, undefined));
+    for (const assign of assignments) assign();
     if (transaction.autocommit && !wasAutocommit) yield* context.commit();
   }
   return { run };

@@ -32,17 +32,17 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
     checkSafeUpdate(statement, targets, context);
     MatchedTable.openAll(targets);
     let affectedRows = 0;
-    for (const batch of readAhead(query, context)) {
+    for (const batch of readAhead(query.run(), context)) {
       for (const values of batch) {
         for (let i = 0; i < targets.length; i++) {
-          const { editor } = targets[i];
+          const [{ editor }, { before, after }] = [targets[i], triggers[i]];
           for (const row of targets[i].rowsOf(values)) {
-            triggers[i].before?.(row, undefined);
-            if (!statement.ignore) editor.delete(row);
-            else if (!editor.attempt(() => editor.delete(row))) continue;
+            if (before) yield* before(row, undefined);
+            if (!statement.ignore) yield* editor.delete(row);
+            else if (!(yield* editor.attempt(editor.delete(row)))) continue;
             affectedRows++;
             editor.onChange?.(row, undefined);
-            triggers[i].after?.(row, undefined);
+            if (after) yield* after(row, undefined);
           }
         }
       }

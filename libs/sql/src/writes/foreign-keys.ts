@@ -6,6 +6,8 @@ import { converter } from '../expressions/index.ts';
 import { columnPosition, type ForeignKeySchema, type Table } from '../source/index.ts';
 import { foreignKeyViolation } from './errors.ts';
 
+type RowFinder = (values: Value[], expectedRows?: number) => Iterable<Row[]>;
+
 /** A foreign key seen from one of its ends: `own` are the key's columns here, and `other` is the table at the far end. */
 export class ForeignKeyEnd {
   readonly key: ForeignKeySchema;
@@ -13,7 +15,7 @@ export class ForeignKeyEnd {
   readonly other: FoundTable | undefined;
   readonly otherColumns: readonly number[];
   readonly #databaseName: string;
-  readonly #find: (values: Value[], limit: number) => Row[];
+  readonly #find: RowFinder;
 
   constructor(key: ForeignKeySchema, side: 'child' | 'parent', here: FoundTable, context: StatementContext) {
     const { database } = here;
@@ -36,10 +38,10 @@ export class ForeignKeyEnd {
       converter(here.table.schema.columns[column].type, table.schema.columns[this.otherColumns[i]].type, context),
     );
     const find = rowFinder(table, this.otherColumns, isChild ? this.otherColumns : [...table.schema.columns.keys()]);
-    this.#find = (values, limit) =>
+    this.#find = (values, expectedRows) =>
       find(
         values.map((value, i) => converters[i](value)),
-        limit,
+        expectedRows,
       );
   }
 
@@ -47,10 +49,18 @@ export class ForeignKeyEnd {
     return this.own.some((column) => !isSameValue(before[column], after[column]));
   }
 
-  /** The rows at the far end with this row's key; `undefined` if the key holds a NULL. A child's rows are whole. */
-  matches(row: Row, limit: number): Row[] | undefined {
+  /** The rows at the far end with this row's key. A child's rows are whole. */
+  matches(row: Row): Iterable<Row[]> {
     const values = this.own.map((column) => row[column]);
-    return values.includes(null) ? undefined : this.#find(values, limit);
+    return values.includes(null) ? [] : this.#find(values);
+  }
+
+  /** `undefined` if the row's key holds a NULL. */
+  hasMatch(row: Row): boolean | undefined {
+    const values = this.own.map((column) => row[column]);
+    if (values.includes(null)) return undefined;
+    for (const batch of this.#find(values, 1)) if (batch.length > 0) return true;
+    return false;
   }
 
   violation(code: number): SqlError {
@@ -59,11 +69,7 @@ export class ForeignKeyEnd {
 }
 
 /** Finds rows by their values in `keyColumns`, through an index where one starts with those. */
-function rowFinder(
-  table: Table,
-  keyColumns: readonly number[],
-  columns: readonly number[],
-): (values: Value[], limit: number) => Row[] {
+function rowFinder(table: Table, keyColumns: readonly number[], columns: readonly number[]): RowFinder {
   const index = table.schema.indexes.find(
     (index) => !index.kind && keyColumns.every((column, i) => index.columns[i] === column && !index.prefixLengths?.[i]),
   );
@@ -72,15 +78,9 @@ function rowFinder(
     at: columns.indexOf(column),
     compare: comparatorFor(table.schema.columns[column].type),
   }));
-  return (values, limit) => {
+  return function* find(values, expectedRows) {
     const ranges = index && [{ low: values, lowInclusive: true, high: values, highInclusive: true }];
-    const found: Row[] = [];
-    for (const batch of scan({ ranges, expectedRows: index && limit === 1 ? 1 : undefined })) {
-      for (const row of batch) {
-        if (parts.every(({ at, compare }, i) => compare(row[at], values[i]) === 0) && found.push(row) >= limit)
-          return found;
-      }
-    }
-    return found;
+    for (const batch of scan({ ranges, expectedRows: index && expectedRows }))
+      yield batch.filter((row) => parts.every(({ at, compare }, i) => compare(row[at], values[i]) === 0));
   };
 }

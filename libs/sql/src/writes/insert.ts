@@ -15,7 +15,7 @@ import {
   stringLiteral,
 } from '../expressions/index.ts';
 import { type ColumnReference, descendantsOf, type Expression, type Insert, type Query } from '../parser/index.ts';
-import { columnPosition, PAUSE } from '../source/index.ts';
+import { columnPosition, PAUSE, type Pausing } from '../source/index.ts';
 import { withReturning } from './returning.ts';
 import { RowInserter } from './row-inserter.ts';
 import { cannotAssignGenerated, rowColumnsOf, storing } from './row-rules.ts';
@@ -113,8 +113,11 @@ function compileRows(
     inserter.open();
     for (const cells of compiled) {
       const row = inserter.newRow();
-      for (let i = 0; i < cells.length; i++) row[given[i]] = cells[i](row);
-      inserter.add(row);
+      const fill = (): void => {
+        for (let i = 0; i < cells.length; i++) row[given[i]] = cells[i](row);
+      };
+      yield* context.resumer.run(fill, undefined);
+      yield* inserter.add(row);
       if (inserter.records % ROWS_BETWEEN_PAUSES === 0) yield PAUSE;
     }
     yield inserter.finish();
@@ -166,15 +169,15 @@ function compileFromQuery(
   const extra = read.map(({ table, name }, i) => ({ table, schema: { ...query.columns[given.length + i], name } }));
   const onDuplicate = compileOnDuplicate(insert, editor, given, extra, context);
   const inserter = new RowInserter(editor, { ...insert, given, onDuplicate }, context);
-  function add(values: Row): void {
+  function add(values: Row): Pausing {
     const row = inserter.newRow();
     for (let i = 0; i < given.length; i++) row[given[i]] = converters[i](values[i]);
-    inserter.add(row, onDuplicate && values.slice(given.length));
+    return inserter.add(row, onDuplicate && values.slice(given.length));
   }
   function* run(): Execution {
     inserter.open();
-    for (const batch of readAhead(query, context)) {
-      for (const values of batch) add(values);
+    for (const batch of readAhead(query.run(), context)) {
+      for (const values of batch) yield* add(values);
       yield PAUSE;
     }
     yield inserter.finish();

@@ -16,7 +16,7 @@ import { SqlError, unknownCharset } from '../errors.ts';
 import { compileExpression } from '../executor/index.ts';
 import { storeConverter } from '../expressions/index.ts';
 import type { LoadData } from '../parser/index.ts';
-import { waitFor } from '../source/index.ts';
+import { PAUSE, type Pausing, waitFor } from '../source/index.ts';
 import { DelimitedText, type Fields } from './delimited-text.ts';
 import { RowInserter } from './row-inserter.ts';
 import { rowColumnsOf, storing } from './row-rules.ts';
@@ -111,7 +111,11 @@ export function compileLoadData(load: LoadData, context: StatementContext): Comp
   const given = [...fromFile, ...assignments.map(({ position }) => position)];
   const inserter = new RowInserter(editor, { given, replace, ignore: !replace }, context);
 
-  function add(fields: Fields): void {
+  function assign(row: Row): void {
+    for (const { position, evaluate } of assignments) row[position] = evaluate(row);
+  }
+
+  function* add(fields: Fields): Pausing {
     const row = inserter.newRow();
     for (let i = 0; i < targets.length; i++) targets[i](fields[i], row);
     if (fields.length > targets.length) {
@@ -120,8 +124,8 @@ export function compileLoadData(load: LoadData, context: StatementContext): Comp
         `Row ${context.rowNumber} was truncated; it contained more data than there were input columns`,
       );
     }
-    for (const { position, evaluate } of assignments) row[position] = evaluate(row);
-    inserter.add(row);
+    if (assignments.length > 0) yield* context.resumer.run(assign, row);
+    yield* inserter.add(row);
   }
 
   function* run(readFile: (name: string) => AsyncIterable<Uint8Array>): Execution {
@@ -135,8 +139,9 @@ export function compileLoadData(load: LoadData, context: StatementContext): Comp
       const next = yield* waitFor(pieces.next());
       done = next.done === true;
       for (const fields of text.lines(next.value)) {
-        if (skipped++ >= load.ignoreLines) add(fields);
+        if (skipped++ >= load.ignoreLines) yield* add(fields);
       }
+      yield PAUSE;
     }
     yield inserter.finish();
   }

@@ -5,7 +5,7 @@ import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
 import type { Evaluator } from '../expressions/index.ts';
 import { uuidOfKey } from '../functions/uuids.ts';
-import { primaryKeyOf, type TableWriter } from '../source/index.ts';
+import { type Pausing, primaryKeyOf, type TableWriter } from '../source/index.ts';
 import type { RowUpdater } from './row-updater.ts';
 import type { TableEditor } from './table-editor.ts';
 
@@ -81,15 +81,16 @@ export class RowInserter {
   }
 
   /** `extra` is what ON DUPLICATE KEY UPDATE may read, after the stored row and the refused one. */
-  add(row: Row, extra = NO_EXTRA): void {
+  *add(row: Row, extra = NO_EXTRA): Pausing {
     for (const { position, evaluate } of this.#defaults) row[position] = evaluate(row);
     if (this.#triggers.before) {
       if (this.#wantsNumber(row)) row[this.#counted] = this.#context.hasSqlMode('NO_AUTO_VALUE_ON_ZERO') ? null : 0;
-      this.#triggers.before(undefined, row);
+      yield* this.#triggers.before(undefined, row);
     }
     const generated = this.#wantsNumber(row) ? this.#takeNumber(row) : undefined;
-    if (!this.#options.ignore) this.#place(row, extra, generated);
-    else if (!this.#editor.attempt(() => this.#place(row, extra, generated))) this.#duplicates++;
+    const placing = this.#place(row, extra, generated);
+    if (!this.#options.ignore) yield* placing;
+    else if (!(yield* this.#editor.attempt(placing))) this.#duplicates++;
   }
 
   #wantsNumber(row: Row): boolean {
@@ -116,23 +117,23 @@ export class RowInserter {
     return number;
   }
 
-  #place(row: Row, extra: Row, generated: Integer | undefined): void {
+  *#place(row: Row, extra: Row, generated: Integer | undefined): Pausing {
     const editor = this.#editor;
     const writer = this.#writer as TableWriter;
     const { replace, onDuplicate, ignore, singleRow } = this.#options;
     editor.rules.complete(row, ignore || !singleRow);
     for (let collision = editor.collision(row); collision; collision = editor.collision(row)) {
       if (onDuplicate) {
-        const changed = onDuplicate.apply(writer, collision.row, row.concat(extra));
+        const changed = yield* onDuplicate.apply(writer, collision.row, row.concat(extra));
         this.#affected += changed ? 2 : this.#context.options.countFoundRows ? 1 : 0;
         this.#duplicates += changed ? 1 : 0;
         if (changed && this.#counted !== -1) this.#lastId = collision.row[this.#counted] as Integer;
         return;
       }
       if (!replace) throw editor.refusal(collision, row);
-      this.#deleteTriggers.before?.(collision.row, undefined);
-      editor.delete(collision.row);
-      this.#deleteTriggers.after?.(collision.row, undefined);
+      if (this.#deleteTriggers.before) yield* this.#deleteTriggers.before(collision.row, undefined);
+      yield* editor.delete(collision.row);
+      if (this.#deleteTriggers.after) yield* this.#deleteTriggers.after(collision.row, undefined);
       this.#affected++;
       this.#duplicates++;
     }
@@ -145,7 +146,7 @@ export class RowInserter {
       if (generated === undefined) writer.passAutoIncrement(this.#lastId);
     }
     editor.onChange?.(undefined, row);
-    this.#triggers.after?.(undefined, row);
+    if (this.#triggers.after) yield* this.#triggers.after(undefined, row);
   }
 
   finish(): Outcome {

@@ -3,7 +3,7 @@ import type { RowTriggers } from '../engine/row-triggers.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
 import type { Expression as CompiledExpression, Evaluator } from '../expressions/index.ts';
 import type { Expression } from '../parser/index.ts';
-import type { TableWriter } from '../source/index.ts';
+import type { Pausing, TableWriter } from '../source/index.ts';
 import { cannotAssignGenerated, storing } from './row-rules.ts';
 import { isSameRow, type TableEditor } from './table-editor.ts';
 
@@ -15,7 +15,8 @@ export interface ColumnAssignment {
 /** Applies SET clauses to rows, for UPDATE and ON DUPLICATE KEY UPDATE. */
 export class RowUpdater {
   readonly #editor: TableEditor;
-  readonly #assignments: readonly { readonly position: number; readonly evaluate: Evaluator }[];
+  readonly #context: StatementContext;
+  readonly #assign: (row: Row) => void;
   readonly #stamped: readonly { readonly position: number; readonly evaluate: Evaluator }[];
   readonly #triggers: RowTriggers;
   readonly #counted: number;
@@ -32,12 +33,16 @@ export class RowUpdater {
     const { name, schema } = editor.target.table;
     this.#editor = editor;
     this.#ignore = ignore;
-    this.#assignments = assignments.map(({ position, value }) => {
+    this.#context = context;
+    const compiled = assignments.map(({ position, value }) => {
       const column = schema.columns[position];
       if (value.kind === 'default' && !value.column) return { position, evaluate: editor.rules.defaultOf(position) };
       if (column.generated) throw cannotAssignGenerated(column, name);
       return { position, evaluate: storing(compile(value), column, context) };
     });
+    this.#assign = (row) => {
+      for (const { position, evaluate } of compiled) row[position] = evaluate(row);
+    };
     const isAssigned = (position: number): boolean =>
       assignments.some((assignment) => assignment.position === position);
     this.#stamped = editor.rules.onUpdateColumns().filter(({ position }) => !isAssigned(position));
@@ -46,28 +51,28 @@ export class RowUpdater {
   }
 
   /** Gives whether the row changed. Each assignment sees those before it. */
-  apply(writer: TableWriter, before: Row, extra: Row): boolean {
+  *apply(writer: TableWriter, before: Row, extra: Row): Pausing<boolean> {
     const editor = this.#editor;
     const after = extra.length > 0 ? before.concat(extra) : before.slice();
-    for (const { position, evaluate } of this.#assignments) after[position] = evaluate(after);
+    yield* this.#context.resumer.run(this.#assign, after);
     after.length = before.length;
-    this.#triggers.before?.(before, after);
+    if (this.#triggers.before) yield* this.#triggers.before(before, after);
     editor.rules.generate(after);
     const changed = !isSameRow(before, after);
     if (changed) {
       for (const { position, evaluate } of this.#stamped) after[position] = evaluate(after);
-      if (!this.#ignore) this.#write(before, after);
-      else if (!editor.attempt(() => this.#write(before, after))) return false;
+      if (!this.#ignore) yield* this.#write(before, after);
+      else if (!(yield* editor.attempt(this.#write(before, after)))) return false;
       if (this.#counted !== -1 && after[this.#counted] !== null)
         writer.passAutoIncrement(after[this.#counted] as Integer);
     }
     editor.onChange?.(before, after);
-    this.#triggers.after?.(before, after);
+    if (this.#triggers.after) yield* this.#triggers.after(before, after);
     return changed;
   }
 
-  #write(before: Row, after: Row): void {
+  *#write(before: Row, after: Row): Pausing {
     this.#editor.rules.complete(after, true);
-    this.#editor.update(before, after);
+    yield* this.#editor.update(before, after);
   }
 }

@@ -9,6 +9,8 @@ import {
   duplicateEntry,
   type ForeignKeySchema,
   type IndexSchema,
+  PAUSE,
+  type Pausing,
   primaryKeyOf,
   type StoredObject,
   type TableSchema,
@@ -17,6 +19,7 @@ import {
 import { CHECK_VIOLATED, NO_REFERENCED_ROW, OUTSIDE_VIEW, ROW_IS_REFERENCED } from './errors.ts';
 import { ForeignKeyEnd } from './foreign-keys.ts';
 import { RowRules } from './row-rules.ts';
+import { readAhead } from './spool.ts';
 import type { WriteTarget } from './write-target.ts';
 
 const DUPLICATE_ENTRY = 1062;
@@ -124,27 +127,27 @@ export class TableEditor {
   }
 
   /** `after` is complete. */
-  update(before: Row, after: Row, depth = 0): void {
+  *update(before: Row, after: Row, depth = 0): Pausing {
     const collision = this.collision(after, before);
     if (collision) throw this.refusal(collision, after);
     (this.#writer as TableWriter).update(before, after);
     for (const end of this.#asChild) {
       if (end.isChanged(before, after)) this.#checkParent(end, after);
     }
-    if (this.#referencing.length > 0) this.#carryToChildren(before, after, depth);
+    if (this.#referencing.length > 0) yield* this.#carryToChildren(before, after, depth);
   }
 
-  delete(row: Row, depth = 0): void {
+  *delete(row: Row, depth = 0): Pausing {
     (this.#writer as TableWriter).delete(row);
-    if (this.#referencing.length > 0) this.#carryToChildren(row, undefined, depth);
+    if (this.#referencing.length > 0) yield* this.#carryToChildren(row, undefined, depth);
   }
 
   /** For IGNORE: a change that breaks a constraint is undone and becomes a warning. Gives whether it was made. */
-  attempt(change: () => void): boolean {
+  *attempt(change: Pausing): Pausing<boolean> {
     const { transaction } = this.#context;
     const mark = this.#asChild.length + this.#referencing.length > 0 ? transaction.mark() : undefined;
     try {
-      change();
+      yield* change;
       return true;
     } catch (error) {
       if (!(error instanceof SqlError && IGNORABLE.includes(error.code))) throw error;
@@ -169,25 +172,33 @@ export class TableEditor {
   }
 
   #checkParent(end: ForeignKeyEnd, row: Row): void {
-    if (end.matches(row, 1)?.length === 0) throw end.violation(NO_REFERENCED_ROW);
+    if (end.hasMatch(row) === false) throw end.violation(NO_REFERENCED_ROW);
   }
 
-  #carryToChildren(before: Row, after: Row | undefined, depth: number): void {
+  *#carryToChildren(before: Row, after: Row | undefined, depth: number): Pausing {
     this.#asParent ??= this.#referencing.map((key) => new ForeignKeyEnd(key, 'parent', this.target, this.#context));
     for (const end of this.#asParent) {
       if (after && !end.isChanged(before, after)) continue;
       const action = after ? end.key.onUpdate : end.key.onDelete;
       if (action !== 'cascade' && action !== 'set null') {
-        if (end.matches(before, 1)?.length) throw end.violation(ROW_IS_REFERENCED);
+        if (end.hasMatch(before)) throw end.violation(ROW_IS_REFERENCED);
         continue;
       }
-      const children = end.matches(before, Number.POSITIVE_INFINITY);
-      if (!children?.length) continue;
-      if (depth >= DEEPEST_CASCADE) {
-        throw new SqlError(3008, `Foreign key cascade delete/update exceeds max depth of ${DEEPEST_CASCADE}.`);
-      }
       const newKey = action === 'set null' ? end.own.map(() => null) : after && end.own.map((column) => after[column]);
-      this.#editorOf(end.other as FoundTable).#follow(end, children, newKey, this.target.table.schema, depth + 1);
+      for (const children of readAhead(end.matches(before), this.#context)) {
+        if (children.length > 0 && depth >= DEEPEST_CASCADE) {
+          throw new SqlError(3008, `Foreign key cascade delete/update exceeds max depth of ${DEEPEST_CASCADE}.`);
+        }
+        if (children.length > 0)
+          yield* this.#editorOf(end.other as FoundTable).#follow(
+            end,
+            children,
+            newKey,
+            this.target.table.schema,
+            depth + 1,
+          );
+        yield PAUSE;
+      }
     }
   }
 
@@ -201,13 +212,13 @@ export class TableEditor {
   }
 
   /** Gives these children their parent's new key, or without one deletes them. As in MySQL, no trigger fires. */
-  #follow(
+  *#follow(
     end: ForeignKeyEnd,
     children: readonly Row[],
     newKey: Value[] | undefined,
     parent: TableSchema,
     depth: number,
-  ): void {
+  ): Pausing {
     const { columns } = this.target.table.schema;
     const key = newKey?.map((value, i) =>
       storeConverter(parent.columns[end.own[i]], columns[end.otherColumns[i]], this.#context)(value),
@@ -216,13 +227,13 @@ export class TableEditor {
       const child = this.#referencing.length > 0 ? this.current(read) : read;
       if (!child) continue;
       if (!key) {
-        this.delete(child, depth);
+        yield* this.delete(child, depth);
         continue;
       }
       const changed = [...child];
       for (const [i, column] of end.otherColumns.entries()) changed[column] = key[i];
       this.rules.complete(changed, false);
-      this.update(child, changed, depth);
+      yield* this.update(child, changed, depth);
     }
   }
 }

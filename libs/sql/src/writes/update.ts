@@ -80,13 +80,13 @@ export function compileUpdate(update: Update, context: StatementContext): Compil
     const writers = MatchedTable.openAll(written);
     let found = 0;
     let changed = 0;
-    for (const batch of readAhead(query, context)) {
+    for (const batch of readAhead(query.run(), context)) {
       for (const values of batch) {
         const extra = values.slice(firstComputed);
         for (let i = 0; i < steps.length; i++) {
           for (const row of steps[i].matched.rowsOf(values)) {
             context.rowNumber = ++found;
-            if (steps[i].updater.apply(writers[i], row, extra)) changed++;
+            if (yield* steps[i].updater.apply(writers[i], row, extra)) changed++;
           }
         }
       }
