@@ -12,6 +12,7 @@ const LAYERS = [
   'libs/sql',
   'libs/procedural',
   'libs/versioned-sql',
+  'libs/wire',
   'libs/mysql-wire',
   'libs/postgres-wire',
   'libs/tabular',

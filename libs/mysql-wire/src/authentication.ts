@@ -1,25 +1,14 @@
 import { constants, generateKeyPair, type KeyPairKeyObjectResult, privateDecrypt } from 'node:crypto';
 import { promisify } from 'node:util';
-import type { SessionOptions } from '@rowhouse/sql';
+import type { Admission, Client, Verdict } from '@rowhouse/wire';
 import { accessDenied, type SignIn } from './handshake.ts';
 import type { PacketStream } from './packet-stream.ts';
-
-/** What a proven user is given: a part of their session's options. */
-export type Admission = Pick<SessionOptions, 'access' | 'readOnly' | 'source'>;
-type Verdict = Admission | undefined | Promise<Admission | undefined>;
 
 /** How one user proves who they are. Each check gives `undefined` for a wrong password. */
 export type Login =
   | { readonly plugin: 'mysql_native_password'; checkScramble(nonce: Buffer, scramble: Buffer): Verdict }
   /** The password itself is asked for, under TLS or the server's RSA key. */
   | { readonly plugin: 'caching_sha2_password'; checkPassword(password: string): Verdict };
-
-export interface Client {
-  readonly user: string;
-  /** `localhost` for loopback and Unix sockets, else the address. */
-  readonly host: string;
-  readonly tls: boolean;
-}
 
 /** An unknown user should get a login too, one that always fails, so that names cannot be probed. */
 export type Authenticator = (client: Client) => Login;

@@ -1,8 +1,15 @@
 import type { Socket } from 'node:net';
-import { type SecureContext, TLSSocket } from 'node:tls';
-import { type Engine, quoteName, SqlError } from '@rowhouse/sql';
+import { type Engine, quoteName, type Session, SqlError } from '@rowhouse/sql';
 import { collationById } from '@rowhouse/values';
-import { type Admission, type Authenticator, authenticate } from './authentication.ts';
+import {
+  type Admission,
+  ConnectionClosed,
+  hostOf,
+  type ServedConnection,
+  SIGN_IN_TIMEOUT_MS,
+  type TlsSettings,
+} from '@rowhouse/wire';
+import { type Authenticator, authenticate } from './authentication.ts';
 import { Commands } from './commands.ts';
 import { Capability, Command } from './constants.ts';
 import {
@@ -14,30 +21,22 @@ import {
   type SignIn,
   writeGreeting,
 } from './handshake.ts';
-import { ConnectionClosed, PacketStream } from './packet-stream.ts';
+import { PacketStream } from './packet-stream.ts';
 import { PayloadReader, ProtocolError } from './payload-reader.ts';
 import { writeError } from './replies.ts';
 
 export interface ConnectionSettings {
   readonly engine: Engine;
   readonly authenticator: Authenticator;
-  readonly tls?: { readonly context: SecureContext; readonly required: boolean };
+  readonly tls?: TlsSettings;
   /** Hears of errors that are the server's own fault. The client gets error 1105. */
   readonly onFault: (error: unknown) => void;
 }
 
-/** Until a client has signed in, it may use little memory and time. */
-const SIGN_IN_BYTES = 64 * 1024;
-const SIGN_IN_TIMEOUT_MS = 10_000;
 const REQUEST_LOCAL_FILE = 0xfb;
 
-function hostOf({ remoteAddress = '::1' }: Socket): string {
-  const address = remoteAddress.replace(/^::ffff:/, '');
-  return address === '::1' || address === '127.0.0.1' ? 'localhost' : address;
-}
-
 /** One client, from the greeting to the closing of its socket. */
-export class Connection {
+export class Connection implements ServedConnection {
   readonly #settings: ConnectionSettings;
   readonly #stream: PacketStream;
   readonly #host: string;
@@ -45,7 +44,7 @@ export class Connection {
   readonly #nonce = newNonce();
   #tls = false;
   #commands: Commands | undefined;
-  #idleSince: number | undefined;
+  idleSince: number | undefined;
   #ending = false;
   #receivingFile = false;
   #filePiece: Promise<Buffer> | undefined;
@@ -54,10 +53,13 @@ export class Connection {
     this.#settings = settings;
     this.#host = hostOf(socket);
     this.#id = settings.engine.takeConnectionId();
-    this.#stream = new PacketStream(socket, SIGN_IN_BYTES, () => this.#commands?.session.cancel());
+    this.#stream = new PacketStream(socket, () => this.#commands?.session.cancel());
   }
 
-  /** Settles when the connection is over, and never rejects. */
+  get session(): Session | undefined {
+    return this.#commands?.session;
+  }
+
   async serve(refusal?: SqlError): Promise<void> {
     try {
       if (refusal) throw refusal;
@@ -65,23 +67,17 @@ export class Connection {
     } catch (error) {
       if (!(error instanceof ConnectionClosed)) writeError(this.#stream.writer, this.#forClient(error));
     }
-    this.#stream.end();
+    this.#stream.end(this.#stream.writer.take());
     await this.#commands?.session.close().catch(this.#settings.onFault);
   }
 
-  /** Ends the connection once its running command, if any, is answered. */
   drain(): void {
     this.#ending = true;
-    if (this.#idleSince !== undefined || !this.#commands) this.destroy();
+    if (this.idleSince !== undefined || !this.#commands) this.destroy();
   }
 
   destroy(): void {
     this.#stream.destroy();
-  }
-
-  closeIfIdleTooLong(now: number): void {
-    const limitSeconds = Number(this.#commands?.session.context.variable('wait_timeout'));
-    if (this.#idleSince !== undefined && now - this.#idleSince > limitSeconds * 1000) this.destroy();
   }
 
   #forClient(error: unknown): SqlError {
@@ -107,7 +103,7 @@ export class Connection {
       void this.#stream.flush();
       let payload = await this.#stream.read();
       if (tls && asksForTls(payload)) {
-        this.#stream.upgrade((socket) => new TLSSocket(socket, { isServer: true, secureContext: tls.context }));
+        this.#stream.startTls(tls.context);
         this.#tls = true;
         payload = await this.#stream.read();
       }
@@ -154,10 +150,10 @@ export class Connection {
     let commands = await this.#openSession(signIn, admission);
     while (!this.#ending) {
       const drained = this.#stream.flush();
-      this.#idleSince = Date.now();
+      this.idleSince = Date.now();
       if (drained) await drained;
       const reader = new PayloadReader(await this.#stream.read());
-      this.#idleSince = undefined;
+      this.idleSince = undefined;
       const command = reader.uint(1);
       if (command === Command.quit) return;
       if (command === Command.changeUser) {

@@ -1,2 +1,3 @@
-export type { Admission, Authenticator, Client, Login } from './authentication.ts';
+export type { Admission, Client } from '@rowhouse/wire';
+export type { Authenticator, Login } from './authentication.ts';
 export { listenMysql, type MysqlServer, type MysqlServerOptions } from './server.ts';
