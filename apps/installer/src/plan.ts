@@ -23,7 +23,7 @@ import { SETTINGS_FILE, type SettingsFile } from './settings/settings-file.ts';
 export interface PlannedFile {
   /** Within the instance's folder. */
   readonly name: string;
-  readonly content: string;
+  readonly content: string | Buffer;
   readonly mode: number;
 }
 
@@ -60,8 +60,8 @@ export function planFiles(settings: Settings, file: SettingsFile, secrets: Secre
       .filter((variable) => secrets[variable] !== storedSecret(dir, variable))
       // Readers drop one line break at the end, as editors add it.
       .map((variable) => [SECRET_FILE_OF[variable], secrets[variable]?.replace(/\n$/, '\n\n') ?? '']),
-    ...Object.entries(copiedSecrets(settings)).map(([name, path]) => [name, readFileSync(path, 'utf8')]),
-  ];
+    ...Object.entries(copiedSecrets(settings)).map(([name, path]) => [name, readFileSync(path)]),
+  ] as [name: string, content: string | Buffer][];
   const compose = renderCompose(
     settings,
     variables.map((variable) => SECRET_FILE_OF[variable]),
@@ -78,7 +78,7 @@ export function planFiles(settings: Settings, file: SettingsFile, secrets: Secre
     ...(settings.emailTemplates ? missingTemplates(dir) : []),
   ];
   return files.filter(
-    ({ name, content }) => !existsSync(join(dir, name)) || readFileSync(join(dir, name), 'utf8') !== content,
+    ({ name, content }) => !existsSync(join(dir, name)) || !readFileSync(join(dir, name)).equals(Buffer.from(content)),
   );
 }
 

@@ -10,7 +10,7 @@ export type Service = (typeof SERVICES)[number];
 
 type Handler = (request: IncomingMessage, response: ServerResponse) => void;
 
-const API_PATHS = /^\/(api\/|csv\/|(healthz|readyz|metrics)(\?|$))/;
+const API_PATHS = /^\/(api\/|csv\/|sso\/|(healthz|readyz|metrics|sso|oauth\/token)(\?|$))/;
 
 export function serviceFor(url: string): 'remote' | 'api' | 'web' {
   if (url.startsWith('/remote-files/')) return 'remote';

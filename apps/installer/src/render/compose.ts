@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { SECRETS_FOLDER } from '../secrets.ts';
+import { attachedFiles } from '../settings/attached-files.ts';
 import {
   asEnvironment,
   commonVariables,
@@ -23,11 +24,13 @@ export const servicesOf = ({ databaseHost }: Settings): string[] =>
   ['web', 'api', 'remote', 'jobs'].concat(databaseHost ? [] : 'db');
 
 /** Files that only root may read, as a rule, so containers get copies in `.secrets/`. By the name of the copy. */
-export function copiedSecrets({ inContainers, tls, smtpCertificate }: Settings): Record<string, string> {
+export function copiedSecrets(settings: Settings): Record<string, string> {
+  const { inContainers, tls, smtpCertificate } = settings;
   if (!inContainers) return {};
   return {
     ...(tls && { [TLS_CERTIFICATE]: tls.certificate, [TLS_KEY]: tls.key }),
     ...(smtpCertificate && { [SMTP_CERTIFICATE]: smtpCertificate }),
+    ...Object.fromEntries(attachedFiles(settings).map(({ copy, path }) => [copy, path])),
   };
 }
 
@@ -83,6 +86,7 @@ function rowhouseServices(settings: Settings, secretFiles: readonly string[]): o
       ROWHOUSE_REDIS_URL: redisUrl ?? 'redis://redis:6379',
       ROWHOUSE_TRUST_PROXY: true,
       ROWHOUSE_SMTP_CLIENT_CERTIFICATE: copyOf(SMTP_CERTIFICATE),
+      ...Object.fromEntries(attachedFiles(settings).map(({ variable, copy }) => [variable, copyOf(copy)])),
       ...variables,
     };
     return service(name, all, {
@@ -95,7 +99,10 @@ function rowhouseServices(settings: Settings, secretFiles: readonly string[]): o
       ...more,
     });
   };
-  const secrets = [...secretFiles, ...(SMTP_CERTIFICATE in copies ? [SMTP_CERTIFICATE] : [])];
+  const secrets = [
+    ...secretFiles,
+    ...Object.keys(copies).filter((name) => name !== TLS_CERTIFICATE && name !== TLS_KEY),
+  ];
   const hasTemplates =
     settings.emailTemplates || (settings.inContainers && existsSync(join(settings.dir, TEMPLATES_FOLDER)));
   const volumes = [

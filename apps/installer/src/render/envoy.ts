@@ -64,8 +64,8 @@ function frontDoor({ tls, trustProxy }: Settings): object {
   const routes = [
     route({ prefix: '/', grpc: {} }, 'remote-grpc'),
     route({ prefix: '/remote-files/' }, 'remote'),
-    ...['/api/', '/csv/'].map((prefix) => route({ prefix }, 'api')),
-    ...['/healthz', '/readyz', '/metrics'].map((path) => route({ path }, 'api')),
+    ...['/api/', '/csv/', '/sso/'].map((prefix) => route({ prefix }, 'api')),
+    ...['/healthz', '/readyz', '/metrics', '/sso', '/oauth/token'].map((path) => route({ path }, 'api')),
     route({ prefix: '/' }, 'web'),
   ];
   const manager = extension(

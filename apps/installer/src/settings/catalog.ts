@@ -1,17 +1,20 @@
-import { OPTIONAL_SECRET_FILES, SECRET_FILES } from '@rowhouse/platform/config';
+import { COLOUR_NAMES, type ColourName, OPTIONAL_SECRET_FILES, SECRET_FILES } from '@rowhouse/platform/config';
 import { AUTH_METHODS } from '@rowhouse/platform/smtp';
 import {
   ADDRESS,
   BACKUP_LOCATION,
+  COLOUR,
   COUNT,
   CRON,
   EMAIL,
   HOST,
   IMAGE,
+  ISSUER,
   type Kind,
   LIMIT,
   listOf,
   matching,
+  NAMES,
   oneOf,
   PATH,
   PORT,
@@ -51,6 +54,13 @@ const DATABASE = 'services.doltlabdb';
 const CLOUD = 'services.doltlabremoteapi.cloud_storage';
 const BACKUPS = 'enterprise.automated_backups';
 const NAME = matching('NAME', /^[a-z\d][\w-]*$/i, 'a name of letters, digits, - and _');
+
+const colours = Object.fromEntries(
+  COLOUR_NAMES.map((name) => {
+    const [key, flag] = [`customize.color_overrides.rgb_${name}`, `custom-color-rgb-${name.replaceAll('_', '-')}`];
+    return [name, setting(either(key), flag, COLOUR, `COLOR_${name.toUpperCase()}`)];
+  }),
+) as Record<ColourName, Setting<string>>;
 
 /** Every setting that has an effect, under DoltLab's key and flag where it has one. */
 export const CATALOG = {
@@ -95,6 +105,37 @@ export const CATALOG = {
   smtpImplicitTls: setting(either('smtp.implicit_tls'), 'smtp-implicit-tls', SWITCH, 'SMTP_IMPLICIT_TLS'),
   smtpInsecure: setting(either('smtp.insecure_tls'), 'smtp-insecure-tls', SWITCH, 'SMTP_INSECURE_TLS'),
   emailTemplates: setting(either('customize.email_templates'), 'custom-email-templates', SWITCH),
+  logo: setting(either('customize.logo'), 'custom-logo', PATH),
+  ...colours,
+
+  oidcIssuer: setting(either('oidc.issuer_url'), 'sso-oidc-issuer-url', ISSUER, 'OIDC_ISSUER_URL'),
+  oidcClientId: setting(either('oidc.client_id'), 'sso-oidc-client-id', TEXT, 'OIDC_CLIENT_ID'),
+  oidcSecret: secret(either('oidc.client_secret'), 'sso-oidc-client-secret', 'ROWHOUSE_OIDC_CLIENT_SECRET'),
+  oidcLabel: setting(either('oidc.label'), 'sso-oidc-label', TEXT, 'OIDC_LABEL'),
+  oidcScopes: setting(either('oidc.scopes'), 'sso-oidc-scope', listOf(TEXT), 'OIDC_SCOPES'),
+  oidcGroups: setting(either('oidc.groups_claim'), 'sso-oidc-groups-claim', TEXT, 'OIDC_GROUPS_CLAIM'),
+  samlMetadata: setting(either('saml.metadata_descriptor_file'), 'sso-saml-metadata-descriptor', PATH),
+  samlEntity: setting(
+    either('saml.service_provider_issuer'),
+    'sso-saml-service-provider-issuer',
+    TEXT,
+    'SAML_ENTITY_ID',
+  ),
+  samlCommonName: setting(either('saml.cert_common_name'), 'sso-saml-cert-common-name', TEXT, 'SAML_COMMON_NAME'),
+  samlLabel: setting(either('saml.label'), 'sso-saml-label', TEXT, 'SAML_LABEL'),
+  samlGroups: setting(either('saml.groups_attribute'), 'sso-saml-groups-attribute', TEXT, 'SAML_GROUPS_ATTRIBUTE'),
+  ldapUrl: setting('ldap.url', 'ldap-url', urlOf(['ldap', 'ldaps']), 'LDAP_URL'),
+  ldapLabel: setting('ldap.label', 'ldap-label', TEXT, 'LDAP_LABEL'),
+  ldapStartTls: setting('ldap.start_tls', 'ldap-start-tls', SWITCH, 'LDAP_START_TLS'),
+  ldapAuthority: setting('ldap.ca_file', 'ldap-ca-file', PATH),
+  ldapBindDn: setting('ldap.bind_dn', 'ldap-bind-dn', TEXT, 'LDAP_BIND_DN'),
+  ldapPassword: secret('ldap.bind_password', 'ldap-bind-password', 'ROWHOUSE_LDAP_BIND_PASSWORD'),
+  ldapUserBase: setting('ldap.user_base', 'ldap-user-base', TEXT, 'LDAP_USER_BASE'),
+  ldapUserFilter: setting('ldap.user_filter', 'ldap-user-filter', TEXT, 'LDAP_USER_FILTER'),
+  ldapGroupBase: setting('ldap.group_base', 'ldap-group-base', TEXT, 'LDAP_GROUP_BASE'),
+  signOnRequired: setting('sign_on.required', 'sign-on-required', SWITCH, 'SIGN_ON_REQUIRED'),
+  allowedGroups: setting('sign_on.allowed_groups', 'sign-on-allowed-group', NAMES, 'SIGN_ON_ALLOWED_GROUPS'),
+  linkByEmail: setting('sign_on.link_by_email', 'sign-on-link-by-email', SWITCH, 'SIGN_ON_LINK_BY_EMAIL'),
 
   databaseHost: setting(`${DATABASE}.host`, 'doltlabdb-host', HOST, 'DB_HOST'),
   databasePort: setting(`${DATABASE}.port`, 'doltlabdb-port', PORT),

@@ -29,10 +29,6 @@ const CLOUD_FILES = [
   'oci_config_file',
   'oci_key_file',
 ];
-const COLOURS = [
-  ...['accent_1', 'background_accent_1', 'background_gradient_start', 'button_1', 'button_2'],
-  ...['link_1', 'link_2', 'link_light', 'primary', 'code_background'],
-];
 
 export const IGNORED: readonly Ignored[] = [
   {
@@ -121,19 +117,6 @@ export const IGNORED: readonly Ignored[] = [
       ...each('doltlabapi-', ['aws-region', 'query-job-aws-s3-bucket', 'asyncworker-aws-sqs-queue']),
       'doltlabremoteapi-storage-aws-dynamodb-table',
     ],
-  },
-  {
-    reason: 'single sign-on is not supported, so users sign in with a password',
-    keys: each('enterprise.', ['saml', 'oidc']),
-    flags: [
-      ...each('sso-saml-', ['metadata-descriptor', 'cert-common-name', 'service-provider-issuer']),
-      ...each('sso-oidc-', ['issuer-url', 'client-id', 'client-secret']),
-    ],
-  },
-  {
-    reason: 'the logo and colours cannot be changed',
-    keys: each('enterprise.customize.', ['logo', 'color_overrides']),
-    flags: ['custom-logo', ...each('custom-color-rgb-', dashed(COLOURS))],
   },
   {
     reason: 'backups go to a folder or to S3, with s3.access_key_id and s3.secret_access_key',

@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { isBackupLocation, isCron } from '@rowhouse/platform/config';
+import { isBackupLocation, isCron, parseColour } from '@rowhouse/platform/config';
 import type { FlagKind } from '../go-flags.ts';
 
 /** How a setting's text is read. */
@@ -68,6 +68,17 @@ export const CRON: Kind<string> = kind('CRON', (text) =>
 export const BACKUP_LOCATION: Kind<string> = kind('PATH|URL', (text) =>
   isBackupLocation(text.trim()) ? TEXT.read(text) : refuse(text, 'a folder or s3://BUCKET/PREFIX'),
 );
+
+export const COLOUR: Kind<string> = kind(
+  'R,G,B',
+  (text) => parseColour(text) ?? refuse(text, 'a colour. Give three numbers up to 255, such as "20, 89, 126"'),
+);
+
+/** Kept as it is written, since a provider's name must match to the last slash. */
+export const ISSUER: Kind<string> = matching('URL', /^https?:\/\/[^\s?#@]+$/, "the provider's https:// address");
+
+/** A list whose entries may hold spaces. */
+export const NAMES: Kind<string> = { ...TEXT, flag: 'list', placeholder: 'NAME' };
 
 export function oneOf<const Word extends string>(...words: Word[]): Kind<Word> {
   return kind(

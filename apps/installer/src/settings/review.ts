@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { bucketOf, loadConfig } from '@rowhouse/platform/config';
 import { checkSettings, type SettingNames } from '@rowhouse/platform/smtp';
 import type { Secrets } from '../secrets.ts';
+import { attachedFiles } from './attached-files.ts';
 import { CATALOG, type SettingName } from './catalog.ts';
 import { embeddedEnvironment, type Settings } from './settings.ts';
 
@@ -38,6 +39,11 @@ const NEEDS: readonly (readonly [SettingName, SettingName])[] = [
   ['s3Endpoint', 's3Bucket'],
   ['backupKeep', 'backupTo'],
   ['redisPassword', 'redisUrl'],
+  ['oidcClientId', 'oidcIssuer'],
+  ['samlCommonName', 'samlMetadata'],
+  ['samlEntity', 'samlMetadata'],
+  ['ldapUserBase', 'ldapUrl'],
+  ['ldapPassword', 'ldapBindDn'],
 ];
 
 function readPem<Value>(name: SettingName, path: string, parse: (pem: Buffer) => Value, what: string): Value {
@@ -83,6 +89,16 @@ function* reviewAsServices(settings: Settings, secrets: Secrets): Generator<Find
   }
   if (['25', '587'].includes(smtp.port ?? '') && smtp.implicitTls) {
     yield { warning: `Port ${smtp.port} expects STARTTLS. You probably do not want ${SMTP_NAMES.implicitTls}.` };
+  }
+}
+
+function* reviewAttachedFiles(settings: Settings): Generator<Finding> {
+  for (const { setting, path, check } of attachedFiles(settings)) {
+    try {
+      check(path);
+    } catch (error) {
+      yield { fault: `${named(setting)}: ${(error as Error).message}` };
+    }
   }
 }
 
@@ -161,7 +177,7 @@ export function review(settings: Settings, secrets: Secrets): Finding[] {
   const findings: Finding[] = NEEDS.filter(([name, needed]) => settings[name] && !settings[needed]).map(
     ([name, needed]) => ({ fault: `${named(name)} needs ${named(needed)}.` }),
   );
-  for (const check of [reviewTls, reviewAsServices, reviewPorts, reviewPlacement, reviewSecrets]) {
+  for (const check of [reviewTls, reviewAttachedFiles, reviewAsServices, reviewPorts, reviewPlacement, reviewSecrets]) {
     try {
       for (const finding of check(settings, secrets)) findings.push(finding);
     } catch (error) {

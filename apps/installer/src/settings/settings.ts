@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import { isAbsolute, relative } from 'node:path';
+import { attachedFiles } from './attached-files.ts';
 import { type Given, SETTINGS } from './catalog.ts';
 
 export const DEFAULT_METRICS_PORT = 7770;
@@ -88,6 +89,7 @@ export function embeddedEnvironment(settings: Settings): Record<string, string> 
     ROWHOUSE_TLS_CERTIFICATE: path(settings.tls?.certificate),
     ROWHOUSE_TLS_KEY: path(settings.tls?.key),
     ROWHOUSE_SMTP_CLIENT_CERTIFICATE: path(settings.smtpCertificate),
+    ...Object.fromEntries(attachedFiles(settings).map((file) => [file.variable, path(file.path)])),
     ...commonVariables(settings),
   });
 }

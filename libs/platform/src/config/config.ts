@@ -4,9 +4,13 @@ import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { isAllowance } from '../outbound/address-rules.ts';
 import { type BackupConfig, backupConfig, backupEnvironment } from './backup-config.ts';
+import { type BrandingConfig, brandingConfig, brandingEnvironment } from './branding-config.ts';
 import { type MailConfig, mailConfig, mailEnvironment } from './mail-config.ts';
 import { type PeersConfig, peersConfig, peersEnvironment } from './peers-config.ts';
+import { type SignOnConfig, signOnConfig, signOnEnvironment } from './sign-on-config.ts';
 
+export { COLOUR_NAMES, type ColourName, parseColour } from '../branding/colours.ts';
+export { type Logo, readLogo } from '../branding/logo.ts';
 export { bucketOf, isBackupLocation, isCron } from './backup-config.ts';
 
 export interface Config extends PeersConfig {
@@ -36,6 +40,8 @@ export interface Config extends PeersConfig {
   readonly openSignUp: boolean;
   /** E-mail addresses of users who administer every database. */
   readonly superAdmins: readonly string[];
+  readonly signOn: SignOnConfig;
+  readonly branding: BrandingConfig;
   readonly mail: MailConfig;
   readonly backups: BackupConfig;
   /** Private hosts, addresses and ranges that URLs from users may reach. */
@@ -95,6 +101,8 @@ const environment = z.object({
   ROWHOUSE_DEFAULT_USER_EMAIL: z.string().default('admin@localhost'),
   ROWHOUSE_OPEN_SIGN_UP: z.stringbool().default(true),
   ROWHOUSE_SUPER_ADMINS: list,
+  ...signOnEnvironment.shape,
+  ...brandingEnvironment.shape,
   ...mailEnvironment.shape,
   ...backupEnvironment.shape,
   ROWHOUSE_OUTBOUND_ALLOW: list.refine(
@@ -137,6 +145,8 @@ export const OPTIONAL_SECRET_FILES = {
   ROWHOUSE_S3_ACCESS_KEY_ID: 's3_access_key_id.priv',
   ROWHOUSE_S3_SECRET_ACCESS_KEY: 's3_secret_access_key.priv',
   ROWHOUSE_REDIS_PASSWORD: 'redis_password.priv',
+  ROWHOUSE_OIDC_CLIENT_SECRET: 'oidc_client_secret.priv',
+  ROWHOUSE_LDAP_BIND_PASSWORD: 'ldap_bind_password.priv',
 } as const;
 
 /** The name of every variable that is not a secret. */
@@ -204,6 +214,8 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
     signingKey: readSecret(dir, env, 'ROWHOUSE_SIGNING_KEY'),
     openSignUp: values.ROWHOUSE_OPEN_SIGN_UP,
     superAdmins: values.ROWHOUSE_SUPER_ADMINS,
+    signOn: signOnConfig(dir, values, optionalSecret),
+    branding: brandingConfig(dir, values),
     mail: mailConfig(dir, values, optionalSecret),
     backups: backupConfig(dir, values, optionalSecret),
     outboundAllow: values.ROWHOUSE_OUTBOUND_ALLOW,

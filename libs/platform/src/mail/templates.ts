@@ -1,6 +1,6 @@
-import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { decodeText } from '../config/text-files.ts';
 import { type Blocks, parseTemplate, TemplateError } from './template-parser.ts';
 import { FUNCTION_NAMES, renderBlock, type Variables } from './template-renderer.ts';
 
@@ -43,19 +43,13 @@ export interface Rendered {
   readonly fault?: string;
 }
 
-/** Editors on Windows save these as UTF-16 or Windows-1252, with CRLF. */
-function decode(bytes: Buffer): string {
-  const marked = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
-  return new TextDecoder(marked ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252')).decode(bytes).replace(/\r\n?/g, '\n');
-}
-
 function readBlocks(folder: string, file: TemplateName | typeof SHARED): Blocks {
   const path = join(folder, `${file}.txt`);
   if (!existsSync(path)) return new Map();
   const variables = [...EVERYWHERE, ...(file === SHARED ? ACTIVITY : OWN_VARIABLES[file])];
   let blocks: Blocks;
   try {
-    blocks = parseTemplate(decode(readFileSync(path)), { variables, functions: FUNCTION_NAMES });
+    blocks = parseTemplate(decodeText(readFileSync(path)), { variables, functions: FUNCTION_NAMES });
   } catch (error) {
     throw new TemplateError(`${file}.txt, ${(error as Error).message}`);
   }
