@@ -1,6 +1,5 @@
-import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { readTextIfPresent, replaceFile } from '@rowhouse/chunks';
+import { makeFolder, readTextIfPresent, replaceFile } from '@rowhouse/chunks';
 import type { Admission, Authenticator } from '@rowhouse/mysql-wire';
 import { type AccountRecord, Accounts } from '@rowhouse/sql';
 
@@ -32,7 +31,7 @@ export function openAccounts(dataDir: string, user: string, password: string): A
     store: {
       load: () => [administrator, ...readAccounts(path).filter(isOther)],
       save(accounts) {
-        mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+        makeFolder(dirname(path), 0o700);
         replaceFile(path, JSON.stringify({ format: FORMAT, accounts: accounts.filter(isOther) }, null, 2));
       },
     },

@@ -1,4 +1,4 @@
-import { mkdirSync } from 'node:fs';
+import { makeFolder } from '@rowhouse/chunks';
 import { listenMysql } from '@rowhouse/mysql-wire';
 import { DoltHome } from '@rowhouse/remotes';
 import { createEngine, openDataFolder } from '@rowhouse/versioned-sql';
@@ -38,7 +38,7 @@ export async function startSqlServer(options: SqlServerOptions, onFault: (error:
     );
   }
   const tls = options.tls && loadTls(options.tls);
-  mkdirSync(dataDir, { recursive: true });
+  makeFolder(dataDir);
   const accounts = openAccounts(dataDir, user, password);
   const remoteAccess = options.allowRemotes ? new DoltHome(process.env).access() : undefined;
   const source = openDataFolder(dataDir, { transactions, remoteAccess, onBackgroundError: onFault });

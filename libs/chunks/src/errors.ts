@@ -9,6 +9,10 @@ export type StorageErrorCode =
   | 'unsupported'
   /** Another process is writing to the store. Retry once it has ended. */
   | 'locked'
+  /** Retry once there is room. */
+  | 'disk-full'
+  /** The disk refused a read, a write or an fsync. Retry once it works. */
+  | 'disk-failed'
   | 'not-found'
   | 'read-only'
   | 'closed'
@@ -26,6 +30,18 @@ export class StorageError extends Error {
     this.code = code;
     this.fault = options?.fault;
   }
+}
+
+/** The error as a `StorageError`, if it is one, or is the system's word that the disk is full or failing. */
+export function asStorageError(error: unknown): StorageError | undefined {
+  if (error instanceof StorageError) return error;
+  const { code, syscall } = (error ?? {}) as NodeJS.ErrnoException;
+  if (code === 'ENOSPC' || code === 'EDQUOT') {
+    return new StorageError('disk-full', 'The disk is full. Make room on it, then try again.', { cause: error });
+  }
+  if (code !== 'EIO' && code !== 'EROFS') return undefined;
+  const message = `The disk failed (${code} in ${syscall}). Check it, then try again.`;
+  return new StorageError('disk-failed', message, { cause: error });
 }
 
 export function corrupt(source: string, fault: string, cause?: unknown): StorageError {

@@ -7,11 +7,19 @@ export {
   type ReferenceWalker,
   requireChunk,
 } from './chunk-store.ts';
-export { StorageError, type StorageErrorCode } from './errors.ts';
+export { asStorageError, StorageError, type StorageErrorCode } from './errors.ts';
 export { ARCHIVE_SUFFIX, ChunkFile } from './files/chunk-file.ts';
 export type { ChunkSpan } from './files/chunk-index.ts';
 export { decodeDictionary, decodeRecord, decodeZstdChunk, MAX_RECORD_BYTES } from './files/compression.ts';
-export { isAbsentError, readTextIfPresent, replaceFile, syncFolder, temporaryPath } from './files/disk.ts';
+export {
+  isAbsentError,
+  makeFolder,
+  moveEntry,
+  readTextIfPresent,
+  replaceFile,
+  syncFolder,
+  temporaryPath,
+} from './files/disk.ts';
 export { lockFolder } from './files/folder-lock.ts';
 export { JOURNAL_NAME, type RootChange } from './files/journal.ts';
 export { formatManifest, MANIFEST_FILE, MANIFEST_VERSION, type Manifest, STORAGE_FORMAT } from './files/manifest.ts';

@@ -69,8 +69,40 @@ describe('the journal', () => {
     ]);
   });
 
-  it('is refused, and not cut, when the damage has commits after it', async () => {
+  it('is refused, and not cut, when a bit of what was saved has flipped, even in the last commit', async () => {
     const { folder, journal, bytes } = await crashedStore();
+    for (const at of [40, bytes.length - 10]) {
+      const damaged = Buffer.from(bytes);
+      damaged[at] ^= 1;
+      writeFileSync(journal, damaged);
+      expect(() => LocalStore.open(folder)).toThrow(/yet it had been saved/);
+      expect(readFileSync(journal).equals(damaged)).toBe(true);
+    }
+  });
+
+  it('drops commits that were never synced, when a power cut left a hole before them', async () => {
+    const [live, folder, random] = [scratchFolder(), scratchFolder(), new Random(1)];
+    const store = LocalStore.open(live, { create: true });
+    const commit = () => store.commit(putTree(store, random)[0], store.root());
+    commit();
+    await store.flush();
+    const [saved, savedSize] = [store.root(), store.size];
+    commit();
+    commit();
+    cpSync(live, folder, { recursive: true });
+    await store.close();
+    const journal = join(folder, JOURNAL_NAME);
+    writeFileSync(journal, readFileSync(journal).fill(0, savedSize, savedSize + 512));
+    const reopened = LocalStore.open(folder);
+    expect(reopened.root()).toBe(saved);
+    await reopened.close();
+  });
+
+  it("is refused, and not cut, when it is dolt's and the damage has commits after it", async () => {
+    const folder = scratchFolder();
+    cpSync(join(import.meta.dirname, 'fixtures', 'journal'), folder, { recursive: true });
+    const journal = join(folder, JOURNAL_NAME);
+    const bytes = readFileSync(journal);
     bytes[40] ^= 1;
     writeFileSync(journal, bytes);
     expect(() => LocalStore.open(folder)).toThrow(/yet commits follow it/);

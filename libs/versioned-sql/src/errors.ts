@@ -1,4 +1,4 @@
-import { StorageError } from '@rowhouse/chunks';
+import { asStorageError, type StorageErrorCode } from '@rowhouse/chunks';
 import { HistoryError } from '@rowhouse/history';
 import { SqlError } from '@rowhouse/sql';
 
@@ -13,9 +13,17 @@ export function serializationFailure(reason: string): SqlError {
   return new SqlError(SERIALIZATION_FAILURE, `serialization failure: ${reason}, try restarting transaction.`);
 }
 
+const ERROR_NUMBERS: Readonly<Record<string, number | undefined>> = {
+  unsupported: 1235,
+  'too-large': 1118,
+  'disk-full': 1021,
+  'disk-failed': 1030,
+} satisfies Partial<Record<StorageErrorCode, number>>;
+
 export function asSqlError(error: unknown): unknown {
-  if (!(error instanceof HistoryError || error instanceof StorageError)) return error;
-  return new SqlError(error.code === 'unsupported' ? 1235 : error.code === 'too-large' ? 1118 : 1105, error.message);
+  const known = error instanceof HistoryError ? error : asStorageError(error);
+  if (!known) return error;
+  return Object.assign(new SqlError(ERROR_NUMBERS[known.code] ?? 1105, known.message), { cause: known });
 }
 
 /** Runs `work`, and gives the lower layers' errors a MySQL number. */

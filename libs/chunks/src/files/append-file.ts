@@ -45,6 +45,14 @@ export class AppendFile {
     this.#buffered = 0;
   }
 
+  /** Writes the drained bytes from `start` on once more, so that the next fsync cannot pass over them. */
+  rewriteFrom(start: number): void {
+    for (let at = start; at < this.#written; ) {
+      const bytes = readBriefly(this.descriptor, this.path, at, Math.min(BUFFER_BYTES, this.#written - at));
+      at += writeSync(this.descriptor, bytes, 0, bytes.length, at);
+    }
+  }
+
   /** Bytes from within one reservation. They last only until the next read or reservation. */
   read(offset: number, length: number): Buffer {
     const start = offset - this.#written;

@@ -65,16 +65,16 @@ export class ChunkFile {
 
   get(address: Address): Uint8Array | undefined {
     const span = this.locate(address);
-    return span && this.#decode(span);
+    if (span === undefined) return undefined;
+    // No checksum covers an archive's zstd frames, or the index that pairs an address with a span.
+    return this.isArchive ? this.#checked(address, this.#decode(span)) : this.#decode(span);
   }
 
   /** Every chunk in the file's order, each checked against its address. */
   *chunks(): Generator<[Address, Uint8Array]> {
     for (const entry of this.#index.entriesInFileOrder()) {
       const address = this.#index.addressAt(entry);
-      const chunk = this.#decode(this.#index.spanAt(entry));
-      if (addressOf(chunk) !== address) throw corrupt(this.#label, `chunk ${address} does not match its hash`);
-      yield [address, chunk];
+      yield [address, this.#checked(address, this.#decode(this.#index.spanAt(entry)))];
     }
   }
 
@@ -82,6 +82,11 @@ export class ChunkFile {
     if (this.#descriptor >= 0) closeSync(this.#descriptor);
     // The system reuses descriptors, so a late read must fail rather than reach another file.
     this.#descriptor = -1;
+  }
+
+  #checked(address: Address, chunk: Buffer): Buffer {
+    if (addressOf(chunk) !== address) throw corrupt(this.#label, `chunk ${address} does not match its hash`);
+    return chunk;
   }
 
   #decode(span: ChunkSpan): Buffer {

@@ -1,6 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, fsyncSync, openSync, readFileSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import {
+  closeSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { corrupt } from '../errors.ts';
 
 export const TEMPORARY_PREFIX = 'rowhouse-tmp-';
@@ -48,6 +58,20 @@ export function syncFolder(folder: string): void {
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** Makes a folder and those above it, so that they survive a crash. */
+export function makeFolder(path: string, mode?: number): void {
+  const folder = resolve(path);
+  const first = mkdirSync(folder, { recursive: true, mode });
+  if (first === undefined) return;
+  for (let made = folder; made.length >= first.length; made = dirname(made)) syncFolder(dirname(made));
+}
+
+/** Renames a file or a folder, durably. */
+export function moveEntry(from: string, to: string): void {
+  renameSync(from, to);
+  for (const folder of new Set([dirname(to), dirname(from)])) syncFolder(folder);
 }
 
 /** After a crash the file holds either its old text or the new, never a part. */

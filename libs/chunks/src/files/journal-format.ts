@@ -1,6 +1,6 @@
 import { crc32c } from '@node-rs/crc32';
 import { ADDRESS_BYTES, type Address, readAddress, writeAddress } from '../address.ts';
-import { corrupt, StorageError } from '../errors.ts';
+import { StorageError } from '../errors.ts';
 import { CHECKSUM_BYTES, writeRecord } from './compression.ts';
 import type { FileBytes } from './table-format.ts';
 
@@ -77,32 +77,30 @@ function parseEntry(entry: Buffer, position: number, label: string): JournalEntr
   throw new StorageError('unsupported', `${label} has an entry of unknown kind at byte ${position}. Upgrade Rowhouse.`);
 }
 
-/** Reads a journal from its start, through a window. */
+/** Reads a journal's entries in order, through a window. */
 export class JournalScanner {
   /** The end of the last sound entry so far. */
-  position = 0;
+  position: number;
   readonly #file: FileBytes;
   #window: Buffer = Buffer.alloc(0);
   #windowStart = 0;
 
-  constructor(file: FileBytes) {
+  constructor(file: FileBytes, start = 0) {
     this.#file = file;
+    this.position = start;
   }
 
-  /** Ends at padding or a torn tail. */
+  /** Ends at padding, a torn tail or damage. */
   *entries(): Generator<JournalEntry> {
-    for (let entry = this.#entryAt(0); entry !== undefined; entry = this.#entryAt(this.position)) {
+    for (let entry = this.#entryAt(this.position); entry !== undefined; entry = this.#entryAt(this.position)) {
       yield parseEntry(entry, this.position, this.#file.label);
       this.position += entry.length;
     }
-    if (this.#hasCommitsAfter(this.position)) {
-      throw corrupt(this.#file.label, `the entry at byte ${this.position} is unreadable, yet commits follow it`);
-    }
   }
 
-  /** A crash tears only the end. A sound root with a sound entry after it shows that the fault is in the middle. */
-  #hasCommitsAfter(start: number): boolean {
-    for (let position = start; position + ROOT_ENTRY_BYTES < this.#file.size; ) {
+  /** Whether a sound root, with a sound entry after it, lies beyond where the entries ended. */
+  hasCommitsBeyond(): boolean {
+    for (let position = this.position; position + ROOT_ENTRY_BYTES < this.#file.size; ) {
       const rest = this.#bytesFrom(position, ROOT_ENTRY_BYTES);
       const found = rest.indexOf(ROOT_ENTRY_START);
       const candidate = position + found;

@@ -1,10 +1,11 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type Address, ZERO_ADDRESS } from '../address.ts';
 import { ChunkCache } from '../chunk-cache.ts';
 import { absentChunkError, type ChunkStore } from '../chunk-store.ts';
 import { StorageError } from '../errors.ts';
 import type { ChunkFile } from '../files/chunk-file.ts';
+import { makeFolder } from '../files/disk.ts';
 import { lockFolder } from '../files/folder-lock.ts';
 import { JOURNAL_NAME } from '../files/journal.ts';
 import { EMPTY_MANIFEST, type Manifest, readManifest, writeManifest } from '../files/manifest.ts';
@@ -31,7 +32,7 @@ export class BareStore extends SnapshotStore implements ChunkStore {
   /** A folder without a manifest is an empty store. */
   static open(folder: string, options: { readonly create?: boolean } = {}): BareStore {
     // Dolt makes the old generation's folder on opening, so a read-only copy needs it to be there.
-    if (options.create) mkdirSync(join(folder, OLD_GENERATION), { recursive: true });
+    if (options.create) makeFolder(join(folder, OLD_GENERATION));
     if (!existsSync(folder)) throw new StorageError('not-found', `There is no folder ${folder}. Check the path.`);
     const store = new BareStore(folder);
     try {

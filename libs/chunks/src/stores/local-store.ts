@@ -1,14 +1,21 @@
-import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type Address, addressOf, ZERO_ADDRESS } from '../address.ts';
 import { ChunkCache } from '../chunk-cache.ts';
 import { absentChunkError, type ChunkStore, type ReferenceWalker } from '../chunk-store.ts';
 import { corrupt, StorageError } from '../errors.ts';
 import type { ChunkFile } from '../files/chunk-file.ts';
-import { syncFolder, TEMPORARY_PREFIX } from '../files/disk.ts';
+import { makeFolder, syncFolder, TEMPORARY_PREFIX } from '../files/disk.ts';
 import { lockFolder } from '../files/folder-lock.ts';
 import { JOURNAL_NAME, Journal, type RootChange, removeJournal } from '../files/journal.ts';
-import { EMPTY_MANIFEST, formatManifest, MANIFEST_FILE, readManifest, writeManifest } from '../files/manifest.ts';
+import {
+  EMPTY_MANIFEST,
+  formatManifest,
+  MANIFEST_FILE,
+  type Manifest,
+  readManifest,
+  writeManifest,
+} from '../files/manifest.ts';
 import { type WrittenFile, writeTableFiles } from '../files/table-file-writer.ts';
 import { reachableChunks } from '../reachable.ts';
 import { readGhosts, writeGhosts } from './ghosts.ts';
@@ -47,6 +54,8 @@ export class LocalStore implements ChunkStore {
   #ghosts = new Set<Address>();
   #unlock: (() => void) | undefined;
   #isManifestStale = false;
+  /** Replacing it failed, so the disk may hold either, and the other may not list the journal. */
+  #isManifestInDoubt = false;
   #closing: Promise<void> | undefined;
 
   private constructor(folder: string, options: LocalStoreOptions) {
@@ -58,7 +67,7 @@ export class LocalStore implements ChunkStore {
 
   static open(folder: string, options: LocalStoreOptions = {}): LocalStore {
     const store = new LocalStore(join(folder, '.'), options);
-    if (options.create) mkdirSync(join(folder, OLD_GENERATION), { recursive: true });
+    if (options.create) makeFolder(join(folder, OLD_GENERATION));
     else if (!existsSync(join(folder, MANIFEST_FILE))) {
       throw new StorageError('not-found', `${folder} holds no database. Check the path, or create one there.`);
     }
@@ -85,6 +94,11 @@ export class LocalStore implements ChunkStore {
   /** The roots since the last garbage collection, oldest first. */
   get rootHistory(): readonly RootChange[] {
     return this.#journal?.roots ?? [];
+  }
+
+  /** Whether every commit is durable. */
+  get isFlushed(): boolean {
+    return this.#journal?.isFlushed ?? true;
   }
 
   get isShallow(): boolean {
@@ -138,6 +152,8 @@ export class LocalStore implements ChunkStore {
   /** Takes in files that were written in this folder, as by a fetch. With the store, they hold all they refer to. */
   addFiles(written: readonly WrittenFile[]): void {
     this.#assertWritable();
+    // The manifest will name the root, and the files may refer to the journal's chunks.
+    this.#journal?.syncNow();
     for (const file of written) {
       if (this.#files.some((held) => listingOf(held).name === file.name)) rmSync(file.path);
       else this.#files.unshift(installFile(this.folder, file));
@@ -164,7 +180,7 @@ export class LocalStore implements ChunkStore {
 
     const manifest = { root: this.#root, generation: this.#generation, files: kept.map(listingOf) };
     const generation = addressOf(Buffer.from(formatManifest(manifest)));
-    writeManifest(this.folder, { ...manifest, generation });
+    this.#replaceManifest({ ...manifest, generation });
 
     const journal = this.#journal;
     const replaced = this.#files;
@@ -194,7 +210,7 @@ export class LocalStore implements ChunkStore {
   async #close(): Promise<void> {
     try {
       await this.#journal?.close();
-      if (this.#isManifestStale) this.#writeManifest();
+      if (this.#isManifestStale || this.#isManifestInDoubt) this.#writeManifest();
     } finally {
       this.#closeFiles();
     }
@@ -226,7 +242,7 @@ export class LocalStore implements ChunkStore {
     this.#ghosts = readGhosts(this.folder);
     if (manifest.files.some((file) => file.name === JOURNAL_NAME)) {
       if (!existsSync(join(this.folder, JOURNAL_NAME))) throw corrupt(this.folder, 'its journal is not there');
-      this.#journal = new Journal(this.folder, this.#unlock ? 'append' : 'read');
+      this.#journal = new Journal(this.folder, this.#unlock ? 'append' : 'read', manifest.root);
     }
     this.#generation = manifest.generation;
     this.#root = this.rootHistory.at(-1)?.root ?? manifest.root;
@@ -234,6 +250,10 @@ export class LocalStore implements ChunkStore {
 
   #writableJournal(): Journal {
     this.#assertWritable();
+    if (this.#isManifestInDoubt) {
+      this.#journal?.syncNow();
+      this.#writeManifest();
+    }
     if (this.#journal) return this.#journal;
     const journal = new Journal(this.folder, 'create');
     try {
@@ -254,7 +274,13 @@ export class LocalStore implements ChunkStore {
     const files = this.#files.filter((file) => dirname(file.path) === this.folder).map(listingOf);
     // Readers count a journal's chunks for themselves, but Dolt takes a count of 0 for a fault.
     if (journal) files.push({ name: JOURNAL_NAME, chunkCount: Math.max(journal.chunkCount, 1) });
-    writeManifest(this.folder, { root: this.#root, generation: this.#generation, files });
+    this.#replaceManifest({ root: this.#root, generation: this.#generation, files });
+  }
+
+  #replaceManifest(manifest: Manifest): void {
+    this.#isManifestInDoubt = true;
+    writeManifest(this.folder, manifest);
+    this.#isManifestInDoubt = false;
   }
 
   #assertOpen(): void {

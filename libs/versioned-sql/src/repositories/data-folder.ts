@@ -1,18 +1,6 @@
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  mkdtempSync,
-  openSync,
-  readdirSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { LocalStore, ZERO_ADDRESS } from '@rowhouse/chunks';
+import { LocalStore, makeFolder, moveEntry, replaceFile, syncFolder, ZERO_ADDRESS } from '@rowhouse/chunks';
 import { branchRef, initialRefs, type Person } from '@rowhouse/history';
 import { SqlError } from '@rowhouse/sql';
 import { refusal } from '../errors.ts';
@@ -34,25 +22,17 @@ const storeFolder = (folder: string): string => join(folder, '.dolt', 'noms');
 const isRepository = (folder: string): boolean => existsSync(join(storeFolder(folder), 'manifest'));
 const subfolders = (folder: string): string[] => (existsSync(folder) ? readdirSync(folder).sort() : []);
 
-function syncFolder(folder: string): void {
-  const descriptor = openSync(folder, 'r');
-  try {
-    fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
 /** Builds `folder/.dolt` out of sight and moves it in whole, so that a failure or a crash leaves no half of a database. */
 async function buildRepository(folder: string, fill: (repository: Repository) => Promise<void>): Promise<void> {
-  const made = mkdirSync(folder, { recursive: true });
+  const existed = existsSync(folder);
+  makeFolder(folder);
   const draft = mkdtempSync(join(folder, '.dolt-draft-'));
   try {
     const repository = new Repository(basename(folder), LocalStore.open(storeFolder(draft), { create: true }), {
       folder: draft,
     });
     try {
-      writeFileSync(join(draft, '.dolt', 'config.json'), '{}');
+      replaceFile(join(draft, '.dolt', 'config.json'), '{}');
       writeSettings(draft, DEFAULT_SETTINGS);
       await fill(repository);
     } finally {
@@ -62,7 +42,7 @@ async function buildRepository(folder: string, fill: (repository: Repository) =>
     for (const changed of [folder, dirname(folder)]) syncFolder(changed);
   } finally {
     rmSync(draft, { recursive: true, force: true });
-    if (made !== undefined && readdirSync(folder).length === 0) rmdirSync(folder);
+    if (!existed && readdirSync(folder).length === 0) rmdirSync(folder);
   }
 }
 
@@ -92,7 +72,7 @@ export class DataFolder implements Repositories {
   constructor(path: string, options: DataFolderOptions = {}) {
     this.path = resolve(path);
     this.#options = options;
-    if (!options.readOnly) mkdirSync(this.path, { recursive: true });
+    if (!options.readOnly) makeFolder(this.path);
     for (const folder of [...subfolders(this.path).map((name) => join(this.path, name)), this.path]) {
       if (isRepository(folder)) this.#register(folder);
     }
@@ -140,9 +120,9 @@ export class DataFolder implements Repositories {
     await repository.close();
     const target = join(this.path, DROPPED_FOLDER, repository.name);
     if (existsSync(target)) renameSync(target, `${target}.backup.${Date.now()}`);
-    mkdirSync(target, { recursive: true });
-    if (repository.folder === this.path) renameSync(join(this.path, '.dolt'), join(target, '.dolt'));
-    else renameSync(repository.folder, target);
+    makeFolder(target);
+    if (repository.folder === this.path) moveEntry(join(this.path, '.dolt'), join(target, '.dolt'));
+    else moveEntry(repository.folder, target);
   }
 
   droppedNames(): string[] {
@@ -160,7 +140,7 @@ export class DataFolder implements Repositories {
       throw refusal(`no database named '${name}' found to undrop. ${hint}`);
     }
     const folder = this.#vacantFolder(found);
-    renameSync(join(this.path, DROPPED_FOLDER, found), folder);
+    moveEntry(join(this.path, DROPPED_FOLDER, found), folder);
     this.#register(folder);
   }
 

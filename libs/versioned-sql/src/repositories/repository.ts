@@ -62,6 +62,11 @@ export class Repository {
     return this.latest.branch(head) ? head : (this.latest.refs.defaultBranch() ?? head);
   }
 
+  /** Whether `latest` would survive a power cut. */
+  get isDurable(): boolean {
+    return !(this.store instanceof LocalStore) || this.store.isFlushed;
+  }
+
   get settings(): RepositorySettings {
     return this.#settings;
   }

@@ -39,7 +39,7 @@ export class Transaction implements RepositoryUser {
   number = 0;
   readonly #options: TransactionOptions;
   readonly #open = new Map<Repository, OpenRepository>();
-  /** Those with published changes that may not be durable yet. */
+  /** Those in which it has published, or read, changes that may not be durable yet. */
   readonly #unflushed = new Set<Repository>();
 
   constructor(options: TransactionOptions) {
@@ -208,6 +208,8 @@ export class Transaction implements RepositoryUser {
       open = { snapshot: repository.latest, workspaces: new Map() };
       this.#open.set(repository, open);
       repository.users.add(this);
+      // Telling a client of a change acknowledges it as surely as answering its writer does.
+      if (!repository.isDurable) this.#unflushed.add(repository);
     }
     return open;
   }
