@@ -28,6 +28,7 @@ import { Metrics } from './instance/metrics.ts';
 import { InvitationsController } from './invitations/invitations.controller.ts';
 import { IssuesController } from './issues/issues.controller.ts';
 import { IssuesService } from './issues/issues.service.ts';
+import { MirrorsController } from './mirrors/mirrors.controller.ts';
 import { MailController } from './notifications/mail.controller.ts';
 import { NotificationsController } from './notifications/notifications.controller.ts';
 import { OperationsController } from './operations/operations.controller.ts';
@@ -65,6 +66,7 @@ import { WebhooksController } from './webhooks/webhooks.controller.ts';
     InvitationsController,
     MailController,
     NotificationsController,
+    MirrorsController,
     WebhooksController,
     OperationsController,
     OrganizationsController,

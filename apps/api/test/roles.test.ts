@@ -42,7 +42,8 @@ const ALLOWED: [callers: string[], routes: string][] = [
     WRITERS,
     'getImportSettings startUpload deleteUpload previewImport createImport v1Upload runChecks acceptCheckChanges',
   ],
-  [ADMINS, 'putTransform deleteTransform'],
+  [ADMINS, 'putTransform deleteTransform getMirror putMirror deleteMirror'],
+  [WRITERS, 'updateMirror'],
   [EVERYONE, 'verifyEmail requestPasswordReset resetPassword unsubscribe'],
   [
     USERS,

@@ -7,6 +7,7 @@ import {
   runFork,
   runImport,
   runMerge,
+  runMirror,
   runRevert,
   runSqlWrite,
   runWorkspaceCommit,
@@ -25,6 +26,7 @@ export const HANDLERS: Handlers = {
   workspace_write: runWorkspaceWrite,
   workspace_commit: runWorkspaceCommit,
   fork: runFork,
+  mirror: runMirror,
   import: runImport,
   dolt_ci: runChecks,
 };

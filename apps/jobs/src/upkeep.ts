@@ -1,6 +1,8 @@
-import { discardExpiredUploads, type Platform } from '@rowhouse/platform';
+import { discardExpiredUploads, type Platform, queueDueMirrors } from '@rowhouse/platform';
+import { repeatUntil } from './repeat.ts';
 
-const HOUR_MS = 3_600_000;
+const MINUTE_MS = 60_000;
+const HOUR_MS = 60 * MINUTE_MS;
 /** Longer than replaced files and abandoned uploads are kept, so that each database is visited after they expire. */
 const RECENT_MS = 72 * HOUR_MS;
 const JOB_LIFETIME_MS = 90 * 24 * HOUR_MS;
@@ -32,16 +34,15 @@ export async function tidy(platform: Platform, signal?: AbortSignal, now: number
   }
 }
 
-/** Tidies soon after the start, then hourly. The function returned stops that. */
+/** Tidies soon after the start and then hourly, and queues mirrors as they fall due. The function returned stops that. */
 export function scheduleUpkeep(platform: Platform): () => void {
   const stopped = new AbortController();
-  const run = async (): Promise<void> => {
-    await tidy(platform, stopped.signal).catch((err: unknown) => platform.log.warn({ err }, 'upkeep failed'));
-    if (!stopped.signal.aborted) timer = setTimeout(run, HOUR_MS).unref();
-  };
-  let timer = setTimeout(run, HOUR_MS / 12).unref();
-  return () => {
-    stopped.abort();
-    clearTimeout(timer);
-  };
+  const { signal } = stopped;
+  const repeat = (chore: string, firstMs: number, everyMs: number, work: () => Promise<void>): void =>
+    repeatUntil(signal, firstMs, everyMs, () =>
+      work().catch((err) => platform.log.warn({ err, chore }, 'upkeep failed')),
+    );
+  repeat('tidying', 5 * MINUTE_MS, HOUR_MS, () => tidy(platform, signal));
+  repeat('mirrors', 0, MINUTE_MS, () => queueDueMirrors(platform));
+  return () => stopped.abort();
 }

@@ -44,6 +44,8 @@ export * from './invitations/inviting.ts';
 export * from './jobs/jobs.ts';
 export * from './mail/mail-outbox.ts';
 export * from './mail/mail-status.ts';
+export * from './mirrors/mirrors.ts';
+export * from './mirrors/run-mirror.ts';
 export { REASONS, type Reason } from './notifications/audience.ts';
 export * from './notifications/inbox.ts';
 export { unsubscribe } from './notifications/unsubscribe.ts';

@@ -1,10 +1,11 @@
 import type { Credentials } from './credentials/authorization.ts';
-import type { Remote } from './remote.ts';
+import type { HostGuard, Remote } from './remote.ts';
 import type { RemoteLocation } from './remote-url.ts';
 import { FolderRemote } from './transport/folder-remote.ts';
 
 export interface RemoteOptions {
   readonly credentials?: Credentials;
+  readonly guard?: HostGuard;
   /** Makes a `file://` remote's folder if there is none, as a push does. */
   readonly create?: boolean;
   /** Stops whatever the remote is doing. */

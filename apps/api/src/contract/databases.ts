@@ -15,6 +15,7 @@ import {
   time,
   Visibility,
 } from './common.ts';
+import { MirrorSource } from './mirrors.ts';
 import { route } from './route.ts';
 
 const DatabaseSummary = DatabaseName.extend({
@@ -61,6 +62,9 @@ export const databaseRoutes = {
       visibility: Visibility.default('private'),
       description: text(500).default(''),
       initialize: z.boolean().optional().describe('Start `main` with a first commit, rather than wait for a push'),
+      mirror: MirrorSource.optional().describe(
+        'Fill it from a Dolt remote instead. `GET ~/mirror` tells how that goes',
+      ),
     }),
     ...created(Database),
   }),

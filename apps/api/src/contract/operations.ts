@@ -2,10 +2,10 @@ import { z } from 'zod';
 import { DatabaseName, list, one, paging, time } from './common.ts';
 import { route } from './route.ts';
 
-const Operation = z
+export const Operation = z
   .object({
     id: z.string(),
-    type: z.string().describe('Such as `merge`, `sql_write`, `import`, `dolt_ci` or `fork`'),
+    type: z.string().describe('Such as `merge`, `sql_write`, `import`, `dolt_ci`, `mirror` or `fork`'),
     status: z.enum(['queued', 'running', 'succeeded', 'failed']),
     description: z.string(),
     creator: z.string(),
@@ -15,7 +15,7 @@ const Operation = z
     progress: z
       .object({ stage: z.string(), rows: z.int(), fraction: z.number().nullable().describe('Of this stage, if known') })
       .nullable()
-      .describe('Of an import that is running'),
+      .describe('Of an import or a mirror that is running'),
     error: z.object({ status: z.int(), code: z.string(), title: z.string(), detail: z.string() }).nullable(),
     result: z
       .object({

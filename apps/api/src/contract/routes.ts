@@ -9,6 +9,7 @@ import { importRoutes } from './imports.ts';
 import { instanceRoutes } from './instance.ts';
 import { invitationRoutes } from './invitations.ts';
 import { issueRoutes } from './issues.ts';
+import { mirrorRoutes } from './mirrors.ts';
 import { mailRoutes, notificationRoutes } from './notifications.ts';
 import { operationRoutes } from './operations.ts';
 import { organizationRoutes, teamRoutes } from './organizations.ts';
@@ -32,6 +33,7 @@ export const routesByTag = {
   Teams: teamRoutes,
   Databases: databaseRoutes,
   Access: accessRoutes,
+  Mirrors: mirrorRoutes,
   Webhooks: webhookRoutes,
   History: historyRoutes,
   Releases: releaseRoutes,

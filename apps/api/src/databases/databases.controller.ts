@@ -2,6 +2,7 @@ import {
   type Access,
   type Actor,
   createDatabase,
+  createMirror,
   deleteDatabase,
   initializeDatabase,
   type Platform,
@@ -27,9 +28,12 @@ export class DatabasesController {
     return listed(await this.databases.list(actor, query, pageAsked(query)), asItIs);
   }
 
-  async createDatabase({ actor, body: { initialize, ...database } }: Call<'createDatabase'>): Reply<'createDatabase'> {
-    const access = await createDatabase(this.platform, actor, database);
-    if (initialize) await initializeDatabase(this.platform, access);
+  async createDatabase({ actor, body }: Call<'createDatabase'>): Reply<'createDatabase'> {
+    const { initialize, mirror, ...database } = body;
+    const access = await (mirror
+      ? createMirror(this.platform, actor, database, mirror)
+      : createDatabase(this.platform, actor, database));
+    if (initialize && !mirror) await initializeDatabase(this.platform, access);
     return { data: await this.databases.describe(access) };
   }
 

@@ -1,6 +1,6 @@
 'use client';
 
-import { Lock, Settings, ShieldCheck, Upload, UsersRound, Webhook } from 'lucide-react';
+import { CloudDownload, Lock, Settings, ShieldCheck, Upload, UsersRound, Webhook } from 'lucide-react';
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { SignedIn } from '@/account/session';
@@ -25,6 +25,7 @@ export function DatabaseSettingsLayout({ children }: { readonly children: ReactN
     { label: 'Collaborators', icon: UsersRound, href: path('settings', 'collaborators') },
     { label: 'Branch protection', icon: ShieldCheck, href: path('settings', 'branch-protections') },
     { label: 'Webhooks', icon: Webhook, href: path('webhooks') },
+    { label: 'Mirror', icon: CloudDownload, href: path('settings', 'mirror') },
     { label: 'Upload transform', icon: Upload, href: path('settings', 'transform') },
   ];
   return (

@@ -1,10 +1,11 @@
 'use client';
 
 import { useRouter } from 'next/navigation';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { SignedIn } from '@/account/session';
 import { call } from '@/api/client';
 import type { Visibility } from '@/api/generated/schema';
+import { MirrorFields, mirrorSourceIn } from '@/mirrors/mirror-fields';
 import { databasePath } from '@/shell/paths';
 import { Choice, TextField } from '@/ui/fields';
 import { Form, type FormValues } from '@/ui/form';
@@ -12,7 +13,9 @@ import { NameFields, VisibilityField } from './database-fields';
 
 export function NewDatabasePage(): ReactNode {
   const router = useRouter();
-  async function create({ text, checked }: FormValues): Promise<void> {
+  const [isMirror, setIsMirror] = useState(false);
+  async function create(values: FormValues): Promise<void> {
+    const { text, checked } = values;
     const { data } = await call(
       'createDatabase',
       {},
@@ -22,9 +25,10 @@ export function NewDatabasePage(): ReactNode {
         description: text('description'),
         visibility: text('visibility') as Visibility,
         initialize: checked('initialize'),
+        mirror: isMirror ? mirrorSourceIn(values) : undefined,
       },
     );
-    router.push(databasePath(data));
+    router.push(isMirror ? databasePath(data, 'settings', 'mirror') : databasePath(data));
   }
   return (
     <div className="page narrow stack">
@@ -38,10 +42,20 @@ export function NewDatabasePage(): ReactNode {
           <TextField label="Description" name="description" placeholder="Optional" maxLength={500} />
           <VisibilityField initial="private" />
           <Choice
-            name="initialize"
-            label="Start with a first commit"
-            hint="To work in the browser. Leave this off to push a database that you already have."
+            label="Mirror a Dolt remote"
+            hint="To copy a database from another host, with its history."
+            checked={isMirror}
+            onChange={(event) => setIsMirror(event.target.checked)}
           />
+          {isMirror ? (
+            <MirrorFields />
+          ) : (
+            <Choice
+              name="initialize"
+              label="Start with a first commit"
+              hint="To work in the browser. Leave this off to push a database that you already have."
+            />
+          )}
         </Form>
       </SignedIn>
     </div>

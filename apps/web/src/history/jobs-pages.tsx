@@ -64,7 +64,7 @@ export function JobPage(): ReactNode {
   );
 }
 
-function JobItem({ job }: { readonly job: Operation }): ReactNode {
+export function JobItem({ job }: { readonly job: Operation }): ReactNode {
   const { path, role } = useDatabase();
   const mayCancel = useSession().user?.username === job.creator || role === 'admin';
   const { pull_id, commit_sha } = job.result ?? {};

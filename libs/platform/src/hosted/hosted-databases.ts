@@ -13,7 +13,7 @@ import { finishPush, type RootSwap } from './push.ts';
 import { Quarantine } from './quarantine.ts';
 import { checkQuota } from './quota.ts';
 import type { MoveOutcome, RefMove } from './ref-change.ts';
-import { type Snapshot, totalSize } from './snapshot.ts';
+import { type Snapshot, type StoredFile, totalSize } from './snapshot.ts';
 import { StoreRecords } from './store-records.ts';
 
 const DEFAULT_GRACE_MS = 14 * 24 * 3_600_000;
@@ -51,8 +51,9 @@ export class HostedDatabases {
     return records.snapshotOf(await records.read(databaseId));
   }
 
-  async moveRefs(move: RefMove): Promise<MoveOutcome> {
-    const outcome = await moveRefs(this.#services, move);
+  /** `uploads` are the actor's quarantined files that the move needs. */
+  async moveRefs(move: RefMove, uploads?: readonly StoredFile[]): Promise<MoveOutcome> {
+    const outcome = await moveRefs(this.#services, move, uploads);
     this.#compactSoon(move.databaseId);
     return outcome;
   }

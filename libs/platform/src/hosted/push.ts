@@ -45,7 +45,7 @@ export async function finishPush(
   };
   let isMoved: boolean;
   try {
-    isMoved = (await moveRefs(services, move, filesReachedFrom(push.home, quarantined))).moved;
+    isMoved = (await moveRefs(services, move, filesReachedFrom([push.home], quarantined))).moved;
   } catch (error) {
     // The commits stay, since a push that is tried again finds them here and does not send them again. The root is sent
     // every time.
@@ -57,8 +57,8 @@ export async function finishPush(
 }
 
 /** Clones copy whole files, so what an abandoned or refused push left behind must not be taken in with this one. */
-function filesReachedFrom(home: Address, quarantined: readonly QuarantinedFile[]): StoredFile[] {
-  const names = new Set([home]);
+export function filesReachedFrom(homes: readonly Address[], quarantined: readonly QuarantinedFile[]): StoredFile[] {
+  const names = new Set(homes);
   const reached: StoredFile[] = [];
   for (const wanted of names) {
     const file = quarantined.find(({ name }) => name === wanted);

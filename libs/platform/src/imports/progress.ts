@@ -11,7 +11,7 @@ export function setGauge(gauge: Gauge, stage: (typeof STAGES)[number], done = 0,
   gauge.set([STAGES.indexOf(stage), done, total]);
 }
 
-function read([stage, done, total]: Gauge): JobProgress {
+function importProgress([stage, done, total]: Gauge): JobProgress {
   return {
     stage: STAGES[stage],
     rows: STAGES[stage] === 'Running SQL' ? 0 : done,
@@ -19,7 +19,7 @@ function read([stage, done, total]: Gauge): JobProgress {
   };
 }
 
-export async function withGauge<T>(run: JobRun, work: (gauge: Gauge) => Promise<T>): Promise<T> {
+export async function withGauge<T>(run: JobRun, work: (gauge: Gauge) => Promise<T>, read = importProgress): Promise<T> {
   const gauge = new Float64Array(new SharedArrayBuffer(3 * Float64Array.BYTES_PER_ELEMENT));
   const timer = setInterval(() => run.report(read(gauge)), REPORT_MS);
   try {

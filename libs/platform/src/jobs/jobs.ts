@@ -17,6 +17,7 @@ export type JobType =
   | 'workspace_commit'
   | 'import'
   | 'dolt_ci'
+  | 'mirror'
   | 'fork';
 
 export interface JobResult {

@@ -53,6 +53,20 @@ async function* descend(
   }
 }
 
+/** All that `roots` reach and `isLacking` asks for, checked against their hashes, parents first. */
+export function lackingChunks(
+  remote: Remote,
+  roots: readonly Address[],
+  isLacking: (address: Address) => boolean,
+  onProgress?: ProgressListener,
+): AsyncGenerator<Batch> {
+  const load = async (addresses: Address[]): Promise<Batch> => {
+    const lacking = addresses.filter(isLacking);
+    return lacking.length === 0 ? [] : (await readVerified(remote, lacking)).map((chunk, i) => [lacking[i], chunk]);
+  };
+  return descend(roots, load, onProgress);
+}
+
 /**
  * Copies all that `roots` reach into `store`. A store that holds a chunk must hold all beneath it, and chunks arrive
  * parents first, so they wait in a file until the last has come. Ghosts stay ghosts, unless they are among the roots.
@@ -66,13 +80,9 @@ export async function downloadChunks(
   const wanted = new Set(roots);
   const isLacking = (address: Address): boolean =>
     !store.has(address) && (wanted.has(address) || !store.isGhost(address));
-  const load = async (addresses: Address[]): Promise<Batch> => {
-    const lacking = addresses.filter(isLacking);
-    return lacking.length === 0 ? [] : (await readVerified(remote, lacking)).map((chunk, i) => [lacking[i], chunk]);
-  };
   const waiting = new TableFileWriter(store instanceof LocalStore ? store.folder : tmpdir());
   try {
-    for await (const batch of descend(roots, load, onProgress)) {
+    for await (const batch of lackingChunks(remote, roots, isLacking, onProgress)) {
       for (const [address, chunk] of batch) waiting.add(address, chunk);
     }
     // A new store can take the file whole. In any other, what was passed over may have been collected since.

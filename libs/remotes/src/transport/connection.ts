@@ -4,6 +4,7 @@ import { type Client, Code, ConnectError, createClient, type Interceptor } from 
 import { createGrpcTransport, Http2SessionManager } from '@connectrpc/connect-node';
 import { authorizationFor, type Credentials } from '../credentials/authorization.ts';
 import { RemoteError, type RemoteErrorCode } from '../errors.ts';
+import type { HostGuard } from '../remote.ts';
 
 const RETRY_DELAYS_MS = [100, 400, 1500];
 const MAX_RESPONSE_BYTES = 128 * 2 ** 20;
@@ -22,6 +23,7 @@ const FINAL: Partial<Record<Code, RemoteErrorCode>> = {
 
 export interface ConnectionOptions {
   readonly credentials?: Credentials;
+  readonly guard?: HostGuard;
   readonly signal?: AbortSignal;
 }
 
@@ -32,14 +34,15 @@ export class Connection<Service extends DescService> implements Disposable {
   readonly #session: Http2SessionManager;
   readonly #signal: AbortSignal | undefined;
 
-  constructor(service: Service, origin: string, { credentials, signal }: ConnectionOptions) {
+  constructor(service: Service, origin: string, { credentials, guard, signal }: ConnectionOptions) {
+    guard?.checkUrl(origin);
     const authorize: Interceptor = (next) => (request) => {
       if (credentials) request.header.set('authorization', authorizationFor(credentials, new URL(origin).hostname));
       return next(request);
     };
     this.#origin = origin;
     this.#signal = signal;
-    this.#session = new Http2SessionManager(origin);
+    this.#session = new Http2SessionManager(origin, undefined, guard && { lookup: guard.lookup });
     const options = { baseUrl: origin, sessionManager: this.#session, readMaxBytes: MAX_RESPONSE_BYTES };
     this.client = createClient(service, createGrpcTransport({ ...options, interceptors: [authorize] }));
   }

@@ -3,10 +3,12 @@ import http, { type IncomingMessage, type OutgoingHttpHeaders } from 'node:http'
 import https from 'node:https';
 import type { Readable } from 'node:stream';
 import { RemoteError } from '../errors.ts';
+import type { ConnectionOptions } from './connection.ts';
 
 const PARALLEL_REQUESTS = 8;
 const SILENCE_MS = 120_000;
 const MAX_ERROR_BYTES = 1024;
+const MAX_REDIRECTS = 5;
 
 /** The first `limit` bytes at most. */
 async function readBody(response: IncomingMessage, limit: number): Promise<Buffer> {
@@ -26,10 +28,10 @@ export class FileClient implements Disposable {
     'http:': new http.Agent({ keepAlive: true, maxSockets: PARALLEL_REQUESTS }),
     'https:': new https.Agent({ keepAlive: true, maxSockets: PARALLEL_REQUESTS }),
   };
-  readonly #signal: AbortSignal | undefined;
+  readonly #options: ConnectionOptions;
 
-  constructor(signal: AbortSignal | undefined) {
-    this.#signal = signal;
+  constructor(options: ConnectionOptions) {
+    this.#options = options;
   }
 
   async readRange(url: string, offset: number, length: number): Promise<Buffer> {
@@ -54,13 +56,24 @@ export class FileClient implements Disposable {
     for (const agent of Object.values(this.#agents)) agent.destroy();
   }
 
-  async #exchange(link: string, method: string, headers: OutgoingHttpHeaders, limit: number, body?: Readable) {
+  async #exchange(
+    link: string,
+    method: string,
+    headers: OutgoingHttpHeaders,
+    limit: number,
+    body?: Readable,
+    redirects = 0,
+  ): Promise<Buffer> {
     const url = URL.parse(link);
     if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
       throw new RemoteError('corrupt', 'The remote gave a link that is not HTTP. Check that the URL is a Dolt remote.');
     }
-    const options = { method, headers, agent: this.#agents[url.protocol], signal: this.#signal, timeout: SILENCE_MS };
+    const { guard, signal } = this.#options;
+    guard?.checkUrl(link);
+    const agent = this.#agents[url.protocol];
+    const options = { method, headers, agent, signal, lookup: guard?.lookup, timeout: SILENCE_MS };
     let status: number;
+    let location: string | undefined;
     let answer: Buffer;
     try {
       const response = await new Promise<IncomingMessage>((resolve, reject) => {
@@ -70,12 +83,17 @@ export class FileClient implements Disposable {
         else request.end();
       });
       status = response.statusCode ?? 0;
+      location = response.headers.location;
       answer = await readBody(response, status < 300 ? limit : MAX_ERROR_BYTES);
     } catch (cause) {
       const message = `A transfer with ${url.origin} broke off (${(cause as Error).message}). Try again.`;
       throw new RemoteError('unavailable', message, { cause });
     }
     if (status < 300) return answer;
+    // Only a download is followed, and never from TLS into the clear.
+    const next = status < 400 && location && !body && redirects < MAX_REDIRECTS && URL.parse(location, link);
+    if (next && (next.protocol === 'https:' || url.protocol === 'http:'))
+      return this.#exchange(next.href, method, headers, limit, undefined, redirects + 1);
     // A link may have expired, or its file been replaced. The next attempt asks for a new one.
     const mayPass = status >= 500 || [403, 404, 408, 429].includes(status);
     throw new RemoteError(mayPass ? 'unavailable' : 'refused', `${url.origin} answered ${status}: ${answer}`.trim());

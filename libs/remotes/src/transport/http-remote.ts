@@ -54,7 +54,7 @@ export class HttpRemote implements Remote {
     this.url = url;
     this.#database = { repoPath: path, repoId: repoName && more.length === 0 ? { org, repoName } : undefined };
     this.#connection = new Connection(ChunkStoreService, origin, options);
-    this.#files = new FileClient(options.signal);
+    this.#files = new FileClient(options);
     this.#reader = new RangedReader(this.#files, url);
   }
 

@@ -19,6 +19,8 @@ export interface ChunkLocation extends ChunkSpan {
 const MAX_GAP_BYTES = 16 * 1024;
 const MAX_RANGE_BYTES = 4 * 2 ** 20;
 const MAX_DICTIONARIES = 256;
+/** For one read, which is held in memory. Real chunks come to a hundredth of it. */
+const MAX_READ_BYTES = 2 ** 30;
 
 interface Range {
   readonly url: string;
@@ -60,14 +62,17 @@ export class RangedReader {
       throw this.#damaged('it gave a chunk an impossible length');
     }
     const chunks = new Map<Address, Uint8Array>();
+    let allowance = MAX_READ_BYTES;
     const readRange = async ({ url, start, end, chunks: wanted }: Range): Promise<void> => {
       const bytes = await this.#files.readRange(url, start, end - start);
       for (const chunk of wanted) {
+        if (allowance < 0) throw this.#damaged('its chunks are impossibly large');
         const stored = bytes.subarray(chunk.offset - start, chunk.offset - start + chunk.length);
         const decoded =
           chunk.dictionaryLength === 0
             ? decodeRecord(stored, this.#source)
             : decodeZstdChunk(stored, await this.#dictionary(chunk), this.#source);
+        allowance -= decoded.length;
         chunks.set(chunk.address, decoded);
       }
     };

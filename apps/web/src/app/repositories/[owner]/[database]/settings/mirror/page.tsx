@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export { MirrorPage as default } from '@/mirrors/mirror-page';
+
+export const metadata: Metadata = { title: 'Mirror' };
