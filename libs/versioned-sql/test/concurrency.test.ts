@@ -125,3 +125,19 @@ describe('long version-control work', () => {
     expect(fsck(store, store.root(), { compiler: sqlCompiler }).problems).toEqual([]);
   });
 });
+
+it.each([
+  'SELECT * FROM dolt_test_run()',
+  "CALL dolt_commit('-Am', 'checked')",
+  'SELECT * FROM dolt_query_diff(@q, @q)',
+])('lets a query that is given as text be killed: %s', async (sql) => {
+  const { session, connect } = await startDatabase(`
+      CREATE TABLE t WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000) SELECT i FROM n;
+      SET @q = 'SELECT a.i FROM t a, t b, t c, t d WHERE a.i + b.i + c.i + d.i < 0';
+      INSERT INTO dolt_tests VALUES ('endless', NULL, @q, 'expected_rows', '==', '0');
+      SET GLOBAL dolt_commit_verification_groups = '*'`);
+  const running = expect(session.query(sql)).rejects.toMatchObject({ code: 1317 });
+  await new Promise((resolve) => setTimeout(resolve, 20));
+  await connect().query(`KILL QUERY ${session.context.connectionId}`);
+  await running;
+});

@@ -16,6 +16,7 @@ function withIndexes(table: Table, list: () => readonly ExternalIndex[]): Table 
       );
     },
     prepareScan: (shape) => (find(shape.index?.name) ?? table).prepareScan(shape),
+    roughRowCount: table.roughRowCount?.bind(table),
     rowCount: table.rowCount?.bind(table),
     // A source can count only within its own indexes.
     estimateRows: external.length === 0 ? table.estimateRows?.bind(table) : undefined,

@@ -1,10 +1,12 @@
 import type { HashKey, Row } from '@rowhouse/values';
+import { scalarsOfAggregate } from '../binder/traverse.ts';
 import type { Accumulator } from '../expressions/index.ts';
 import type { PhysicalOf } from '../planner/physical.ts';
 import { PAUSE } from '../source/index.ts';
 import { type AggregateStep, compileAggregate } from './aggregates.ts';
 import { BATCH_ROWS, type Compiler, type Frame, type Operator, positionsIn } from './compiler.ts';
 import { compileKey, compileKeyNumberer, equalityComparator, type KeyNumberer, type KeyReader } from './keys.ts';
+import { pacedFor } from './pacing.ts';
 import { Partitions, sizeOfRow } from './spill.ts';
 
 interface Group {
@@ -160,7 +162,7 @@ function rollUp(plan: PhysicalOf<'group'>, input: Operator, grouping: Grouping):
 export function compileGroup(plan: PhysicalOf<'group'>, outer: Frame | undefined, compiler: Compiler): Operator {
   const frame = compiler.frame(plan.input.columns, outer);
   const grouping = new Grouping(plan, frame, compiler);
-  const input = compiler.operator(plan.input, outer);
+  const input = pacedFor(plan.aggregates.flatMap(scalarsOfAggregate), compiler.operator(plan.input, outer));
   if (plan.strategy === 'stream') return streamGroups(plan, input, grouping);
   if (plan.strategy === 'rollup') return rollUp(plan, input, grouping);
   const keys = {

@@ -15,6 +15,7 @@ import {
   startingWith,
 } from './compiler.ts';
 import { compileJoinKey, type KeyReader } from './keys.ts';
+import { pacedFor } from './pacing.ts';
 import { Partitions, type SpillFile, sizeOfRow } from './spill.ts';
 
 /** A missing side is padded with NULLs. */
@@ -216,8 +217,14 @@ class HashJoin {
 
 export function compileHashJoin(plan: PhysicalOf<'hashJoin'>, around: Frame | undefined, compiler: Compiler): Operator {
   const join = new HashJoin(plan, around, compiler);
-  const outer = compiler.operator(plan.outer, around);
-  const inner = compiler.operator(plan.inner, around);
+  const outer = pacedFor(
+    [...plan.keys.map((key) => key.outer), ...plan.conditions],
+    compiler.operator(plan.outer, around),
+  );
+  const inner = pacedFor(
+    plan.keys.map((key) => key.inner),
+    compiler.operator(plan.inner, around),
+  );
   return () => join.run(outer, inner, compiler.env.memoryLimit);
 }
 

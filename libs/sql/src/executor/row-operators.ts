@@ -6,6 +6,7 @@ import { wrongArguments } from '../errors.ts';
 import type { Evaluator } from '../expressions/index.ts';
 import type { PhysicalOf } from '../planner/physical.ts';
 import { type Compiler, compileConditions, type Frame, inBatches, type Operator, startingWith } from './compiler.ts';
+import { pacedFor } from './pacing.ts';
 
 type Transform = (batch: Row[]) => Row[];
 
@@ -20,7 +21,7 @@ function* mapResumably(input: Operator, evaluate: Evaluator<Row | undefined>, { 
 export function compileFilter(plan: PhysicalOf<'filter'>, outer: Frame | undefined, compiler: Compiler): Operator {
   const frame = compiler.frame(plan.input.columns, outer, plan.conditions);
   const test = compileConditions(plan.conditions, frame, compiler);
-  const input = compiler.operator(plan.input, outer);
+  const input = pacedFor(plan.conditions, compiler.operator(plan.input, outer));
   const keep = (row: Row): Row | undefined => (test(row) ? row : undefined);
   const filter: Transform = (batch) => {
     const kept: Row[] = [];
@@ -46,7 +47,7 @@ export function rowBuilder(values: readonly Evaluator[]): Evaluator<Row> {
 export function compileProject(plan: PhysicalOf<'project'>, outer: Frame | undefined, compiler: Compiler): Operator {
   const frame = compiler.frame(plan.input.columns, outer, plan.values);
   const build = rowBuilder(plan.values.map((value) => compiler.scalar(value, frame)));
-  const input = compiler.operator(plan.input, outer);
+  const input = pacedFor(plan.values, compiler.operator(plan.input, outer));
   const project: Transform = (batch) => batch.map(build);
   return frame.resumes ? () => mapResumably(input, build, compiler) : () => mapBatches(input, project);
 }

@@ -12,7 +12,6 @@ import { compileEdge, type EdgeFinder, Partition } from './window-frames.ts';
 /** Gives, for a partition, each row's result. It is asked for the rows in order. */
 type Calculation = (partition: Partition) => (at: number) => Value;
 
-/** Each row of a sliding frame is added up anew, so rows may be slow to make. */
 const ROWS_BETWEEN_PAUSES = 128;
 /** Aggregates whose result does not depend on the order of adding. */
 const COMMUTATIVE = new Set(['count', 'sum', 'avg', 'min', 'max', 'bit_and', 'bit_or', 'bit_xor']);
@@ -124,6 +123,9 @@ export function compileWindow(plan: PhysicalOf<'window'>, outer: Frame | undefin
   const compareOrder = rowComparator(plan.orderBy, layout);
   const descending = plan.orderBy[0]?.descending ?? false;
   const calculations = plan.functions.map((call) => compileFunction(call, descending, frame, compiler));
+  // Each row of a sliding frame is added up anew, so one may be slow to make.
+  const slides = plan.functions.some(({ aggregate, start }) => aggregate && start.kind !== 'unbounded');
+  const { resumer } = compiler.env.context;
 
   /** Adds the partition's results to `pending`, and gives what is left of that after passing on full batches. */
   function* calculate(partition: Partition, pending: Row[]): Generator<Row[], Row[]> {
@@ -132,7 +134,7 @@ export function compileWindow(plan: PhysicalOf<'window'>, outer: Frame | undefin
     for (let at = 0; at < partition.count; at++) {
       const row = partition.at(at).slice();
       for (const resultAt of results) row.push(resultAt(at));
-      if (batch.push(row) < ROWS_BETWEEN_PAUSES) continue;
+      if (batch.push(row) < ROWS_BETWEEN_PAUSES && !(slides && resumer.isDue)) continue;
       yield batch;
       batch = [];
     }

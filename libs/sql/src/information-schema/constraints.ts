@@ -49,7 +49,8 @@ export function indexFacts(database: Database, table: Table): Facts[] {
       COLUMN_NAME: columns[position].ofIndex ? undefined : columns[position].name,
       EXPRESSION: indexedExpression(columns[position])?.slice(1, -1),
       COLLATION: index.kind ? undefined : 'A',
-      CARDINALITY: index.unique && at === index.columns.length - 1 ? table.rowCount?.() : undefined,
+      CARDINALITY:
+        index.unique && at === index.columns.length - 1 ? (table.roughRowCount?.() ?? table.rowCount?.()) : undefined,
       SUB_PART: index.prefixLengths?.[at] || undefined,
       NULLABLE: columns[position].nullable ? 'YES' : '',
       INDEX_TYPE: index.kind?.toUpperCase() ?? 'BTREE',

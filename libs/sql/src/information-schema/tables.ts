@@ -40,7 +40,7 @@ export const TABLES: Listing = {
         ENGINE: system ? undefined : 'InnoDB',
         VERSION: 10,
         ROW_FORMAT: system ? undefined : 'Dynamic',
-        TABLE_ROWS: table.rowCount?.(),
+        TABLE_ROWS: table.roughRowCount?.() ?? table.rowCount?.(),
         AUTO_INCREMENT: table.schema.columns.some((column) => column.autoIncrement)
           ? table.nextAutoIncrement?.()
           : undefined,

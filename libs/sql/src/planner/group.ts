@@ -58,6 +58,7 @@ function countFromTable(node: GroupPlan, aggregates: readonly Aggregate[]): Phys
   const countsRows = ({ name, args, distinct }: Aggregate) =>
     name === 'count' && !distinct && args.every((arg) => arg.kind === 'column' && !arg.nullable);
   if (input.kind !== 'scan' || !input.table.rowCount || !aggregates.every(countsRows)) return undefined;
+  if (input.table.roughRowCount?.() !== undefined) return undefined;
   return { kind: 'count', source: input, columns: aggregates.map(({ column }) => column), rows: 1, cost: COST.seek };
 }
 

@@ -105,5 +105,5 @@ export class Statistics {
 }
 
 function countRows(table: Table): number {
-  return Math.max(LEAST_ROW_COUNT, table.rowCount?.() ?? UNKNOWN_ROW_COUNT);
+  return Math.max(LEAST_ROW_COUNT, table.roughRowCount?.() ?? table.rowCount?.() ?? UNKNOWN_ROW_COUNT);
 }

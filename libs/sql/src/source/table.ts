@@ -72,6 +72,8 @@ export interface Table {
   prepareScan(shape: ScanShape): Scan;
   /** The exact count, where that is cheap. Serves COUNT(*) and the planner's costs. */
   rowCount?(): number;
+  /** An estimate, for as long as `rowCount` would have to read many rows. */
+  roughRowCount?(): number | undefined;
   /** About how many rows the ranges hold. */
   estimateRows?(index: IndexSchema, ranges: readonly KeyRange[]): number;
   /** The value that the next generated row would get. */

@@ -30,7 +30,7 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
 
   function* run(): Execution {
     checkSafeUpdate(statement, targets, context);
-    MatchedTable.openAll(targets);
+    yield* MatchedTable.openAll(targets);
     let affectedRows = 0;
     for (const batch of readAhead(query.run(), context)) {
       for (const values of batch) {

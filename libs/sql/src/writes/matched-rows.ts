@@ -2,7 +2,7 @@ import { hashKeyFor, isText, type Row } from '@rowhouse/values';
 import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
 import type { SelectItem, TableExpression } from '../parser/index.ts';
-import { primaryKeyOf, type Table, type TableWriter } from '../source/index.ts';
+import { PAUSE, type Pausing, primaryKeyOf, type Table, type TableWriter } from '../source/index.ts';
 import { type Cascades, TableEditor } from './table-editor.ts';
 import { aliasOf, type Leaf, replacingTables } from './view-columns.ts';
 import { storedColumnName, type WriteRequest } from './writable-view.ts';
@@ -46,15 +46,16 @@ export class MatchedTable {
   }
 
   /** Starts a run of the statement. */
-  static openAll(targets: readonly MatchedTable[]): TableWriter[] {
+  static *openAll(targets: readonly MatchedTable[]): Pausing<TableWriter[]> {
     const cascades: Cascades = new Map();
+    for (const target of targets)
+      target.#remaining = target.#joined ? yield* onceEach(target.editor.target.table) : undefined;
     return targets.map((target) => {
       const { editor } = target;
       const { name } = editor.target.table;
       // Under two aliases, each must see what was done through the other, as after a cascade.
       if (targets.some((other) => other !== target && other.editor.target.table.name === name))
         cascades.set(name, editor);
-      target.#remaining = target.#joined ? onceEach(editor.target.table) : undefined;
       return editor.open(cascades);
     });
   }
@@ -80,7 +81,7 @@ function identityOf(table: Table, columns: readonly number[]): (row: Row) => str
 }
 
 /** Gives how many stored rows equal a row the first time that it is asked, and 0 from then on. */
-function onceEach(table: Table): (row: Row) => number {
+function* onceEach(table: Table): Pausing<(row: Row) => number> {
   const primaryKey = primaryKeyOf(table.schema);
   const columns = primaryKey?.columns ?? [...table.schema.columns.keys()];
   const identity = identityOf(table, columns);
@@ -96,6 +97,7 @@ function onceEach(table: Table): (row: Row) => number {
   const copies = new Map<string, number>();
   for (const batch of table.prepareScan({ columns })({})) {
     for (const key of batch.map(identity)) copies.set(key, (copies.get(key) ?? 0) + 1);
+    yield PAUSE;
   }
   return (row) => {
     const key = identity(row);

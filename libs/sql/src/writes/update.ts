@@ -77,7 +77,7 @@ export function compileUpdate(update: Update, context: StatementContext): Compil
 
   function* run(): Execution {
     checkSafeUpdate(update, written, context);
-    const writers = MatchedTable.openAll(written);
+    const writers = yield* MatchedTable.openAll(written);
     let found = 0;
     let changed = 0;
     for (const batch of readAhead(query.run(), context)) {
@@ -89,6 +89,7 @@ export function compileUpdate(update: Update, context: StatementContext): Compil
             if (yield* steps[i].updater.apply(writers[i], row, extra)) changed++;
           }
         }
+        if (context.resumer.isDue) yield PAUSE;
       }
       yield PAUSE;
     }

@@ -44,7 +44,7 @@ function* commitCopy(connection: Connection, workspace: Workspace, original: Com
   if (!hasStagedChanges(workspace) && !args.has('allow-empty')) {
     throw refusal('no changes were made, nothing to commit. Use --allow-empty to cherry-pick the commit even so.');
   }
-  if (!args.has('skip-verification')) verifyBeforeCommit(connection);
+  if (!args.has('skip-verification')) yield* verifyBeforeCommit(connection);
   const { message, author, authorTime } = original;
   const { address } = commitStaged(connection, workspace, { message, author, authorTime });
   yield* connection.transaction.saveWithPauses();

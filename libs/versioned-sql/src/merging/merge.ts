@@ -111,7 +111,7 @@ function* conclude(
   };
   if (merged.blocked) return ['', 0, 1, 'conflicts found'];
   if (args.has('no-commit')) return ['', 0, 0, SUCCESS];
-  if (!args.has('skip-verification')) verifyBeforeCommit(connection);
+  if (!args.has('skip-verification')) yield* verifyBeforeCommit(connection);
   const message = args.value('message') ?? `Merge branch '${fromSpec}' into ${workspace.branch}`;
   const { address } = commitStaged(connection, workspace, { message, author, committer: author });
   yield* connection.transaction.saveWithPauses();

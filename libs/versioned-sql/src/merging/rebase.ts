@@ -108,7 +108,7 @@ class Rebase {
     }
     for (const step of plan.filter((one) => one === interrupted || !started || one.order > lastStep)) {
       if (step !== interrupted) yield* this.#stage(step);
-      this.#commit(step);
+      yield* this.#commit(step);
       if (step.action !== 'edit') continue;
       this.#publish(workspace.state);
       const advice = `You can now modify the working set and commit or amend. When done, call ${CONTINUE}.`;
@@ -155,7 +155,7 @@ class Rebase {
     );
   }
 
-  #commit(step: RebaseStep): void {
+  *#commit(step: RebaseStep): Work {
     const workspace = this.#workspace;
     const { head } = workspace;
     const { onto, onBecomesEmpty, skipVerification } = this.#progress;
@@ -163,7 +163,7 @@ class Rebase {
     const amend = joinsPrevious(step) && head.address !== onto;
     workspace.state = { ...workspace.state, merge: undefined };
     if (!hasStagedChanges(workspace) && onBecomesEmpty !== 'keep') return;
-    if (!skipVerification) verifyBeforeCommit(this.#connection);
+    if (!skipVerification) yield* verifyBeforeCommit(this.#connection);
     const original = workspace.resolveCommit(step.hash);
     const { author, authorTime, message } = amend ? head : original;
     const squashed = amend && step.action === 'squash' ? `${message}\n\n${original.message}` : message;

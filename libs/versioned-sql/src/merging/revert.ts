@@ -37,7 +37,7 @@ export const revert: Procedure = {
     if (args.has('continue')) {
       const { from, pending = [] } = openReplay(workspace, 'revert');
       if (!isReadyToContinue(workspace, 'revert')) return [stoppedRow(workspace)];
-      commitReversal(reversal, workspace.resolveCommit(from));
+      yield* commitReversal(reversal, workspace.resolveCommit(from));
       return [yield* revertEach(reversal, resolveAll(pending))];
     }
     if (args.positional.length === 0) throw refusal('error: nothing specified to revert');
@@ -61,15 +61,15 @@ function* revertEach(reversal: Reversal, commits: readonly Commit[]): Work<Row> 
       pending,
     });
     if (!staged) return stoppedRow(workspace);
-    commitReversal(reversal, commit);
+    yield* commitReversal(reversal, commit);
   }
   yield* connection.transaction.saveWithPauses();
   return [workspace.head.address, 0, 0, 0];
 }
 
-function commitReversal({ connection, workspace, author }: Reversal, original: Commit): void {
+function* commitReversal({ connection, workspace, author }: Reversal, original: Commit): Work {
   if (!hasStagedChanges(workspace))
     throw refusal(`nothing to commit: the changes of ${original.address} are already undone.`);
-  verifyBeforeCommit(connection);
+  yield* verifyBeforeCommit(connection);
   commitStaged(connection, workspace, { message: `Revert "${original.message}"`, author, committer: author });
 }

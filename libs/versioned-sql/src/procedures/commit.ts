@@ -47,7 +47,7 @@ export const commit: Procedure = {
       if (args.has('skip-empty')) return [];
       throw refusal('nothing to commit');
     }
-    if (!args.has('skip-verification')) verifyBeforeCommit(connection);
+    if (!args.has('skip-verification')) yield* verifyBeforeCommit(connection);
     const request = {
       message: message.trim(),
       author,

@@ -5,27 +5,34 @@ import { refusal } from '../errors.ts';
 import { columnsOf, type SubjectTable, TEXT, timeValue } from '../session/extensions.ts';
 import type { Workspace } from '../transactions/workspace.ts';
 import { historyOf } from './commit-rows.ts';
-import { type Found, filteredTable } from './filtered-table.ts';
+import { everyFewRows, type Found, filteredTable } from './filtered-table.ts';
 import { keyNames, keyRangeOf } from './key-filter.ts';
 import { prefixedColumns, subjectSchema, tableIn } from './row-shapes.ts';
 
 /** Each batch of rows walks the history anew. Growing batches give the first rows soon, and bound the memory. */
 const FIRST_BATCH_ROWS = 1024;
-const LARGEST_BATCH_ROWS = 262_144;
+const LARGEST_BATCH_ROWS = 65_536;
 
 /** Keys, as Latin-1 text so that a Set can hold them. */
 type Keys = Set<string>;
 const keyText = (key: Uint8Array): string => Buffer.from(key).toString('latin1');
 
 /** Moves out of `keys` those whose rows differ between the two versions, and gives them. */
-function takeChanged(keys: Keys, before: TableVersion | undefined, after: TableVersion, range: KeyRange): Keys | 'all' {
+function* takeChanged(
+  keys: Keys,
+  before: TableVersion | undefined,
+  after: TableVersion,
+  range: KeyRange,
+): Generator<undefined, Keys | 'all'> {
   if (before?.address === after.address) return new Set();
   const diff = new RowDiff(before, after);
   if (!before || diff.primaryKeyChanged) return 'all';
   const changed: Keys = new Set();
+  const isTimeToPause = everyFewRows();
   for (const { key } of diff.entries({ kinds: ['added', 'modified'], range })) {
     if (keys.delete(keyText(key))) changed.add(keyText(key));
     if (keys.size === 0) break;
+    if (isTimeToPause()) yield;
   }
   return changed;
 }
@@ -41,11 +48,17 @@ function* assignBlame(
   const { store } = workspace.repository;
   const suspects = new Map([[workspace.head.address, new Set(batch.map(keyText))]]);
   for (const commit of historyOf(workspace, undefined)) {
-    let keys = suspects.get(commit.address);
-    if (!suspects.delete(commit.address) || !keys) continue;
+    const held = suspects.get(commit.address);
+    if (!suspects.delete(commit.address) || !held) continue;
+    let keys: Keys = held;
     const table = tableIn(workspace.rootOf(commit), subject) as TableVersion;
     for (const parent of commit.parents.filter((address) => !store.isGhost(address))) {
-      const changed = takeChanged(keys, tableIn(workspace.rootOf(readCommit(store, parent)), subject), table, range);
+      const changed: Keys | 'all' = yield* takeChanged(
+        keys,
+        tableIn(workspace.rootOf(readCommit(store, parent)), subject),
+        table,
+        range,
+      );
       if (changed === 'all') continue;
       if (keys.size > 0) suspects.set(parent, suspects.get(parent)?.union(keys) ?? keys);
       keys = changed;

@@ -3,7 +3,7 @@ import { BOOLEAN, type Value } from '@rowhouse/values';
 import { columnsOf, type SystemTable, TEXT } from '../session/extensions.ts';
 import type { Workspace } from '../transactions/workspace.ts';
 import { AUTHOR_COLUMNS, authorCells, COMMITTER_COLUMNS, committerCells, historyOf, parentOf } from './commit-rows.ts';
-import { filteredTable } from './filtered-table.ts';
+import { everyFewRows, filteredTable } from './filtered-table.ts';
 
 interface Step {
   readonly label: string;
@@ -53,9 +53,10 @@ export const diffTable: SystemTable = (scope, name) =>
   });
 
 /** A column counts as modified when one of its cells changed, and that includes a cell of an added or removed row. */
-function changedColumns({ from, to }: TableDelta): [name: string, change: string][] {
+function* changedColumns({ from, to }: TableDelta): Generator<undefined, [name: string, change: string][]> {
   const diff = new RowDiff(from, to);
   const touched = new Set<number>();
+  const isTimeToPause = everyFewRows();
   if (from && to) {
     for (const entry of diff.entries()) {
       const { before, after, changed } =
@@ -65,6 +66,7 @@ function changedColumns({ from, to }: TableDelta): [name: string, change: string
           touched.add(at);
       }
       if (touched.size === diff.columns.length) break;
+      if (isTimeToPause()) yield;
     }
   }
   return diff.columns.flatMap(({ kind, name }, at): [string, string][] => {
@@ -86,7 +88,7 @@ export const columnDiffTable: SystemTable = (scope, name) =>
   filteredTable(name, COLUMN_DIFF_COLUMNS, ['commit_hash', 'table_name'], function* (equal) {
     for (const { label, commit, deltas } of stepsOf(scope.workspace(), equal('commit_hash'))) {
       for (const delta of deltas.filter(({ name: table }) => (equal('table_name') ?? table) === table)) {
-        for (const [column, change] of changedColumns(delta)) {
+        for (const [column, change] of yield* changedColumns(delta)) {
           yield [label, delta.name, column, ...committerCells(commit), change, ...authorCells(commit)];
         }
       }

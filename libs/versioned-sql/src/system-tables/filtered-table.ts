@@ -8,6 +8,12 @@ const BATCH_ROWS = 256;
 /** The search behind one such chance is taken to cost as much as this many rows. */
 const ROWS_PER_CHANCE = 64;
 
+/** Is true once in so many calls, for a loop whose turns each cost about as much as a row. */
+export function everyFewRows(): () => boolean {
+  let count = 0;
+  return () => ++count % ROWS_PER_CHANCE === 0;
+}
+
 function* batchesOf(found: Iterable<Found>, columns: readonly number[], firstSize = BATCH_ROWS): Generator<Row[]> {
   let batch: Row[] = [];
   let left = Math.min(firstSize, BATCH_ROWS);

@@ -12,6 +12,7 @@ import {
 import { refusal } from '../errors.ts';
 import { textOf } from '../session/arguments.ts';
 import { columnsOf, type TableFunction, TEXT } from '../session/extensions.ts';
+import { filteredTable } from '../system-tables/filtered-table.ts';
 
 function* jsonChanges(path: string, from: JsonNode | undefined, to: JsonNode | undefined): Generator<Row> {
   if (isJsonObject(from) && isJsonObject(to)) {
@@ -75,16 +76,26 @@ export const queryDiff: TableFunction = ({ connection }, values, name) => {
   const keyOf = (row: Row) => (comparable ? textAt(keyed.length > 0 ? keyed : all, row) : '');
   const [noOld, noNew] = [from, to].map(({ columns }) => columns.map(() => null));
 
-  return computedTable(
+  return filteredTable(
     name,
     [...prefixed('from_', from.columns), ...prefixed('to_', to.columns), ...columnsOf({ diff_type: TEXT })],
+    [],
     function* () {
-      const [before, after] = [from, to].map(({ batches }) => [...batches].flat());
-      const unmatched = Map.groupBy(after, keyOf);
-      for (const row of before) {
-        const match = comparable ? unmatched.get(keyOf(row))?.shift() : undefined;
-        if (!match) yield [...row, ...noNew, 'deleted'];
-        else if (textAt(all, row) !== textAt(all, match)) yield [...row, ...match, 'modified'];
+      const unmatched = new Map<string, Row[]>();
+      for (const batch of to.batches) {
+        for (const row of batch) {
+          const key = keyOf(row);
+          if (!unmatched.get(key)?.push(row)) unmatched.set(key, [row]);
+        }
+        yield;
+      }
+      for (const batch of from.batches) {
+        for (const row of batch) {
+          const match = comparable ? unmatched.get(keyOf(row))?.shift() : undefined;
+          if (!match) yield [...row, ...noNew, 'deleted'];
+          else if (textAt(all, row) !== textAt(all, match)) yield [...row, ...match, 'modified'];
+        }
+        yield;
       }
       for (const rows of unmatched.values()) for (const row of rows) yield [...noOld, ...row, 'added'];
     },

@@ -1,6 +1,6 @@
-import { computedTable } from '@rowhouse/sql';
 import { textOf } from '../session/arguments.ts';
 import { columnsOf, type Extensions, type TableFunction, TEXT } from '../session/extensions.ts';
+import { filteredTable } from '../system-tables/filtered-table.ts';
 import { runTests } from '../version-control/tests.ts';
 import { jsonDiff, queryDiff } from './comparisons.ts';
 import { diff, diffStat, diffSummary } from './diffs.ts';
@@ -8,17 +8,20 @@ import { branchStatus, logFunction, reflog } from './logs.ts';
 import { patch, schemaDiff } from './patch.ts';
 
 const testRun: TableFunction = (scope, values, name) =>
-  computedTable(
+  filteredTable(
     name,
     columnsOf({ test_name: TEXT, test_group_name: TEXT, query: TEXT, status: TEXT, message: TEXT }),
-    () =>
-      runTests(scope, values.length > 0 ? values.map(textOf) : ['*']).map(({ test, failure }) => [
+    [],
+    function* () {
+      const results = yield* runTests(scope, values.length > 0 ? values.map(textOf) : ['*']);
+      yield* results.map(({ test, failure }) => [
         test.test_name,
         test.test_group ?? '',
         test.test_query,
         failure === undefined ? 'PASS' : 'FAIL',
         failure ?? '',
-      ]),
+      ]);
+    },
   );
 
 export const HISTORY_FUNCTIONS: Extensions = {

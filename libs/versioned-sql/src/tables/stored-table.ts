@@ -20,6 +20,7 @@ import { TEST_CHECKS } from './system-schemas.ts';
 
 /** Each range costs two seeks to count, so a long IN list is estimated from its start. */
 const COUNTED_RANGES = 16;
+const MOST_ENTRIES_COUNTED = 50_000;
 const KEPT_BY_DDL = /^dolt_(schemas$|.*_fts_)/;
 
 function contentOf(table: TableVersion): TableContent {
@@ -64,6 +65,13 @@ export class StoredTable implements Table {
   rowCount(): number {
     const workspace = this.#scope.workspace();
     return (workspace.pendingEdits(this.name) ?? workspace.definitions.table(this.name))?.rowCount ?? 0;
+  }
+
+  /** Without a primary key, equal rows share an entry, and only reading them all gives their number. */
+  roughRowCount(): number | undefined {
+    if (this.#stored.primaryKey.length > 0) return undefined;
+    const entries = this.#scope.workspace().definitions.table(this.name)?.rows.count ?? 0;
+    return entries > MOST_ENTRIES_COUNTED ? entries : undefined;
   }
 
   estimateRows(index: IndexSchema, ranges: readonly KeyRange[]): number {

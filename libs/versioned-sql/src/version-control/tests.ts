@@ -1,6 +1,8 @@
-import { type ResultColumn, SqlError } from '@rowhouse/sql';
+import type { Steps } from '@rowhouse/history';
+import { type ResultColumn, SqlError, type Work } from '@rowhouse/sql';
 import { Decimal, formatValue, hasDate, parseDatetime, type Row, type SqlType, type Value } from '@rowhouse/values';
 import { refusal } from '../errors.ts';
+import { pausing } from '../pausing.ts';
 import type { Connection, Scope } from '../session/connection.ts';
 import { recordsOf } from '../tables/records.ts';
 
@@ -82,7 +84,7 @@ export function judgeAssertion(
 
 const running = new WeakSet<Connection>();
 
-function runTest(connection: Connection, test: Test): string | undefined {
+function* runTest(connection: Connection, test: Test): Steps<string | undefined> {
   try {
     const { columns, batches } = connection.host.query(test.test_query);
     let count = 0;
@@ -90,6 +92,7 @@ function runTest(connection: Connection, test: Test): string | undefined {
     for (const batch of batches) {
       count += batch.length;
       first ??= batch[0];
+      yield;
     }
     return judgeAssertion(test, columns, count, first);
   } catch (error) {
@@ -100,7 +103,7 @@ function runTest(connection: Connection, test: Test): string | undefined {
 }
 
 /** Each selector is `*`, a test's name or, failing that, a group's. */
-export function runTests({ connection, workspace }: Scope, selectors: readonly string[]): TestResult[] {
+export function* runTests({ connection, workspace }: Scope, selectors: readonly string[]): Steps<TestResult[]> {
   if (running.has(connection)) throw refusal('Cannot call dolt_test_run in dolt_tests');
   const all = recordsOf(workspace().table('dolt_tests')) as unknown as Test[];
   const chosen = selectors.flatMap((selector) => {
@@ -111,20 +114,23 @@ export function runTests({ connection, workspace }: Scope, selectors: readonly s
   });
   running.add(connection);
   try {
-    return chosen.map((test) => ({ test, failure: runTest(connection, test) }));
+    const results: TestResult[] = [];
+    for (const test of chosen) results.push({ test, failure: yield* runTest(connection, test) });
+    return results;
   } finally {
     running.delete(connection);
   }
 }
 
 /** Runs the groups that `dolt_commit_verification_groups` names, and refuses if a test fails. */
-export function verifyBeforeCommit(connection: Connection): void {
+export function* verifyBeforeCommit(connection: Connection): Work {
   const groups = String(connection.host.variable('dolt_commit_verification_groups'))
     .split(',')
     .map((group) => group.trim())
     .filter(Boolean);
   if (groups.length === 0) return;
-  const failed = runTests(connection.scope(), groups).filter(({ failure }) => failure !== undefined);
+  const results = yield* pausing(runTests(connection.scope(), groups));
+  const failed = results.filter(({ failure }) => failure !== undefined);
   if (failed.length === 0) return;
   throw refusal(
     `commit verification failed: ${failed.map(({ test, failure }) => `${test.test_name} (${failure})`).join(', ')}`,
