@@ -1,5 +1,6 @@
 import { makeFolder } from '@rowhouse/chunks';
 import { listenMysql } from '@rowhouse/mysql-wire';
+import { EventScheduler } from '@rowhouse/procedural';
 import { DoltHome } from '@rowhouse/remotes';
 import { createEngine, openDataFolder } from '@rowhouse/versioned-sql';
 import { authenticatorFor, openAccounts } from './accounts.ts';
@@ -55,6 +56,8 @@ export async function startSqlServer(options: SqlServerOptions, onFault: (error:
     listenFailure(host, port, '--port'),
   );
   parts.defer(() => server.close());
+  const events = new EventScheduler(engine, onFault).start();
+  parts.defer(() => events.close());
   const running = parts.move();
   return { port: server.port, close: () => running.disposeAsync() };
 }

@@ -1,2 +1,3 @@
+export { EventScheduler } from './mysql/event-scheduler.ts';
 export { mysqlPrograms } from './mysql/programs.ts';
 export { storedPrograms } from './programs.ts';

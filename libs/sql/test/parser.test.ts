@@ -131,3 +131,24 @@ describe('damaged statements', () => {
     expect(refused).toBeLessThan(rounds);
   });
 });
+
+it("splits PostgreSQL's scripts outside dollar quotes, escape strings and nested comments", () => {
+  const statements = [
+    'DO $a$ BEGIN PERFORM $$;$$; END $a$',
+    String.raw`SELECT E'it''s \';', 'c:\', a$b$, $1 # 2`,
+    'SELECT /* a /* b */ ; */ "x;" --;\n',
+  ];
+  expect(splitScript(statements.join(';\n'), 'postgres')).toEqual(
+    statements.map((text, at) => ({ text: text.trim(), line: at + 1 })),
+  );
+});
+
+it('splits T-SQL at lines that say GO, outside quotes and comments', () => {
+  const first = "SELECT [a]]\r\nGO\r\n], '\\'; /* /* */\r\nGO\r\n*/ SELECT 1 FROM #t";
+  expect(splitScript(`${first}\r\n go \r\n\r\nPRINT 1\r\nGO 2 -- twice\r\nGO\r\nGOTO x`, 'tsql')).toEqual([
+    { text: first, line: 1 },
+    { text: 'PRINT 1', line: 8 },
+    { text: 'PRINT 1', line: 8 },
+    { text: 'GOTO x', line: 11 },
+  ]);
+});

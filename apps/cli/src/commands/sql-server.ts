@@ -14,6 +14,7 @@ const USAGE = `rowhouse sql-server [options]
   --max-connections N            Default: 1000
   --query-timeout SECONDS        End queries that take longer
   --transactions MODE            merge: as Dolt, the default. serial: writers take turns, so no update is lost
+  --event-scheduler ON|OFF       Run each database's events (default: ON)
   --allow-remotes                Let administrators clone, push and back up from SQL (default: only on loopback)
   --no-allow-remotes
   --metrics-port PORT            Serve Prometheus metrics at /metrics
@@ -48,6 +49,7 @@ function optionsOf(line: CommandLine): SqlServerOptions {
     tls: tlsOf(line),
     variables: {
       read_only: Number(line.has('readonly')),
+      event_scheduler: line.choice('event-scheduler', ['ON', 'OFF']) ?? 'ON',
       max_connections: line.count('max-connections') ?? 1000,
       max_execution_time: 1000 * (line.count('query-timeout') ?? 0),
     },

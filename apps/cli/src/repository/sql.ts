@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { createInterface } from 'node:readline';
-import { type ResultSink, ScriptSplitter, type Session, SqlError } from '@rowhouse/sql';
+import { DIALECTS, type ResultSink, ScriptSplitter, type Session, SqlError } from '@rowhouse/sql';
 import {
   type Column,
   decodeText,
@@ -95,13 +95,15 @@ async function runShell(engine: LocalEngine, makeWriter: MakeWriter): Promise<vo
     print('');
     prompt();
   });
-  print('End a statement with ; or with \\G for one value to a line. Ctrl-C stops it, and "exit" leaves.');
+  const ending = session.context.dialect === 'tsql' ? 'a batch with a line that says GO,' : 'a statement with ;';
+  print(`End ${ending} or with \\G for one value to a line. Ctrl-C stops it, and "exit" leaves.`);
   prompt();
   for await (const typed of shell) {
     if (!splitter.pending && /^\s*(exit|quit|\\q)\s*;?\s*$/i.test(typed)) break;
     const isVertical = /\\G\s*$/.test(typed);
     isBusy = true;
-    for (const { text } of splitter.push(`${typed.replace(/\\G\s*$/, ';')}\n`)) {
+    splitter.follow(session.context);
+    for (const { text } of splitter.push(`${typed.replace(/\\G\s*$/, splitter.dialect === 'tsql' ? '\nGO' : ';')}\n`)) {
       await runStatement(session, text, isVertical ? verticalWriter : makeWriter, true).catch((error) =>
         remark(describe(error)),
       );
@@ -135,6 +137,7 @@ Runs SQL on this repository, or on those in this folder. Without -q, --file or p
   -q, --query SQL
   -f, --file FILE
   -r, --result-format FORMAT  ${Object.keys(WRITERS).join(', ')}
+  --dialect NAME              ${DIALECTS.join(', ')} (default: mysql)
   -c, --continue              Go on after an error
   --encoding NAME             Of a script that is neither UTF-8 nor UTF-16
   --data-dir FOLDER           Serve the repositories in this folder
@@ -146,7 +149,9 @@ Runs SQL on this repository, or on those in this folder. Without -q, --file or p
     if (file !== undefined && !existsSync(file)) throw new Error(`There is no file ${file}. Check the path.`);
     const makeWriter =
       WRITERS[line.choice('result-format', Object.keys(WRITERS) as (keyof typeof WRITERS)[]) ?? 'tabular'];
+    const dialect = line.choice('dialect', DIALECTS);
     await using engine = open(line);
+    if (dialect) await engine.session.query(`SET @@dialect = '${dialect}'`);
     if (query === undefined && file === undefined && process.stdin.isTTY) return await runShell(engine, makeWriter);
     const script =
       query !== undefined

@@ -1,10 +1,10 @@
-import type { ColumnReference } from '@rowhouse/sql';
+import type { ColumnReference, Statement } from '@rowhouse/sql';
 import type { Parser } from '@rowhouse/sql/extension';
 import { ProgramBuilder } from '../machine/builder.ts';
 import type { ConditionPattern, Cursor, Label } from '../machine/program.ts';
 
 /** `statement` is a SIGNAL or GET DIAGNOSTICS outside any program. */
-export type BodyKind = 'procedure' | 'function' | 'trigger' | 'statement';
+export type BodyKind = 'procedure' | 'function' | 'trigger' | 'event' | 'statement';
 
 export interface LabelledStatement {
   readonly name: string;
@@ -28,10 +28,14 @@ export class Body extends ProgramBuilder {
   /** The columns of a trigger's NEW and OLD rows that are assigned to. */
   readonly assignedColumns: ColumnReference[] = [];
 
-  constructor(parser: Parser, kind: BodyKind) {
+  /** Reads a statement of this front end's that a body may hold. */
+  readonly nested: (parser: Parser) => Statement | undefined;
+
+  constructor(parser: Parser, kind: BodyKind, nested: Body['nested']) {
     super();
     this.parser = parser;
     this.kind = kind;
+    this.nested = nested;
   }
 
   /** The innermost declaration of a name. */

@@ -43,11 +43,11 @@ export function plainSql(body: Body): void {
   if (parser.at('create') && ['procedure', 'function', 'trigger'].includes(parser.peek().key)) {
     throw new SqlError(1303, `Can't create a ${parser.peek().key.toUpperCase()} from within another stored routine`);
   }
-  const statement = parser.grammar.statement(parser);
+  const statement = body.nested(parser) ?? parser.grammar.statement(parser);
   const text = parser.textFrom(start);
   const refused = NEVER_IN_PROGRAMS[statement.kind];
   if (refused) throw new SqlError(1314, `${refused} is not allowed in stored procedures`);
-  if (body.kind !== 'procedure') checkEmbeddable(statement, body);
+  if (body.kind !== 'procedure' && body.kind !== 'event') checkEmbeddable(statement, body);
   if (statement.kind === 'query') {
     for (const target of statement.into ?? []) checkTarget(body, target);
   }

@@ -1,8 +1,9 @@
 import { type Execution, parseStatement, type StatementContext, type StoredPrograms } from '@rowhouse/sql';
 import { Machine } from '../machine/machine.ts';
 import { extension, type ProgramStatement } from './definitions.ts';
+import { changeEvent } from './events.ts';
 import { callProcedure, resolveFunction } from './routines.ts';
-import { createRoutine, createTrigger, dropProgram } from './storing.ts';
+import { alterRoutine, createRoutine, createTrigger, dropProgram } from './storing.ts';
 import { rowTriggers } from './triggers.ts';
 
 function* run(statement: ProgramStatement, context: StatementContext): Execution {
@@ -11,6 +12,10 @@ function* run(statement: ProgramStatement, context: StatementContext): Execution
       return createRoutine(statement, context);
     case 'trigger':
       return createTrigger(statement, context);
+    case 'event':
+      return changeEvent(statement, context);
+    case 'characteristics':
+      return alterRoutine(statement, context);
     case 'drop':
       return dropProgram(statement, context);
     case 'lone': {

@@ -10,30 +10,35 @@ import {
   type TableSchema,
 } from '@rowhouse/sql';
 import { checkName, editorOf, orderedTriggers, sameName } from '@rowhouse/sql/extension';
-import type { Drop, Routine, Trigger } from './definitions.ts';
+import { type Drop, parseStored, type Routine, type RoutineChange, type Trigger } from './definitions.ts';
 
 export function missingRoutine(type: string, database: string, name: string): SqlError {
   return new SqlError(1305, `${type.toUpperCase()} ${database}.${name} does not exist`);
 }
 
+export function unknownEvent(name: string): SqlError {
+  return new SqlError(1539, `Unknown event '${name}'`);
+}
+
 /** Under IF [NOT] EXISTS, the error is only a note. */
-function refuse(error: SqlError, tolerated: boolean, context: StatementContext): void {
+export function refuse(error: SqlError, tolerated: boolean, context: StatementContext): void {
   if (!tolerated) throw error;
   context.warn(error.code, error.message, 'Note');
 }
 
-function store(
+export function store(
   database: Database,
   kind: StoredObjectKind,
   name: string,
   definition: string,
   context: StatementContext,
+  sqlMode = context.sqlMode,
 ): void {
   // Triggers fire in order of their times, which Dolt keeps in whole seconds.
   const latest =
     kind === 'trigger' ? Math.max(0, ...orderedTriggers(database).map(({ trigger }) => trigger.createdAt)) : 0;
   const createdAt = Math.max(Math.floor(Date.now() / 1000) * 1000, latest + 1000);
-  editorOf(database).putObject({ kind, name, definition, sqlMode: context.sqlMode, createdAt });
+  editorOf(database).putObject({ kind, name, definition, sqlMode, createdAt });
 }
 
 export function createRoutine({ head, text }: Routine, context: StatementContext): void {
@@ -47,6 +52,17 @@ export function createRoutine({ head, text }: Routine, context: StatementContext
   if (native || context.catalog.findObject(type, name)) {
     refuse(new SqlError(1304, `${type.toUpperCase()} ${name.name} already exists`), head.ifNotExists, context);
   } else store(database, type, name.name, text, context);
+}
+
+/** Later characteristics override earlier ones, so the new ones are put last before the body. */
+export function alterRoutine({ type, name, text }: RoutineChange, context: StatementContext): void {
+  const database = context.catalog.database(name.database);
+  context.catalog.require('ALTER ROUTINE', database.name, name.name);
+  const object = context.catalog.findObject(type, name);
+  if (!object) throw missingRoutine(type, database.name, name.name);
+  const { bodyStart } = parseStored<Routine>(object).head;
+  const definition = `${object.definition.slice(0, bodyStart)}${text} ${object.definition.slice(bodyStart)}`;
+  editorOf(database).putObject({ ...object, definition });
 }
 
 function* rowReferences(node: unknown): Generator<ColumnReference> {
@@ -111,7 +127,7 @@ export function dropProgram({ type, name, ifExists }: Drop, context: StatementCo
   if (object && type === 'trigger') dropTrigger(database, object.name);
   else if (object) editorOf(database).dropObject(type, object.name);
   else if (type === 'trigger') refuse(new SqlError(1360, 'Trigger does not exist'), ifExists, context);
-  else if (type === 'event') refuse(new SqlError(1539, `Unknown event '${name.name}'`), ifExists, context);
+  else if (type === 'event') refuse(unknownEvent(name.name), ifExists, context);
   else refuse(missingRoutine(type, database.name, name.name), ifExists, context);
 }
 

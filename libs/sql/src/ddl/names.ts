@@ -11,6 +11,7 @@ const WRONG_NAME_CODES = {
   procedure: 1458,
   function: 1458,
   trigger: 1458,
+  event: 1458,
 } as const;
 
 export function sameName(a: string, b: string): boolean {

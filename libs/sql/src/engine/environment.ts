@@ -83,7 +83,7 @@ export function environmentOf(context: StatementContext): QueryEnvironment {
     get memoryLimit() {
       return Number(context.variable('query_memory_limit'));
     },
-    relation: (name, asOf, view) => relation(context, name, asOf, view),
+    relation: (name, asOf, view) => relation(context, name, asOf ?? context.asOf, view),
     tableFunction(name, args) {
       // Its table is not named apart from its other arguments, so it needs the right to read them all.
       if (context.database !== undefined) catalog.require('SELECT', context.database);

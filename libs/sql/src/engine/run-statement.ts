@@ -42,6 +42,7 @@ export function compiledForm(context: StatementContext, prepared: PreparedStatem
 }
 
 function checkWritable(context: StatementContext): void {
+  if (context.asOf) throw new SqlError(1290, 'A procedure that is called AS OF a revision can only read');
   if (context.options.readOnly)
     throw new SqlError(1290, 'This session is read-only, so it cannot execute this statement');
   if (context.variable('read_only')) {

@@ -123,6 +123,8 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
   /** The running statement, if any, and when it or the idle time began, in Unix milliseconds. */
   activity: { readonly sql?: string; readonly since: number } = { since: Date.now() };
   scope: ProgramScope | undefined;
+  /** During CALL ... AS OF, the revision of every table that names none. */
+  asOf: TypedValue | undefined;
   parameters: readonly Value[] = [];
   parameterTypes: readonly SqlType[] = [];
   statementId = 0;

@@ -1,5 +1,7 @@
 import { describeType, type SqlType } from '@rowhouse/values';
 import { orderedTriggers } from '../ddl/table-triggers.ts';
+import { microsecondsOf } from '../events/schedule.ts';
+import { readEvent, type StoredEvent } from '../events/stored-event.ts';
 import type { RoutineHead, TypeName } from '../parser/index.ts';
 import { parseRoutineHead } from '../parser/parse.ts';
 import { resolveType } from '../parser/resolve-type.ts';
@@ -115,20 +117,43 @@ export const TRIGGERS: Listing = {
   },
 };
 
-/** Events that Dolt stored are kept and listed, but never run. */
+const STATUS_NAMES = { ENABLE: 'ENABLED', DISABLE: 'DISABLED', 'DISABLE ON SLAVE': 'SLAVESIDE_DISABLED' } as const;
+
+function eventFacts({ definer, schedule, preserve, status, comment, body }: StoredEvent): Facts {
+  return {
+    DEFINER: `${definer.user}@${definer.host}`,
+    EVENT_DEFINITION: body,
+    STATUS: STATUS_NAMES[status],
+    ON_COMPLETION: preserve ? 'PRESERVE' : 'NOT PRESERVE',
+    EVENT_COMMENT: comment,
+    ...('at' in schedule
+      ? { EVENT_TYPE: 'ONE TIME', EXECUTE_AT: microsecondsOf(schedule.at) }
+      : {
+          EVENT_TYPE: 'RECURRING',
+          INTERVAL_VALUE: schedule.amount,
+          INTERVAL_FIELD: schedule.unit.toUpperCase(),
+          STARTS: microsecondsOf(schedule.starts),
+          ENDS: schedule.ends && microsecondsOf(schedule.ends),
+        }),
+  };
+}
+
+/** One whose text cannot be read never runs, so it is listed as disabled. */
 export const EVENTS: Listing = {
   columns: `EVENT_CATALOG EVENT_SCHEMA:database EVENT_NAME DEFINER TIME_ZONE EVENT_BODY EVENT_DEFINITION:text EVENT_TYPE
     EXECUTE_AT:time INTERVAL_VALUE INTERVAL_FIELD SQL_MODE:text STARTS:time ENDS:time STATUS ON_COMPLETION CREATED:time
     LAST_ALTERED:time LAST_EXECUTED:time EVENT_COMMENT ORIGINATOR:int ${CLIENT_COLUMNS}`,
   rows: (focus) =>
-    objectsIn(focus, 'event').map(([database, event]) => ({
-      EVENT_CATALOG: CATALOG,
-      EVENT_SCHEMA: database.name,
-      EVENT_NAME: event.name,
-      TIME_ZONE: 'SYSTEM',
-      EVENT_BODY: 'SQL',
-      EVENT_DEFINITION: event.definition,
-      STATUS: 'DISABLED',
-      ...objectFacts(focus, database, event),
-    })),
+    objectsIn(focus, 'event').map(([database, object]) => {
+      const event = readEvent(object, focus.context);
+      return {
+        EVENT_CATALOG: CATALOG,
+        EVENT_SCHEMA: database.name,
+        EVENT_NAME: object.name,
+        TIME_ZONE: 'SYSTEM',
+        EVENT_BODY: 'SQL',
+        ...objectFacts(focus, database, object),
+        ...(event ? eventFacts(event) : { EVENT_DEFINITION: object.definition, STATUS: 'DISABLED' }),
+      };
+    }),
 };

@@ -35,7 +35,7 @@ function syntaxModeOf(sqlMode = ''): SyntaxMode {
 
 /** Reads one statement, since running it may change the mode that the next is read in. */
 export function parseStatement(sql: string, options: ParseOptions = {}, offset = 0): ParsedStatement {
-  const parser = new Parser(sql, offset, syntaxModeOf(options.sqlMode), MYSQL);
+  const parser = parserOf(sql, options, offset);
   const { start } = parser.token;
   const parsed: Statement = parser.atEnd() ? { kind: 'empty' } : (options.extension?.(parser) ?? statement(parser));
   if (!parser.atEnd()) throw parser.expected('the end of the statement');
@@ -51,14 +51,18 @@ export const EMPTY_BYTES = '0x';
 /** For the expressions that a schema keeps as text. */
 export function parseExpression(text: string, options: ParseOptions = {}): Expression {
   if (text === EMPTY_BYTES) return { kind: 'bytes', value: new Uint8Array(), form: 'hex' };
-  const parser = new Parser(text, 0, syntaxModeOf(options.sqlMode), MYSQL);
+  const parser = parserOf(text, options);
   const parsed = parser.expression();
   if (parser.token.type !== 'end') throw parser.expected('the end of the expression');
   return parsed;
 }
 
+export function parserOf(text: string, options: ParseOptions, offset = 0): Parser {
+  return new Parser(text, offset, syntaxModeOf(options.sqlMode), MYSQL);
+}
+
 function afterCreate(definition: string, options: ParseOptions): Parser {
-  const parser = new Parser(definition, 0, syntaxModeOf(options.sqlMode), MYSQL);
+  const parser = parserOf(definition, options);
   parser.expect('create');
   acceptDefiner(parser);
   return parser;

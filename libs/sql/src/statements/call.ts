@@ -3,6 +3,7 @@ import { compileValue } from '../engine/parts.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError, unsupported } from '../errors.ts';
 import type { SessionStatement } from '../parser/index.ts';
+import type { TypedValue } from '../source/index.ts';
 
 type Call = Extract<SessionStatement, { kind: 'call' }>;
 
@@ -18,10 +19,28 @@ function callStored({ procedure, args }: Call, context: StatementContext): Execu
   throw new SqlError(1305, `PROCEDURE ${catalog.databaseName(procedure.database)}.${procedure.name} does not exist`);
 }
 
+/** The procedure is today's, and the tables that it reads are the revision's. */
+function* callAsOf(call: Call, revision: TypedValue, context: StatementContext): Execution {
+  const readAt = (asOf: TypedValue | undefined): void => {
+    context.asOf = asOf;
+    context.settingsChanged();
+  };
+  const outer = context.asOf;
+  readAt(revision);
+  try {
+    yield* callStored(call, context);
+  } finally {
+    readAt(outer);
+  }
+}
+
 export function compileCall(call: Call, context: StatementContext): CompiledStatement {
   const { name, database = context.database } = call.procedure;
   const native = context.source.procedure?.(name.toLowerCase());
-  if (!native) return { run: () => callStored(call, context) };
+  const { asOf } = call;
+  if (!native)
+    return { run: () => (asOf ? callAsOf(call, compileValue(asOf, context)(), context) : callStored(call, context)) };
+  if (asOf) throw unsupported(`calling ${name} AS OF a revision`);
   if (database?.toLowerCase() !== context.database?.toLowerCase()) {
     throw unsupported(`calling ${name} on another database than the current one`);
   }

@@ -13,8 +13,11 @@ export async function* scriptStatements(
   for await (const piece of pieces) {
     // In a file from an old Mac, the first comment would otherwise swallow all the rest.
     endsLinesWithReturns ??= !piece.includes('\n') && BARE_RETURN.test(piece);
-    yield* splitter.push(endsLinesWithReturns ? piece.replace(/\r\n?/g, '\n') : piece);
-    splitter.backslashEscapes = !String(session.context.variable('sql_mode')).includes('NO_BACKSLASH_ESCAPES');
+    for (const line of (endsLinesWithReturns ? piece.replace(/\r\n?/g, '\n') : piece).split(/(?<=\n)/)) {
+      splitter.follow(session.context);
+      for (const statement of splitter.push(line)) yield statement;
+    }
   }
+  splitter.follow(session.context);
   yield* splitter.end();
 }

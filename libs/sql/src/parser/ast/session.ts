@@ -33,7 +33,12 @@ export type SessionStatement =
   | { readonly kind: 'use'; readonly database: string }
   | { readonly kind: 'set'; readonly items: readonly SetItem[] }
   | { readonly kind: 'do'; readonly expressions: readonly Expression[] }
-  | { readonly kind: 'call'; readonly procedure: ObjectName; readonly args: readonly Expression[] }
+  | {
+      readonly kind: 'call';
+      readonly procedure: ObjectName;
+      readonly args: readonly Expression[];
+      readonly asOf?: Expression;
+    }
   | { readonly kind: 'prepare'; readonly name: string; readonly source: Expression }
   | { readonly kind: 'execute'; readonly name: string; readonly using: readonly Expression[] }
   | { readonly kind: 'deallocate'; readonly name: string }

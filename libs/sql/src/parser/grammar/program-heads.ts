@@ -36,7 +36,7 @@ export function routineHead(parser: Parser, type: RoutineHead['type']): RoutineH
 
 const DATA_ACCESS = ['CONTAINS SQL', 'NO SQL', 'READS SQL DATA', 'MODIFIES SQL DATA'] as const;
 
-function characteristics(parser: Parser): Pick<RoutineHead, 'comment' | 'deterministic' | 'dataAccess'> {
+export function characteristics(parser: Parser): Pick<RoutineHead, 'comment' | 'deterministic' | 'dataAccess'> {
   let comment = '';
   let deterministic = false;
   let dataAccess: RoutineHead['dataAccess'] = 'CONTAINS SQL';

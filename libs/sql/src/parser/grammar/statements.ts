@@ -2,7 +2,7 @@ import { unsupported } from '../../errors.ts';
 import type { Explain, Statement, TableMaintenance } from '../ast/index.ts';
 import type { Parser } from '../parser.ts';
 import { grantOrRevoke } from './accounts.ts';
-import { atQuery } from './clauses.ts';
+import { acceptAsOf, atQuery } from './clauses.ts';
 import { alter, create, drop, rename } from './ddl.ts';
 import { acceptWith, queryStatement } from './queries.ts';
 import { endTransaction, flush, lockTables, prepare, set, startTransaction, use } from './session.ts';
@@ -77,8 +77,7 @@ export function statement(parser: Parser): Statement {
     case 'call': {
       const procedure = parser.objectName('a procedure name');
       const args = parser.at('(') ? parser.arguments() : [];
-      parser.refuse('as', 'CALL AS OF');
-      return { kind: 'call', procedure, args };
+      return { kind: 'call', procedure, args, asOf: acceptAsOf(parser) };
     }
     case 'prepare':
       return prepare(parser);
