@@ -2,10 +2,9 @@ import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { createConnection } from 'mysql2/promise';
-import { findProgram, freePort, scratchFolder } from './scratch.ts';
+import { findProgram, freePort, scratchFolder, untilServing } from './scratch.ts';
 
 export interface MariaDb {
   /** On 127.0.0.1, for user `root` without a password. */
@@ -33,16 +32,8 @@ export async function startMariaDb(extraFlags: readonly string[] = []): Promise<
     server.kill('SIGKILL');
     await exited;
   };
-  for (let attempt = 0; ; attempt++) {
-    try {
-      await (await createConnection({ host: '127.0.0.1', port, user: 'root' })).end();
-      return { port, stop };
-    } catch (cause) {
-      if (attempt === 600 || server.exitCode !== null) {
-        await stop();
-        throw new Error('MariaDB did not start', { cause });
-      }
-      await sleep(100);
-    }
-  }
+  await untilServing('MariaDB', server, stop, async () =>
+    (await createConnection({ host: '127.0.0.1', port, user: 'root' })).end(),
+  );
+  return { port, stop };
 }

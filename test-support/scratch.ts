@@ -1,7 +1,9 @@
-import { accessSync, constants, mkdtempSync, rmSync } from 'node:fs';
+import type { ChildProcess } from 'node:child_process';
+import { accessSync, constants, globSync, mkdtempSync, rmSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 const scratchFolders: string[] = [];
 
@@ -26,8 +28,28 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
+/** Tries `connect` until it succeeds, and stops a server that never lets it. */
+export async function untilServing(
+  name: string,
+  server: ChildProcess,
+  stop: () => Promise<void>,
+  connect: () => Promise<void>,
+): Promise<void> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await connect();
+    } catch (cause) {
+      if (attempt === 600 || server.exitCode !== null) {
+        await stop();
+        throw new Error(`${name} did not start`, { cause });
+      }
+      await sleep(100);
+    }
+  }
+}
+
 export function findProgram(name: string): string | undefined {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', ...globSync('/usr/lib/postgresql/*/bin')];
   return folders.map((folder) => join(folder, name)).find(isExecutable);
 }
 
