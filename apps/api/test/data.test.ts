@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { FRUIT } from './fruit.ts';
 import { startInstance } from './instance.ts';
+import { importFile } from './uploading.ts';
 
 const instance = await startInstance({ ROWHOUSE_QUERY_RESULT_MB: '1', ROWHOUSE_EXPORT_MB: '1' });
 const user = instance.admin;
@@ -201,6 +202,19 @@ describe('a download', async () => {
     const { text } = await user.send('GET', '/csv/admin/shop/main/sale?format=json');
     expect(JSON.parse(text)).toEqual({ rows: [{ id: 1, fruit: 3, twice: 6 }] });
     expect((await user.send('GET', `${db}/sql.csv?q=SELECT+1&format=parquet`)).text).toMatch(/^PAR1.*PAR1$/s);
+  });
+
+  it('comes as a dump, which an upload turns into the same database', async () => {
+    const { text, headers } = await user.send('GET', '/csv/admin/shop/odd/text?format=sql');
+    expect(headers.get('content-disposition')).toContain('shop.sql');
+    const copy = await user.database('copy');
+    expect(await importFile(user, copy, 'shop.sql', text)).toMatchObject({ status: 'succeeded' });
+    expect((await user.send('GET', '/csv/admin/copy/main?format=sql')).text).toBe(text);
+    for (const q of ['SELECT * FROM `../x`', 'SELECT * FROM cheap', 'SELECT * FROM sale'])
+      expect(await user.rows(copy, q)).toEqual(await user.rows(db, q, 'odd/text'));
+    expect((await user.send('GET', '/csv/admin/shop/main/SALE?format=sql')).text.match(/CREATE .*/g)).toEqual([
+      'CREATE TABLE `sale` (',
+    ]);
   });
 
   it('fails whole, with a reason', async () => {

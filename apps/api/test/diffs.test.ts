@@ -1,9 +1,10 @@
 import { Random } from '@rowhouse/test-support';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { FRUIT } from './fruit.ts';
 import { startInstance } from './instance.ts';
 
-const user = (await startInstance()).admin;
+const instance = await startInstance();
+const user = instance.admin;
 let made = 0;
 
 async function change(start: string, sql: string) {
@@ -57,17 +58,60 @@ it('lines up both sides across added, dropped and renamed columns and tables', a
   expect(await user.get(`${diff}/new%2Fone`)).toMatchObject([{ kind: 'added', after: ['1'], copies: 2 }]);
 });
 
-it('still shows a table whose key changed, and says how', async () => {
-  const { diff } = await change(
-    FRUIT,
-    'ALTER TABLE fruit DROP PRIMARY KEY, ADD PRIMARY KEY (name); CREATE TABLE other (id INT)',
-  );
-  expect(await user.get(diff)).toMatchObject([
-    { table: 'fruit', note: expect.stringContaining('primary key changed') },
-    { table: 'other' },
-  ]);
-  const rows = await user.all(`${diff}/fruit?limit=2`);
-  expect(rows.map(({ kind }) => kind)).toEqual([...Array(3).fill('deleted'), ...Array(3).fill('added')]);
+describe('a table whose primary key changed', () => {
+  const rekey = (key: string) => `ALTER TABLE t DROP PRIMARY KEY${key && `, ADD PRIMARY KEY (${key})`};`;
+  const KEYED = "CREATE TABLE t (id INT PRIMARY KEY, code VARCHAR(5), n DECIMAL(4, 1)); INSERT INTO t VALUES (1, 'c', 1), (2, 'b', 2), (3, 'a', 2);";
+  const KEYLESS = "CREATE TABLE t (code VARCHAR(5), n INT); INSERT INTO t VALUES ('a', 1), ('a', 1), ('a', 1), ('b', 2);";
+
+  it.each([
+    [
+      'the new key',
+      KEYED,
+      `${rekey('code')} UPDATE t SET id = 9 WHERE code = 'b'; DELETE FROM t WHERE id = 1; INSERT INTO t VALUES (1, 'd', 4)`,
+      'changed from (id) to (code). Rows are matched by code, the new key.',
+      ['deleted 1,c,1.0', 'modified 2,b,2.0 9,b,2.0 at 0', 'added 1,d,4.0'],
+    ],
+    [
+      'a key of another type',
+      KEYED,
+      "ALTER TABLE t MODIFY id BIGINT, MODIFY n DECIMAL(6, 3); UPDATE t SET code = 'x' WHERE id = 2",
+      '(id) changed its type. Rows are matched by id, the new key.',
+      ['modified 2,b,2.0 2,x,2.000 at 1'],
+    ],
+    [
+      'the old key, where the new one was not unique',
+      KEYED,
+      `UPDATE t SET n = 3 WHERE id = 3; ${rekey('n')}`,
+      'matched by id, the old key.',
+      ['modified 3,a,2.0 3,a,3.0 at 2'],
+    ],
+    [
+      'the old key, once there is none',
+      KEYED,
+      `${rekey('')} UPDATE t SET n = 7 WHERE id < 3`,
+      'from (id) to none. Rows are matched by id, the old key.',
+      ['modified 1,c,1.0 1,c,7.0 at 2', 'modified 2,b,2.0 2,b,7.0 at 2'],
+    ],
+    [
+      'shared values, copy for copy',
+      KEYLESS,
+      "DELETE FROM t WHERE code = 'a' LIMIT 2; UPDATE t SET n = 5 WHERE code = 'b'; ALTER TABLE t ADD PRIMARY KEY (code)",
+      'all their shared values (code, n)',
+      ['added b,5', 'deleted a,1 x2', 'deleted b,2'],
+    ],
+  ])('is matched by %s', async (_, before, after, note, expected) => {
+    const { diff } = await change(before, `${after}; CREATE TABLE untouched_by_it (id INT)`);
+    const [table, other] = await user.get(diff);
+    expect([table.note, other.table]).toEqual([expect.stringContaining(note), 'untouched_by_it']);
+    const rows = await user.all(`${diff}/t?limit=1`);
+    const told = rows.map(({ kind, before, after, changed, copies }) =>
+      [kind, before, after, changed.length && `at ${changed}`, copies > 1 && `x${copies}`].filter(Boolean).join(' '),
+    );
+    // A table without a key is in the order of its rows' hashes.
+    expect(before === KEYLESS ? told.toSorted() : told).toEqual(expected);
+    expect(table.rows_modified).toBe(expected.filter((line) => line.startsWith('modified')).length);
+    for (const row of rows) expect(await user.get(`${diff}/t?key=${row.key}`)).toContainEqual(row);
+  });
 });
 
 it.each([1, 2])('pages, filters and jumps as a model of the change does (seed %i)', async (seed) => {
@@ -149,4 +193,32 @@ it('compares any two refs, directly or from where they parted', async () => {
   expect(await user.refusal('GET', `${diff}/absent`)).toMatch(/^404 This diff has no table absent/);
   expect(await user.refusal('GET', `${diff}/fruit?page_token=tAAAAAAA`)).toMatch(/^400 .*page token/);
   expect(await user.refusal('GET', `${diff}/fruit?column=size`)).toMatch(/^400 .*It has id, name, price, note/);
+});
+
+it("downloads and queries an unmerged fork's changes, and reaches nothing else in the fork", async () => {
+  const db = await user.database('upstream', FRUIT);
+  const contributor = await instance.user('contributor');
+  await contributor.complete(`${db}/forks`, { owner: 'contributor' });
+  const fork = 'databases/contributor/upstream';
+  await contributor.patch(fork, { visibility: 'private' });
+  const head = await contributor.write(fork, 'offer', 'UPDATE fruit SET price = 9 WHERE id = 1');
+  const secret = await contributor.write(fork, 'secret', "UPDATE fruit SET note = 'secret'");
+  const from_branch = { database: { owner: 'contributor', name: 'upstream' }, branch_name: 'offer' };
+  const pull = await contributor.pull(db, 'offer', undefined, { from_branch });
+
+  const line = 'modified,1,apple,1.50,,1,apple,9.00,\n';
+  expect((await user.send('GET', `${pull}/diff.csv?table=fruit`)).text).toContain(line);
+  const unproposed = `${db}/diff.csv?table=fruit&from=main&to=offer&head_database=contributor/upstream`;
+  expect((await contributor.send('GET', unproposed)).text).toContain(line);
+  expect(await user.refusal('GET', unproposed)).toMatch(/^404/);
+
+  const changes = `SELECT to_price FROM dolt_diff('main', '${head}', 'fruit')`;
+  for (const on of ['merge', 'head']) {
+    expect((await user.post(`${pull}/sql`, { on, q: changes })).rows).toEqual([['9.00']]);
+    const peek = await user.post(`${pull}/sql`, { on, q: `SELECT note FROM fruit AS OF '${secret}'` });
+    expect(peek).toMatchObject({ status: 'error', rows: [] });
+  }
+  await user.write(db, 'main', 'UPDATE fruit SET price = 8 WHERE id = 1');
+  expect(await user.refusal('POST', `${pull}/sql`, { q: changes })).toMatch(/^409 The branches conflict/);
+  expect((await user.post(`${pull}/sql`, { on: 'head', q: changes })).rows).toEqual([['9.00']]);
 });

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { discardExpiredUploads } from '@rowhouse/platform';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { FRUIT } from './fruit.ts';
 import { startInstance } from './instance.ts';
 import { importFile, into, upload } from './uploading.ts';
@@ -13,6 +13,19 @@ const [ann, bo] = await Promise.all(['ann', 'bo'].map(instance.user));
 const sample = (name: string) => readFileSync(new URL(`../../../libs/tabular/test/fixtures/${name}`, import.meta.url));
 const isStored = (key: string) => existsSync(join(instance.platform.config.dataDir, 'uploads', key));
 const numbered = (count: number) => `id,n\n${Array.from({ length: count }, (_, at) => `${at},${at}\n`).join('')}`;
+
+it("holds an import to the database's quota, and takes no upload once that is used up", async () => {
+  const db = await ann.database('full', FRUIT);
+  const { limits } = instance.platform.config;
+  const [usual, { size_bytes: size }] = [limits.databaseBytes, await ann.get(db)];
+  onTestFinished(() => void Object.assign(limits, { databaseBytes: usual }));
+  Object.assign(limits, { databaseBytes: size + 2000 });
+  const { error } = await importFile(ann, db, 'many.csv', numbered(5000), into('many', 'create', 'id'));
+  expect([error.detail, (await ann.get(db)).size_bytes]).toEqual([expect.stringMatching(/ann\/full past the limit/), size]);
+  Object.assign(limits, { databaseBytes: size });
+  const refusal = await ann.refusal('POST', `${db}/imports/uploads`, { content_length: 10, num_parts: 1 });
+  expect(refusal).toMatch(/^422 .*ROWHOUSE_DATABASE_MB/);
+});
 
 describe('an import', async () => {
   const db = await ann.database('shop', FRUIT);

@@ -66,7 +66,7 @@ const ALLOWED: [callers: string[], routes: string][] = [
     EVERYONE,
     `getInstance getOpenApi getHealth getReadiness signIn signOut getSession signUp getProfile getOrganization listDatabases getOperation
      getDatabase listForks listProtections listBranches listTags listCommits getCommit listReleases getContents getSchema getTable listRows
-     getRowHistory getDoc getQuery postQuery downloadCsv downloadQuery downloadDiff getWorkspace compare getDiff getDiffRows getDiffColumns
+     getRowHistory getDoc getQuery postQuery downloadCsv downloadQuery downloadDiff downloadPullDiff getWorkspace compare getDiff getDiffRows getDiffColumns
      getPullDiff getPullDiffRows getPullDiffColumns listPulls getPull listPullCommits listPullEvents listPullComments listReviews listThreads
      getMergeability listConflicts queryMergeResult listIssues getIssue listIssueComments listLabels listOperations
      v1Query v1QueryRef v1GetWrite v1GetFork v1ListForks v1ListBranches v1ListTags v1ListReleases v1ListPulls v1GetPull v1GetMerge v1ListJobs`,

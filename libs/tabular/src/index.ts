@@ -8,3 +8,4 @@ export type { FileFormat, ReadOptions, SourceRow, TableFile } from './read/table
 export { decodeText, readText } from './read/text.ts';
 export * from './write/export-rows.ts';
 export * from './write/row-writers.ts';
+export * from './write/sql-dump.ts';

@@ -162,3 +162,35 @@ describe("other programs' files", () => {
     );
   });
 });
+
+describe('YAML', () => {
+  const ROWS = `- id: 1\n  name: Zoë\n  price: 1234.50\n  day: 2024-01-31\n- { id: 2, name: "Li, Wei", price: -0.25, day: 2024-02-01 }\n`;
+  const read = (text) => imported(saved(text, 'data.yml'));
+
+  it.each([
+    ['a list', ROWS],
+    ['a list under a key, after a comment', `# Prices\n---\nrows:\n${ROWS}`],
+    ['UTF-16 with CRLF', Buffer.from(`\uFEFF${ROWS.replaceAll('\n', '\r\n')}`, 'utf16le')],
+  ])('reads %s as the same rows in CSV', async (_, text) => {
+    expect(await read(text)).toMatchObject(EXPECTED);
+  });
+
+  it('keeps spellings, NULL, nesting and references', async () => {
+    const text = `- {zip: 00123, big: 9007199254740993, note: ~, tags: &t [9007199254740993]}\n- {zip: 10001, note: '', tags: *t}`;
+    expect((await read(text)).rows.toSorted()).toEqual([
+      ['00123', '9007199254740993', null, '[9007199254740993]'],
+      ['10001', null, '', '[9007199254740993]'],
+    ]);
+  });
+
+  it.each([
+    ['- id: 1\n  id: 2', /line 2: Map keys must be unique/],
+    ['- id: 1\n---\n- id: 2', /a second document/],
+    ['- id: 1\n- 2', /Line 2 holds something other than a row/],
+    ['name: a\nid: 1', /no list of rows/],
+    ['- id: *nowhere', /line 1/],
+    [`- id: ${'x'.repeat(2 ** 22)}`, /up to 4 MB/],
+  ])('refuses what is no table (%#)', async (text, message) => {
+    await expect(read(text)).rejects.toThrow(message);
+  });
+});

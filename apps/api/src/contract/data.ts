@@ -14,6 +14,7 @@ import {
   text,
   time,
 } from './common.ts';
+import { anyRange, pullRange } from './diffs.ts';
 import { Commit } from './history.ts';
 import { route } from './route.ts';
 
@@ -148,9 +149,7 @@ const csvOptions = z.object({
     .describe('Add a byte order mark, and keep cells such as `=1+1` from running as formulas'),
 });
 
-const fileOptions = csvOptions.extend({
-  format: z.enum(['csv', 'tsv', 'psv', 'json', 'jsonl', 'parquet']).default('csv'),
-});
+const FORMATS = ['csv', 'tsv', 'psv', 'json', 'jsonl', 'parquet'] as const;
 
 export const downloadRoutes = {
   downloadCsv: route(
@@ -159,16 +158,25 @@ export const downloadRoutes = {
     'read',
     '`REF/TABLE` as CSV, or `REF` as a zip of them',
     {
-      query: fileOptions,
+      query: csvOptions.extend({
+        format: z
+          .enum([...FORMATS, 'sql'])
+          .default('csv')
+          .describe('With `sql`, `REF` is one dump, which holds views, triggers and routines too'),
+      }),
       produces: 'text/csv',
     },
   ),
   downloadQuery: route('GET', '~/sql.csv', 'read', "A query's whole result", {
-    query: fileOptions.extend({ ref: optionalRef, q: sql }),
+    query: csvOptions.extend({ format: z.enum(FORMATS).default('csv'), ref: optionalRef, q: sql }),
     produces: 'text/csv',
   }),
   downloadDiff: route('GET', '~/diff.csv', 'read', "A table's changed rows", {
-    query: csvOptions.extend({ table: name(), from: ref.optional(), to: ref }),
+    query: csvOptions.extend({ table: name(), ...anyRange.shape }),
+    produces: 'text/csv',
+  }),
+  downloadPullDiff: route('GET', '~/pulls/{number}/diff.csv', 'read', 'The rows that a pull request changes in a table', {
+    query: csvOptions.extend({ table: name(), ...pullRange.shape }),
     produces: 'text/csv',
   }),
 };

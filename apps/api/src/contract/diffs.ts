@@ -76,7 +76,7 @@ const range = z.object({
   three_dot: flag.optional().describe('Start from the common ancestor of the two'),
 });
 
-const pullRange = z.object({
+export const pullRange = z.object({
   from: ref.optional().describe('With `to`, pins paging to what was shown; alone, gives the changes since a review'),
   to: ref.optional(),
 });
@@ -122,7 +122,7 @@ const Comparison = z
 const headDatabase = z.object({
   head_database: name().optional().describe('`OWNER/NAME` of a fork that holds the head'),
 });
-const anyRange = range.extend(headDatabase.shape);
+export const anyRange = range.extend(headDatabase.shape);
 
 export const diffRoutes = {
   compare: route('GET', '~/compare', 'read', 'What a pull request from `head` to `base` would hold', {

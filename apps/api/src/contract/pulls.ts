@@ -306,7 +306,9 @@ export const mergeRoutes = {
     accepted,
   ),
   queryMergeResult: route('POST', '~/pulls/{number}/sql', 'read', 'Query the data as the merge would leave it', {
-    body: Query.omit({ ref: true }),
+    body: Query.omit({ ref: true }).extend({
+      on: z.enum(['merge', 'head']).default('merge').describe('`head` reads its branch as it is, even if that conflicts'),
+    }),
     returns: one(QueryResult),
   }),
 };

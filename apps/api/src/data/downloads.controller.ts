@@ -4,32 +4,34 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import {
+  type Between,
   DatabaseView,
   type ExportedFile,
   type ExportOptions,
   exportTask,
   type Platform,
   PlatformError,
-  sinceParent,
   sqlPlace,
   type Task,
 } from '@rowhouse/platform';
 import type { FastifyReply } from 'fastify';
 import { ZipFile } from 'yazl';
 import { downloadRoutes } from '../contract/data.ts';
+import { RangesService } from '../diffs/ranges.service.ts';
 import type { Call, Reply } from '../http/call.ts';
 import { InjectPlatform } from '../http/platform.ts';
 import { Serves } from '../http/serves.ts';
 
 const DOWNLOAD_TIMEOUT_MS = 600_000;
 
-const MEDIA_TYPES: Record<ExportOptions['format'], string> = {
+const MEDIA_TYPES: Record<ExportOptions['format'] | 'sql', string> = {
   csv: 'text/csv; charset=utf-8',
   tsv: 'text/tab-separated-values; charset=utf-8',
   psv: 'text/plain; charset=utf-8',
   json: 'application/json',
   jsonl: 'application/x-ndjson',
   parquet: 'application/vnd.apache.parquet',
+  sql: 'application/sql',
 };
 
 type Download = Pick<Call<'downloadCsv'>, 'reply' | 'signal'> & {
@@ -81,13 +83,15 @@ function splitPath({ refs }: DatabaseView, path: string): { ref: string; table?:
 
 @Serves(downloadRoutes)
 export class DownloadsController {
-  constructor(@InjectPlatform() private readonly platform: Platform) {}
+  constructor(@InjectPlatform() private readonly platform: Platform, private readonly ranges: RangesService) {}
 
   async downloadCsv(call: Call<'downloadCsv'>): Reply<'downloadCsv'> {
     if (!call.params.path) throw new PlatformError('NOT_FOUND', 'Add /REF for every table, or /REF/TABLE for one.');
     const view = await DatabaseView.open(this.platform, call.access.database);
     const { ref, table } = splitPath(view, call.params.path);
-    const files = await this.export(call, exportTask('exportTables'), { ...(await view.at(ref)), table });
+    const wanted = { ...(await view.at(ref)), name: view.database.name, table };
+    if (call.query.format === 'sql') return sendFile(call, await this.export(call, exportTask('exportDump'), wanted));
+    const files = await this.export(call, exportTask('exportTables'), wanted);
     return table ? sendFile(call, files[0]) : sendZip(call, view.database.name, files);
   }
 
@@ -97,13 +101,15 @@ export class DownloadsController {
   }
 
   async downloadDiff(call: Call<'downloadDiff'>): Reply<'downloadDiff'> {
-    const { from, table } = call.query;
-    const view = await DatabaseView.open(this.platform, call.access.database);
-    const to = await view.resolve(call.query.to);
-    const range = from
-      ? { snapshots: view.snapshots, from: await view.resolve(from), to }
-      : await sinceParent(this.platform, { snapshots: view.snapshots }, to);
-    return sendFile(call, await this.export(call, exportTask('exportDiff'), { ...range, table }));
+    return this.sendDiff(call, await this.ranges.between(call.access, call.query));
+  }
+
+  async downloadPullDiff(call: Call<'downloadPullDiff'>): Reply<'downloadPullDiff'> {
+    return this.sendDiff(call, await this.ranges.ofPull(call.access, call.params.number, call.query));
+  }
+
+  private async sendDiff(call: Call<'downloadDiff' | 'downloadPullDiff'>, range: Between): Promise<Readable> {
+    return sendFile(call, await this.export(call, exportTask('exportDiff'), { ...range, table: call.query.table }));
   }
 
   /** The files last until the answer has been sent, or the client has left. */
@@ -117,7 +123,7 @@ export class DownloadsController {
     const folder = await mkdtemp(join(hosted.scratchFolder, 'download-'));
     const options = {
       folder,
-      format: query.format ?? 'csv',
+      format: query.format === 'sql' ? 'csv' : (query.format ?? 'csv'),
       spreadsheet: query.spreadsheet ?? false,
       maxBytes: config.limits.exportBytes,
     };

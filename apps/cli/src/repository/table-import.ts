@@ -89,7 +89,7 @@ async function importWhole(
 export const tableImport = command(
   `rowhouse table import -c | -u | -a | -r [options] TABLE [FILE]
 
-Reads CSV, TSV, PSV, JSON, JSONL, XLSX or Parquet; or CSV from standard input. A failed import changes nothing.
+Reads CSV, TSV, PSV, JSON, JSONL, YAML, XLSX or Parquet; or CSV from standard input. A failed import changes nothing.
 
   -c, --create-table    Make the table, with types that fit the whole file
   -u, --update-table    Change the rows whose keys are in the file, and add the rest

@@ -1,5 +1,5 @@
 import { quoteName, quoteString } from '@rowhouse/sql';
-import { exportQuery, formatNamed, insertWriter, type Output, writeQuery } from '@rowhouse/tabular';
+import { exportQuery, fillableColumns, formatNamed, type Output, writeTableSql } from '@rowhouse/tabular';
 import { command, commandGroup } from '../terminal/command.ts';
 import {
   counted,
@@ -19,35 +19,8 @@ export async function tableNames(engine: LocalEngine, revision?: string): Promis
   return rows.filter(({ Table_type }) => Table_type === 'BASE TABLE').map((row) => Object.values(row)[0]);
 }
 
-export async function definitionOf(engine: LocalEngine, table: string): Promise<string> {
+async function definitionOf(engine: LocalEngine, table: string): Promise<string> {
   return `${(await engine.rows(`SHOW CREATE TABLE ${quoteName(table)}`))[0]['Create Table']};`;
-}
-
-/** A query for the columns that an INSERT can fill. */
-function storedColumns(engine: LocalEngine, name: string): { list: string; query: string } {
-  const { table } = engine.session.context.catalog.table({ name });
-  const list = table.schema.columns
-    .filter(({ generated }) => !generated)
-    .map((column) => quoteName(column.name))
-    .join(', ');
-  return { list, query: `SELECT ${list} FROM ${quoteName(name)}` };
-}
-
-/** The statements that make the table again. Returns how many rows it has. */
-export async function writeTableSql(
-  engine: LocalEngine,
-  table: string,
-  output: Output,
-  rows: 'batched' | 'single' | 'none',
-): Promise<number> {
-  await output(`DROP TABLE IF EXISTS ${quoteName(table)};\n${await definitionOf(engine, table)}\n`);
-  if (rows === 'none') return 0;
-  return writeQuery(
-    engine.session,
-    storedColumns(engine, table).query,
-    (columns) => insertWriter(table, columns, rows === 'batched'),
-    output,
-  );
 }
 
 const tableExport = command(
@@ -65,7 +38,7 @@ Writes CSV, TSV, PSV, JSON, JSONL, Parquet or SQL, by the file's name; or CSV to
     await using engine = await openRepository('read');
     const write = (output: Output): Promise<number> =>
       format === 'sql'
-        ? writeTableSql(engine, table, output, 'batched')
+        ? writeTableSql(engine.session, table, output, 'batched')
         : exportQuery(engine.session, `SELECT * FROM ${quoteName(table)}`, format, output);
     if (path === undefined) await write(toStandardOutput);
     else remark(`Successfully exported ${counted(await writeFileWhole(path, write), 'row')}.`);
@@ -86,9 +59,9 @@ export const table = commandGroup('table', {
   cp: command('rowhouse table cp OLD NEW', async (line) => {
     const [from, to] = line.expect(2);
     await using engine = await openRepository('write');
-    const { list, query } = storedColumns(engine, from);
+    const list = fillableColumns(engine.session, from);
     await engine.rows(`CREATE TABLE ${quoteName(to)} LIKE ${quoteName(from)}`);
-    await engine.rows(`INSERT INTO ${quoteName(to)} (${list}) ${query}`);
+    await engine.rows(`INSERT INTO ${quoteName(to)} (${list}) SELECT ${list} FROM ${quoteName(from)}`);
   }),
 });
 

@@ -74,7 +74,7 @@ export function FilePicker({ maxBytes, locked, chosen, onChange }: FilePickerPro
         <Upload className="muted" />
         <strong>Choose a file, or drop it here</strong>
         <span className="muted small">
-          CSV, TSV, PSV, JSON, JSONL, XLSX, Parquet or SQL, up to {formatBytes(maxBytes)}. Text may be gzipped.
+          CSV, TSV, PSV, JSON, JSONL, YAML, XLSX, Parquet or SQL, up to {formatBytes(maxBytes)}. Text may be gzipped.
         </span>
         <input type="file" onChange={(event) => choose(event.target.files?.[0])} />
       </label>

@@ -69,6 +69,7 @@ const CHOICES: readonly { name: keyof FileOptions; label: string; forSql?: boole
         json: 'JSON',
         jsonl: 'JSONL',
         xlsx: 'XLSX',
+        yaml: 'YAML',
         parquet: 'Parquet',
         sql: 'SQL',
       },

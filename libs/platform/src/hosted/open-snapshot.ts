@@ -39,8 +39,12 @@ export class HostedStore extends SnapshotStore implements ChunkStore, Disposable
    * belongs to another snapshot. Chunks that were put and then superseded are left out.
    */
   stage(roots: readonly Address[]): WrittenFile[] {
-    const isOwn = (address: Address): boolean => this.ownFiles.some((file) => file.has(address));
-    return writeTableFiles(this.#scratchFolder, reachableChunks(this, roots, walkReferences, isOwn));
+    return writeTableFiles(this.#scratchFolder, this.chunksLacked(roots));
+  }
+
+  /** What `roots` reach and the first snapshot lacks. */
+  chunksLacked(roots: readonly Address[]): Iterable<[Address, Uint8Array]> {
+    return reachableChunks(this, roots, walkReferences, (address) => this.ownFiles.some((file) => file.has(address)));
   }
 
   root(): Address {

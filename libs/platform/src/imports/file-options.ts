@@ -1,7 +1,7 @@
 import type { FileFormat, ImportMode, ImportOptions } from '@rowhouse/tabular';
 import { PlatformError } from '../errors.ts';
 
-export const FILE_TYPES = ['csv', 'tsv', 'psv', 'json', 'jsonl', 'xlsx', 'parquet', 'sql'] as const satisfies readonly (
+export const FILE_TYPES = ['csv', 'tsv', 'psv', 'json', 'jsonl', 'yaml', 'xlsx', 'parquet', 'sql'] as const satisfies readonly (
   | FileFormat
   | 'sql'
 )[];

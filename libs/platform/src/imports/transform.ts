@@ -20,6 +20,7 @@ const MEDIA_TYPES: Readonly<Record<FileType, string>> = {
   json: 'application/json',
   jsonl: 'application/x-ndjson',
   xlsx: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
+  yaml: 'application/yaml',
   parquet: 'application/vnd.apache.parquet',
   sql: 'application/sql',
 };

@@ -5,6 +5,8 @@ import { signClaim, signedClaim } from '../accounts/sealing.ts';
 import type { Config } from '../config/config.ts';
 import { found, PlatformError } from '../errors.ts';
 import type { ImportFile } from '../generated/client.ts';
+import { checkQuota } from '../hosted/quota.ts';
+import { totalSize } from '../hosted/snapshot.ts';
 import type { Platform } from '../platform.ts';
 import type { Queries } from '../store/prisma.ts';
 
@@ -45,7 +47,7 @@ export function capped(source: Readable, most: number, refusal: Error): Readable
 
 /** The token lets whoever holds it send this file's parts, and nothing more. */
 export async function startUpload(
-  { prisma, config }: Platform,
+  { prisma, config, hosted }: Platform,
   access: Access,
   size: number,
   partCount: number,
@@ -54,6 +56,9 @@ export async function startUpload(
   if (size > config.limits.importBytes) throw tooLarge(config, 'The file');
   if (size === 0) throw invalid('The file is empty. Check that it was saved, and upload it again.');
   if (partCount > size) throw invalid(`A file of ${size} bytes cannot have ${partCount} parts. Ask for fewer.`);
+  // What a file will add is known only once it is imported, and is checked then. A full database need not wait for that.
+  const { files } = await hosted.snapshot(access.database.id);
+  await checkQuota(prisma, config.limits, access.database.id, totalSize(files) + 1);
   const id = randomUUID();
   await prisma.$transaction(async (tx) => {
     const waiting = await tx.importFile.findMany({ where: { userId }, select: { sizeBytes: true } });

@@ -66,13 +66,14 @@ export async function queryAt(
 export function queryMergeResult(
   platform: Platform,
   sides: PullSides,
-  request: QueryRequest,
+  request: QueryRequest & { on: 'merge' | 'head' },
   signal?: AbortSignal,
 ): Promise<QueryOutcome> {
   const place = {
     name: sides.target.database.name,
     revision: sides.base,
+    merged: request.on === 'merge',
     ...mergeOf(sides.target.database, sides),
   };
-  return run(platform, queryTask('queryMerged'), place, request, signal);
+  return run(platform, queryTask('queryProposal'), place, request, signal);
 }

@@ -9,8 +9,8 @@ import type { HostedStore } from '../hosted/open-snapshot.ts';
 import type { TaskContext } from '../workers/task.ts';
 import { type Cell, cellFormatter, truncate } from './cells.ts';
 import { definitionsIn } from './check-definitions.ts';
-import { commitMerge, type Merge } from './merge.ts';
-import { type AtCommit, rootAt, withStore } from './open.ts';
+import { type Merge, previewMerge } from './merge.ts';
+import { type AtCommit, confinedTo, rootAt, withStore } from './open.ts';
 import { withSession } from './sql-session.ts';
 
 const MOST_CHECKS = 2000;
@@ -135,14 +135,10 @@ export function checkCommit(
 /** Runs on the result of the merge, which is then thrown away. */
 export function checkMerge(input: Merge & Occasion & { name: string }, context: TaskContext): Promise<CheckResult[]> {
   return withStore(input, async (store) => {
-    const merged = await commitMerge(store, {
-      ...input,
-      message: 'Merge preview',
-      author: { name: 'Rowhouse', email: '' },
-    });
-    if (!('address' in merged))
-      throw new PlatformError('CONFLICT', 'The branches conflict, so there is no result to check. Resolve that first.');
-    const checks = checksAcross(checksAt(store, input.ours, input), checksAt(store, merged.address, input));
-    return runAll(store, { name: input.name, revision: merged.address }, checks, context);
+    const commit = await previewMerge(store, input, 'check');
+    const checks = checksAcross(checksAt(store, input.ours, input), checksAt(store, commit, input));
+    return confinedTo(store, { ...input, commit }, (confined) =>
+      runAll(confined, { name: input.name, revision: commit }, checks, context),
+    );
   });
 }

@@ -5,6 +5,7 @@ import { found } from '../errors.ts';
 import type { HostedStore } from '../hosted/open-snapshot.ts';
 import { type Cell, rowFormatter } from './cells.ts';
 import { rootAt, type Stores } from './open.ts';
+import { RekeyedDiff } from './rekeyed-diff.ts';
 
 export interface Between extends Stores {
   readonly from: Address | null;
@@ -34,19 +35,22 @@ export class DiffLayout {
   readonly #formatBefore: ReturnType<typeof rowFormatter>;
   readonly #formatAfter: ReturnType<typeof rowFormatter>;
 
-  static open(store: HostedStore, { from, to }: Between, table: string): DiffLayout {
-    const deltas = diffRoots(rootAt(store, from), rootAt(store, to));
+  static open(store: HostedStore, range: Between, table: string): DiffLayout {
+    const deltas = diffRoots(rootAt(store, range.from), rootAt(store, range.to));
     const delta =
       deltas.find(({ name }) => name === table) ??
       deltas.find(({ name }) => name.toLowerCase() === table.toLowerCase());
     return new DiffLayout(
       found(delta, `This diff has no table ${table}. Its list of tables gives those that changed.`),
+      range,
     );
   }
 
-  constructor(delta: TableDelta) {
+  constructor(delta: TableDelta, { snapshots }: Stores) {
     this.delta = delta;
-    this.diff = new RowDiff(delta.from, delta.to);
+    const byKey = new RowDiff(delta.from, delta.to);
+    const rekeyed = byKey.primaryKeyChanged && delta.from && delta.to;
+    this.diff = rekeyed ? new RekeyedDiff(delta.from, delta.to, snapshots[0].scratchFolder) : byKey;
     this.pairs = this.diff.columns.filter(({ from, to }) => [from, to].some((side) => side && !side.virtual));
     this.#shownAt = this.diff.columns.map((pair) => this.pairs.indexOf(pair));
     this.#formatBefore = rowFormatter(
@@ -71,10 +75,10 @@ export class DiffLayout {
     }));
   }
 
-  get note(): string | null {
-    if (this.diff.primaryKeyChanged) {
-      return 'The primary key changed, so rows cannot be matched: each old row is shown as deleted, and each new one as added.';
-    }
+  /** How rows are matched, where not by the primary key. Saying that in full may take reading them. */
+  note(mayReadRows: boolean): string | null {
+    const { diff } = this;
+    if (diff instanceof RekeyedDiff) return mayReadRows ? `${diff.keyChange} ${diff.howMatched}` : diff.keyChange;
     const { from, to } = this.delta;
     if (!from || !to?.codec.keyless) return null;
     return 'This table has no primary key, so rows are matched by all their values: an edit is a deleted row and an added one.';

@@ -23,15 +23,15 @@ export function diffTables(input: Between): Promise<TableDiff[]> {
     const [from, to] = [rootAt(store, input.from), rootAt(store, input.to)];
     const statement = (root: RootValue, name: string | undefined) => (name && createTableStatement(root, name)) ?? null;
     return diffRoots(from, to).map((delta) => {
-      const { columns, note } = new DiffLayout(delta);
+      const layout = new DiffLayout(delta, input);
       return {
         table: delta.name,
         status: delta.kind,
         oldName: delta.fromName ?? null,
         schemaChanged: delta.schemaChanged,
         dataChanged: delta.dataChanged,
-        note,
-        columns,
+        note: layout.note(false),
+        columns: layout.columns,
         fromCreateStatement: statement(from, delta.fromName),
         toCreateStatement: statement(to, delta.to && delta.name),
       };
@@ -44,6 +44,7 @@ export interface TableCounts {
   readonly rowsAdded: number;
   readonly rowsDeleted: number;
   readonly rowsModified: number;
+  readonly note: string | null;
   readonly cellsModified: readonly number[];
   /** Page tokens that the count passed, evenly spaced, so that a jump into the middle need not start from the top. */
   readonly milestones: { readonly spacing: number } & Record<ChangeKind | 'all', string[]>;
@@ -53,11 +54,12 @@ const MILESTONE_SPACING = 2000;
 
 export function countChanges(input: Between): Promise<TableCounts[]> {
   return withStore(input, (store) =>
-    diffRoots(rootAt(store, input.from), rootAt(store, input.to)).map((delta) => count(new DiffLayout(delta))),
+    diffRoots(rootAt(store, input.from), rootAt(store, input.to)).map((delta) => count(new DiffLayout(delta, input))),
   );
 }
 
-function count({ delta, diff, pairs }: DiffLayout): TableCounts {
+function count(layout: DiffLayout): TableCounts {
+  const { delta, diff, pairs } = layout;
   const milestones: TableCounts['milestones'] = {
     spacing: MILESTONE_SPACING,
     all: [],
@@ -67,7 +69,7 @@ function count({ delta, diff, pairs }: DiffLayout): TableCounts {
   };
   const rows = { added: 0, deleted: 0, modified: 0 };
   const cells = diff.columns.map(() => 0);
-  if (!delta.from || !delta.to || diff.primaryKeyChanged) {
+  if (!delta.from || !delta.to) {
     rows.added = delta.to?.rowCount ?? 0;
     rows.deleted = delta.from?.rowCount ?? 0;
   } else {
@@ -86,6 +88,7 @@ function count({ delta, diff, pairs }: DiffLayout): TableCounts {
     rowsAdded: rows.added,
     rowsDeleted: rows.deleted,
     rowsModified: rows.modified,
+    note: layout.note(true),
     cellsModified,
     milestones,
   };

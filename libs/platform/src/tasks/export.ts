@@ -8,6 +8,7 @@ import {
   type Output,
   TabularError,
   writeQuery,
+  writeSqlDump,
 } from '@rowhouse/tabular';
 import { NULL_TYPE, varchar } from '@rowhouse/values';
 import { PlatformError } from '../errors.ts';
@@ -22,7 +23,7 @@ import { withSession } from './sql-session.ts';
 export interface ExportOptions {
   /** An empty folder, which the caller removes. */
   readonly folder: string;
-  readonly format: Exclude<FileFormat, 'xlsx'>;
+  readonly format: Exclude<FileFormat, 'xlsx' | 'yaml'>;
   /** Applies to CSV. */
   readonly spreadsheet: boolean;
   /** For all the files together. */
@@ -93,6 +94,19 @@ export function exportTables(
         files.push(await writeFile(input, name, files, rowsOf(session, `SELECT * FROM ${quoteName(name)}`, input)));
       return files;
     });
+  });
+}
+
+/** The database, or one of its tables, as SQL. It names no database, so that it loads into any. */
+export function exportDump(
+  input: AtCommit & ExportOptions & { name: string; table?: string },
+  context: TaskContext,
+): Promise<ExportedFile> {
+  return withStore(input, (store) => {
+    const table = input.table && tableIn(rootAt(store, input.commit), input.table).name;
+    return withSession(store, { name: input.name, revision: input.commit }, context, (session) =>
+      writeFile(input, table ?? input.name, [], (output) => writeSqlDump(session, output, { table })),
+    );
   });
 }
 

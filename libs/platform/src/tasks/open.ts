@@ -32,6 +32,22 @@ export async function withStore<T>({ snapshots }: Stores, work: (store: HostedSt
   }
 }
 
+/**
+ * For users' SQL on a commit that may be a fork's. SQL can name any hash, and the rest of the fork may be private, so
+ * `work` gets a store of only the first snapshot and what the commit reaches.
+ */
+export function confinedTo<T>(
+  store: HostedStore,
+  { snapshots, commit }: AtCommit,
+  work: (store: HostedStore) => Promise<T>,
+): Promise<T> {
+  if (snapshots.length === 1) return work(store);
+  return withStore({ snapshots: [snapshots[0]] }, (confined) => {
+    for (const [, chunk] of store.chunksLacked([commit])) confined.put(chunk);
+    return work(confined);
+  });
+}
+
 /** Null stands for the time before the first commit. */
 export function rootAt(store: HostedStore, commit: Address | null): RootValue {
   return commit ? RootValue.load(store, readCommit(store, commit).root) : RootValue.empty(store);

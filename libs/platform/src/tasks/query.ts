@@ -1,10 +1,9 @@
 import { type ResultSink, type Session, SqlError } from '@rowhouse/sql';
 import { describeType, type Value } from '@rowhouse/values';
-import { PlatformError } from '../errors.ts';
 import type { TaskContext } from '../workers/task.ts';
 import { type Cell, cellFormatter, isBinary } from './cells.ts';
-import { commitMerge, type Merge } from './merge.ts';
-import { type Stores, withStore } from './open.ts';
+import { type Merge, previewMerge } from './merge.ts';
+import { confinedTo, type Stores, withStore } from './open.ts';
 import { type SessionPlace, withSession } from './sql-session.ts';
 
 export interface QueryLimits {
@@ -95,19 +94,12 @@ export function runQuery(input: Query, context: TaskContext): Promise<QueryOutco
   );
 }
 
-/** Runs on the result of a merge, which is then thrown away. */
-export function queryMerged(input: Query & Merge, context: TaskContext): Promise<QueryOutcome> {
+/** Runs on their side of a merge, or on its result, which is then thrown away. */
+export function queryProposal(input: Query & Merge & { merged: boolean }, context: TaskContext): Promise<QueryOutcome> {
   return withStore(input, async (store) => {
-    const preview = {
-      ...input,
-
-      message: 'Merge preview',
-      author: { name: 'Rowhouse', email: '' },
-    };
-    const commit = await commitMerge(store, preview);
-    if (!('address' in commit))
-      throw new PlatformError('CONFLICT', 'The branches conflict, so there is no result to query. Resolve that first.');
-    const place = { name: input.name, revision: commit.address };
-    return withSession(store, place, context, (session) => collect(session, input.sql, input.limits));
+    const commit = input.merged ? await previewMerge(store, input, 'query') : input.theirs;
+    return confinedTo(store, { ...input, commit }, (confined) =>
+      withSession(confined, { ...input, revision: commit }, context, (session) => collect(session, input.sql, input.limits)),
+    );
   });
 }

@@ -5,7 +5,7 @@ import { openDelimited } from './delimited-file.ts';
 import { openJson } from './json-file.ts';
 import { FILE_FORMATS, type FileFormat, type ReadOptions, type TableFile } from './table-file.ts';
 
-const ALIASES: Readonly<Record<string, FileFormat>> = { txt: 'csv', tab: 'tsv', ndjson: 'jsonl', pq: 'parquet' };
+const ALIASES: Readonly<Record<string, FileFormat>> = { txt: 'csv', tab: 'tsv', ndjson: 'jsonl', pq: 'parquet', yml: 'yaml' };
 export const DELIMITERS = { csv: ',', tsv: '\t', psv: '|' } as const;
 
 /** From a format's name, or from a file's. */
@@ -27,7 +27,9 @@ export async function openTableFile(path: string, options: ReadOptions = {}): Pr
     case 'json':
     case 'jsonl':
       return openJson(path, format === 'jsonl', options);
-    // These two bring libraries that the others have no use for.
+    // These bring libraries that the others have no use for.
+    case 'yaml':
+      return (await import('./yaml-file.ts')).openYaml(path, options);
     case 'xlsx':
       return (await import('./workbook-file.ts')).openWorkbook(path, options);
     case 'parquet':

@@ -27,7 +27,7 @@ export interface TableFile {
   batches(): AsyncIterable<SourceRow[]>;
 }
 
-export const FILE_FORMATS = ['csv', 'tsv', 'psv', 'json', 'jsonl', 'xlsx', 'parquet'] as const;
+export const FILE_FORMATS = ['csv', 'tsv', 'psv', 'json', 'jsonl', 'yaml', 'xlsx', 'parquet'] as const;
 export type FileFormat = (typeof FILE_FORMATS)[number];
 
 export interface ReadOptions {

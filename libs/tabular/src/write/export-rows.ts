@@ -46,6 +46,8 @@ export async function exportQuery(
       return (await import('./parquet-writer.ts')).writeParquet(session, query, output);
     case 'xlsx':
       throw new TabularError('Workbooks are read, but not written. Export CSV, which spreadsheets open.');
+    case 'yaml':
+      throw new TabularError('YAML is read, but not written. Export JSON, which YAML readers accept.');
     default:
       return writeQuery(
         session,
