@@ -60,8 +60,10 @@ it('lines up both sides across added, dropped and renamed columns and tables', a
 
 describe('a table whose primary key changed', () => {
   const rekey = (key: string) => `ALTER TABLE t DROP PRIMARY KEY${key && `, ADD PRIMARY KEY (${key})`};`;
-  const KEYED = "CREATE TABLE t (id INT PRIMARY KEY, code VARCHAR(5), n DECIMAL(4, 1)); INSERT INTO t VALUES (1, 'c', 1), (2, 'b', 2), (3, 'a', 2);";
-  const KEYLESS = "CREATE TABLE t (code VARCHAR(5), n INT); INSERT INTO t VALUES ('a', 1), ('a', 1), ('a', 1), ('b', 2);";
+  const KEYED =
+    "CREATE TABLE t (id INT PRIMARY KEY, code VARCHAR(5), n DECIMAL(4, 1)); INSERT INTO t VALUES (1, 'c', 1), (2, 'b', 2), (3, 'a', 2);";
+  const KEYLESS =
+    "CREATE TABLE t (code VARCHAR(5), n INT); INSERT INTO t VALUES ('a', 1), ('a', 1), ('a', 1), ('b', 2);";
 
   it.each([
     [

@@ -21,7 +21,10 @@ it("holds an import to the database's quota, and takes no upload once that is us
   onTestFinished(() => void Object.assign(limits, { databaseBytes: usual }));
   Object.assign(limits, { databaseBytes: size + 2000 });
   const { error } = await importFile(ann, db, 'many.csv', numbered(5000), into('many', 'create', 'id'));
-  expect([error.detail, (await ann.get(db)).size_bytes]).toEqual([expect.stringMatching(/ann\/full past the limit/), size]);
+  expect([error.detail, (await ann.get(db)).size_bytes]).toEqual([
+    expect.stringMatching(/ann\/full past the limit/),
+    size,
+  ]);
   Object.assign(limits, { databaseBytes: size });
   const refusal = await ann.refusal('POST', `${db}/imports/uploads`, { content_length: 10, num_parts: 1 });
   expect(refusal).toMatch(/^422 .*ROWHOUSE_DATABASE_MB/);

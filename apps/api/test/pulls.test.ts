@@ -292,3 +292,11 @@ describe('reviews', () => {
     expect((await reader.get(pull)).comment_count).toBe(0);
   });
 });
+
+it("keeps each database's counts of pull requests true through all of the above", async () => {
+  const databases = await instance.platform.prisma.database.findMany({ include: { pulls: true } });
+  for (const { pulls, openPullCount, closedPullCount, mergedPullCount } of databases) {
+    const counted = ['open', 'closed', 'merged'].map((state) => pulls.filter((pull) => pull.state === state).length);
+    expect([openPullCount, closedPullCount, mergedPullCount]).toEqual(counted);
+  }
+});

@@ -7,6 +7,7 @@ import type { Config } from './config/config.ts';
 import { HostedDatabases } from './hosted/index.ts';
 import { DiskUploads } from './imports/disk-uploads.ts';
 import type { Platform, Signals } from './platform.ts';
+import { RefCache } from './reading/ref-cache.ts';
 import { ResultCache } from './reading/result-cache.ts';
 import { COMMON_TASK_MODULES } from './reading/tasks.ts';
 import { migrate } from './store/migrate.ts';
@@ -38,5 +39,17 @@ export async function openPlatform(config: Config, log: Logger = pino({ level: c
   const auth = new Authenticator(prisma, config);
   const signals = new EventEmitter<Signals>().setMaxListeners(0);
   const uploads = inBucket?.uploads ?? new DiskUploads(join(config.dataDir, 'uploads'));
-  return { config, log, prisma, pool, hosted, uploads, auth, results: new ResultCache(), signals, close };
+  return {
+    config,
+    log,
+    prisma,
+    pool,
+    hosted,
+    uploads,
+    auth,
+    refs: new RefCache(pool),
+    results: new ResultCache(),
+    signals,
+    close,
+  };
 }

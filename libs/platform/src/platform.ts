@@ -5,6 +5,7 @@ import type { Config } from './config/config.ts';
 import type { PrismaClient } from './generated/client.ts';
 import type { HostedDatabases } from './hosted/index.ts';
 import type { UploadStorage } from './imports/upload-storage.ts';
+import type { RefCache } from './reading/ref-cache.ts';
 import type { ResultCache } from './reading/result-cache.ts';
 import type { WorkerPool } from './workers/pool.ts';
 
@@ -23,6 +24,7 @@ export interface Platform {
   readonly auth: Authenticator;
   readonly hosted: HostedDatabases;
   readonly uploads: UploadStorage;
+  readonly refs: RefCache;
   readonly results: ResultCache;
   readonly signals: EventEmitter<Signals>;
   close(): Promise<void>;

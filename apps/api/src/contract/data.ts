@@ -1,19 +1,5 @@
 import { z } from 'zod';
-import {
-  accepted,
-  Cells,
-  count,
-  created,
-  flag,
-  list,
-  name,
-  one,
-  optionalRef,
-  paging,
-  ref,
-  text,
-  time,
-} from './common.ts';
+import { accepted, Cells, count, created, flag, list, name, one, optionalRef, paging, text, time } from './common.ts';
 import { anyRange, pullRange } from './diffs.ts';
 import { Commit } from './history.ts';
 import { route } from './route.ts';
@@ -175,10 +161,16 @@ export const downloadRoutes = {
     query: csvOptions.extend({ table: name(), ...anyRange.shape }),
     produces: 'text/csv',
   }),
-  downloadPullDiff: route('GET', '~/pulls/{number}/diff.csv', 'read', 'The rows that a pull request changes in a table', {
-    query: csvOptions.extend({ table: name(), ...pullRange.shape }),
-    produces: 'text/csv',
-  }),
+  downloadPullDiff: route(
+    'GET',
+    '~/pulls/{number}/diff.csv',
+    'read',
+    'The rows that a pull request changes in a table',
+    {
+      query: csvOptions.extend({ table: name(), ...pullRange.shape }),
+      produces: 'text/csv',
+    },
+  ),
 };
 
 const Workspace = z

@@ -307,7 +307,10 @@ export const mergeRoutes = {
   ),
   queryMergeResult: route('POST', '~/pulls/{number}/sql', 'read', 'Query the data as the merge would leave it', {
     body: Query.omit({ ref: true }).extend({
-      on: z.enum(['merge', 'head']).default('merge').describe('`head` reads its branch as it is, even if that conflicts'),
+      on: z
+        .enum(['merge', 'head'])
+        .default('merge')
+        .describe('`head` reads its branch as it is, even if that conflicts'),
     }),
     returns: one(QueryResult),
   }),

@@ -83,7 +83,10 @@ function splitPath({ refs }: DatabaseView, path: string): { ref: string; table?:
 
 @Serves(downloadRoutes)
 export class DownloadsController {
-  constructor(@InjectPlatform() private readonly platform: Platform, private readonly ranges: RangesService) {}
+  constructor(
+    @InjectPlatform() private readonly platform: Platform,
+    private readonly ranges: RangesService,
+  ) {}
 
   async downloadCsv(call: Call<'downloadCsv'>): Reply<'downloadCsv'> {
     if (!call.params.path) throw new PlatformError('NOT_FOUND', 'Add /REF for every table, or /REF/TABLE for one.');

@@ -105,9 +105,8 @@ export class DatabasesService {
   private async summarize(actor: Actor | null, databases: readonly OwnedDatabase[]): Promise<Summary[]> {
     const { prisma } = this.platform;
     const databaseId = { in: databases.map(({ id }) => id) };
-    const [stores, pulls, parents] = await Promise.all([
+    const [stores, parents] = await Promise.all([
       prisma.store.findMany({ where: { databaseId }, select: { databaseId: true, sizeBytes: true, updatedAt: true } }),
-      prisma.pull.groupBy({ by: ['databaseId'], where: { databaseId, state: 'open' }, _count: true }),
       this.readable(
         actor,
         databases.map(({ parentId }) => parentId),
@@ -119,7 +118,6 @@ export class DatabasesService {
       return {
         ...database,
         owner: database.owner.name,
-        openPullCount: pulls.find((group) => group.databaseId === database.id)?._count ?? 0,
         sizeBytes: Number(store?.sizeBytes ?? 0),
         lastWriteAt: store?.updatedAt ?? null,
         parent: parent ? nameOf(parent) : null,

@@ -20,16 +20,22 @@ type Branch = Data<'listBranches'>;
 type Tag = Data<'listTags'>;
 type Counted<T> = Page<T> & { readonly total: number };
 
+/** `first` is one of the names, and is listed before the rest. */
 async function pageOfNames(
-  names: Iterable<string>,
+  names: readonly string[],
   q: string | undefined,
   request: PageRequest,
+  first?: string | null,
 ): Promise<Counted<string>> {
-  const matching = [...names].filter((name) => name.toLowerCase().includes(q?.toLowerCase() ?? ''));
-  return {
-    ...(await pageByOffset(request, ({ skip, take }) => matching.slice(skip, skip + take))),
-    total: matching.length,
-  };
+  const wanted = q?.toLowerCase() ?? '';
+  const matches = (name: string): boolean => name.toLowerCase().includes(wanted);
+  const matching = wanted ? names.filter(matches) : names;
+  const page = await pageByOffset(request, ({ skip, take }) => {
+    const start = matching.slice(0, skip + take);
+    const ordered = first && matches(first) ? [first, ...start.filter((name) => name !== first)] : start;
+    return ordered.slice(skip, skip + take);
+  });
+  return { ...page, total: matching.length };
 }
 
 @Injectable()
@@ -38,8 +44,7 @@ export class HistoryService {
 
   async listBranches({ database }: Access, q: string | undefined, request: PageRequest): Promise<Counted<Branch>> {
     const view = await DatabaseView.open(this.platform, database);
-    const { branches } = view.refs;
-    const page = await pageOfNames(new Set([view.defaultBranch ?? [], ...branches.keys()].flat()), q, request);
+    const page = await pageOfNames(view.refs.branches.names, q, request, view.defaultBranch);
     return {
       ...page,
       items: await this.describeBranches(
@@ -59,7 +64,7 @@ export class HistoryService {
 
   async listTags({ database }: Access, q: string | undefined, request: PageRequest): Promise<Counted<Tag>> {
     const { refs, snapshots } = await DatabaseView.open(this.platform, database);
-    const page = await pageOfNames(refs.tags.keys(), q, request);
+    const page = await pageOfNames(refs.tags.names, q, request);
     const tags = await this.platform.pool.run(historyTask('readTags'), {
       snapshots,
       tags: page.items.map((name) => refs.tags.get(name) as Address),

@@ -1,7 +1,7 @@
-import { type Address, type ChunkWriter, requireChunk, ZERO_ADDRESS } from '@rowhouse/chunks';
-import { AddressMap, MessageBuilder, readMessage } from '@rowhouse/prolly';
+import { type Address, type ChunkWriter, readAddress, requireChunk, ZERO_ADDRESS } from '@rowhouse/chunks';
+import { AddressMap, diffTrees, MessageBuilder, readMessage } from '@rowhouse/prolly';
 import { type Commit, readCommit } from '../commits/commit.ts';
-import { BRANCH_PREFIX, branchRef, TAG_PREFIX, tagRef, workingSetRef } from './ref-names.ts';
+import { BRANCH_PREFIX, branchRef, spellingsOf, TAG_PREFIX, tagRef, workingSetRef } from './ref-names.ts';
 import { readTag, type Tag } from './tag.ts';
 import { readWorkingSet, type WorkingSet } from './working-set.ts';
 
@@ -52,7 +52,13 @@ export class RefMap {
   /** The stored spelling of a branch name that may differ in case. */
   resolveBranchName(name: string): string | undefined {
     if (this.get(branchRef(name))) return name;
-    return this.branchNames().find((branch) => branch.toLowerCase() === name.toLowerCase());
+    return this.branchesSpelled(name)[0];
+  }
+
+  /** The branches that have this name in any case. */
+  branchesSpelled(name: string): string[] {
+    const isStart = (start: string): boolean => !this.#refs.entries(branchRef(start)).next().done;
+    return spellingsOf(name, isStart).filter((spelling) => this.get(branchRef(spelling)));
   }
 
   /** The branch that `dolt clone` would check out. */
@@ -96,10 +102,12 @@ export class RefMap {
     ]);
   }
 
+  /** In the order of the refs' names. Its cost follows the change. */
   changesTo(next: RefMap): RefChange[] {
-    const [before, after] = [new Map(this.list()), new Map(next.list())];
-    return [...new Set([...before.keys(), ...after.keys()])]
-      .map((ref) => ({ ref, before: before.get(ref), after: after.get(ref) }))
-      .filter((change) => change.before !== change.after);
+    return Array.from(diffTrees(this.#refs.tree, next.#refs.tree), ({ key, before, after }) => ({
+      ref: Buffer.from(key).toString(),
+      before: before && readAddress(before),
+      after: after && readAddress(after),
+    }));
   }
 }

@@ -35,3 +35,13 @@ export function requireValidRefName(kind: 'branch' | 'tag', name: string): void 
     `${JSON.stringify(name)} is not a valid ${kind} name: ${problem}. Use a name such as "fix-prices" or "release/1.2".`,
   );
 }
+
+/** A name in each mix of cases that `isStart` admits, letter by letter. That finds it among many without reading them. */
+export function spellingsOf(name: string, isStart: (text: string) => boolean): string[] {
+  let starts = [''];
+  for (const letter of name) {
+    const cases = [...new Set([letter.toUpperCase(), letter.toLowerCase()])];
+    starts = starts.flatMap((start) => cases.map((each) => start + each)).filter(isStart);
+  }
+  return starts;
+}

@@ -7,7 +7,7 @@ import type { FileId } from './file-storage.ts';
 import { busyError, type HostedServices } from './move-refs.ts';
 import { storedFileOf } from './quarantine.ts';
 import { type StoredFile, totalSize } from './snapshot.ts';
-import type { RetiredFile, StoreRecord } from './store-records.ts';
+import type { StoreRecord } from './store-records.ts';
 
 const task = tasksIn<typeof import('./rewrite-files.ts')>(import.meta.url, './rewrite-files');
 
@@ -16,6 +16,7 @@ const HOUR = 3_600_000;
 const RETIREMENT_MS = HOUR;
 /** How long an unfinished push is kept, and a file that nothing lists: its row may be about to be written. */
 const ABANDONMENT_MS = 24 * HOUR;
+const NAMES_AT_ONCE = 500;
 const MAX_CATCH_UPS = 20;
 /** Every lookup may ask every file, and a clone fetches each. */
 const MAX_SMALL_FILES = 16;
@@ -34,11 +35,6 @@ export function filesToCompact(files: readonly StoredFile[]): StoredFile[] {
   return small.slice(0, count);
 }
 
-function retire(record: StoreRecord, files: readonly FileId[]): RetiredFile[] {
-  const retiredAt = Date.now();
-  return [...record.retired, ...files.map(({ name, isArchive }) => ({ name, isArchive, retiredAt }))];
-}
-
 /** Merges small files. Every chunk stays, so pushes and queries under way are unaffected. */
 export async function compact({ pool, records, longTimeoutMs }: HostedServices, databaseId: number): Promise<void> {
   const first = await records.read(databaseId);
@@ -54,7 +50,7 @@ export async function compact({ pool, records, longTimeoutMs }: HostedServices, 
       const others = record.files.filter(({ name }) => !names.has(name));
       // Someone else has compacted or collected them.
       if (others.length + chosen.length !== record.files.length) return records.storage.delete(databaseId, merged);
-      if (await records.swap(record, { files: [...others, ...merged], retired: retire(record, chosen) })) return;
+      if (await records.swap(record, { files: [...others, ...merged] })) return;
     }
   });
 }
@@ -97,7 +93,7 @@ export async function collectGarbage(
       const record = await records.read(databaseId);
       if (record.root !== copied.root) await copy(record);
       copied = record;
-      const change = { files: kept, retired: retire(record, record.files), generation: record.generation + 1 };
+      const change = { files: kept, generation: record.generation + 1 };
       if (await records.swap(record, change))
         return { bytesBefore: totalSize(record.files), bytesAfter: totalSize(kept) };
     }
@@ -115,7 +111,11 @@ export async function sweep(services: HostedServices, databaseId: number, graceM
   const stored = await records.storage.list(databaseId);
   const uploads = await prisma.upload.findMany({ where: { databaseId } });
   const record = await records.read(databaseId);
-  const known = new Set([...uploads, ...record.files, ...record.retired].map(({ name }) => name));
+  const retired = (await prisma.retiredFile.findMany({ where: { databaseId } })).map((row) => ({
+    ...row,
+    name: row.name as Address,
+  }));
+  const known = new Set([...uploads, ...record.files, ...retired].map(({ name }) => name));
   const doomed: FileId[] = stored.filter((file) => !known.has(file.name) && now - file.storedAt > ABANDONMENT_MS);
 
   for (const upload of uploads) {
@@ -125,11 +125,13 @@ export async function sweep(services: HostedServices, databaseId: number, graceM
     if (count === 1) doomed.push(storedFileOf(upload));
   }
 
-  const due = record.retired.filter(({ retiredAt }) => now - retiredAt >= Math.min(graceMs, RETIREMENT_MS));
+  const due = retired.filter(({ retiredAt }) => now - retiredAt.getTime() >= Math.min(graceMs, RETIREMENT_MS));
   await records.mirror(record);
   await records.storage.delete(databaseId, [...doomed, ...due]);
-  // If this loses a race, the next sweep tries again.
-  if (due.length > 0) await records.swap(record, { retired: record.retired.filter((file) => !due.includes(file)) });
+  for (let at = 0; at < due.length; at += NAMES_AT_ONCE) {
+    const name = { in: due.slice(at, at + NAMES_AT_ONCE).map((file) => file.name) };
+    await prisma.retiredFile.deleteMany({ where: { databaseId, name } });
+  }
 }
 
 /** Deletes what stopped workers and broken uploads left in the scratch folder. */

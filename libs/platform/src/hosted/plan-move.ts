@@ -100,11 +100,9 @@ function checkTarget(store: HostedStore, ref: string, address: Address): void {
 /** SQL finds a branch whatever its case, so `Main` could pass for a protected `main`. */
 function checkNewBranchNames(refs: RefMap, changes: readonly RefChange[]): void {
   const created = changes.filter(({ ref, before }) => before === null && ref.startsWith(BRANCH_PREFIX));
-  if (created.length === 0) return;
-  const spellings = Map.groupBy(refs.branchNames(), (name) => name.toLowerCase());
   for (const { ref } of created) {
     const name = ref.slice(BRANCH_PREFIX.length);
-    const twin = spellings.get(name.toLowerCase())?.find((other) => other !== name);
+    const twin = refs.branchesSpelled(name).find((other) => other !== name);
     if (twin === undefined) continue;
     throw new PlatformError(
       'CONFLICT',

@@ -4,20 +4,13 @@ import { type Address, addressOf, type WrittenFile, ZERO_ADDRESS } from '@rowhou
 import type { Logger } from 'pino';
 import type { Prisma, PrismaClient } from '../generated/client.ts';
 import type { Queries } from '../store/prisma.ts';
-import type { FileId, FileStorage } from './file-storage.ts';
+import type { FileStorage } from './file-storage.ts';
 import { newFileName, type Snapshot, type StoredFile, totalSize } from './snapshot.ts';
 
-/** A file that is no longer listed. It stays for a while, for downloads and tasks that began before. */
-export interface RetiredFile extends FileId {
-  readonly retiredAt: number;
-}
-
 /** A database's one row. Version 0 stands for a row that has not been made yet. */
-export interface StoreRecord extends Pick<Snapshot, 'databaseId' | 'root' | 'version' | 'generation' | 'files'> {
-  readonly retired: readonly RetiredFile[];
-}
+export type StoreRecord = Pick<Snapshot, 'databaseId' | 'root' | 'version' | 'generation' | 'files'>;
 
-export type RecordChange = Partial<Pick<StoreRecord, 'root' | 'generation' | 'files' | 'retired'>>;
+export type RecordChange = Partial<Pick<StoreRecord, 'root' | 'generation' | 'files'>>;
 
 /** Rolls a transaction back, when what it was planned on has changed. */
 export class Outdated extends Error {}
@@ -49,12 +42,11 @@ export class StoreRecords {
       version: row?.version ?? 0,
       generation: row?.generation ?? 0,
       files: (row?.files ?? []) as unknown as StoredFile[],
-      retired: (row?.retired ?? []) as unknown as RetiredFile[],
     };
   }
 
   /** `more` are stored files that the record does not list. */
-  async snapshotOf(record: Omit<StoreRecord, 'retired'>, more: readonly StoredFile[] = []): Promise<Snapshot> {
+  async snapshotOf(record: StoreRecord, more: readonly StoredFile[] = []): Promise<Snapshot> {
     const { databaseId, root, version, generation } = record;
     const files = [...record.files, ...more];
     const folder = await this.storage.localFolder(databaseId, files);
@@ -77,18 +69,26 @@ export class StoreRecords {
     }
   }
 
-  /** Changes the row, with `within`'s writes, unless it has changed since `record` was read. Says whether it did. */
+  /**
+   * Changes the row, with `within`'s writes, unless it has changed since `record` was read. Says whether it did.
+   * Files that it no longer lists are retired.
+   */
   async swap(record: StoreRecord, change: RecordChange, within?: (tx: Queries) => Promise<void>): Promise<boolean> {
     const next = { ...record, ...change, version: record.version + 1 };
     const { databaseId, root, version, generation } = next;
-    const files = { files: asJson(next.files), retired: asJson(next.retired), sizeBytes: totalSize(next.files) };
+    const files = { files: asJson(next.files), sizeBytes: totalSize(next.files) };
     const data = { root, version, generation, ...files, updatedAt: new Date() };
+    const listed = new Set(next.files.map(({ name }) => name));
+    const retired = record.files
+      .filter(({ name }) => !listed.has(name))
+      .map(({ name, isArchive }) => ({ databaseId, name, isArchive, retiredAt: data.updatedAt }));
     try {
       await this.#prisma.$transaction(async (tx) => {
         const { count } = await (record.version === 0
           ? tx.store.createMany({ data: { databaseId, ...data }, skipDuplicates: true })
           : tx.store.updateMany({ where: { databaseId, version: record.version }, data }));
         if (count === 0) throw new Outdated();
+        if (retired.length > 0) await tx.retiredFile.createMany({ data: retired });
         await within?.(tx);
       });
     } catch (error) {

@@ -1,10 +1,17 @@
 import type { FileFormat, ImportMode, ImportOptions } from '@rowhouse/tabular';
 import { PlatformError } from '../errors.ts';
 
-export const FILE_TYPES = ['csv', 'tsv', 'psv', 'json', 'jsonl', 'yaml', 'xlsx', 'parquet', 'sql'] as const satisfies readonly (
-  | FileFormat
-  | 'sql'
-)[];
+export const FILE_TYPES = [
+  'csv',
+  'tsv',
+  'psv',
+  'json',
+  'jsonl',
+  'yaml',
+  'xlsx',
+  'parquet',
+  'sql',
+] as const satisfies readonly (FileFormat | 'sql')[];
 export type FileType = (typeof FILE_TYPES)[number];
 
 export const IMPORT_MODES = [

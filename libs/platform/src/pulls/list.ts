@@ -86,6 +86,8 @@ export async function countPulls(
   access: Access,
   filter: PullFilter,
 ): Promise<Record<ItemState, number>> {
+  const { openPullCount: open, closedPullCount: closed, mergedPullCount: merged } = access.database;
+  if (!filter.q && !filter.creator && !filter.reviewer) return { open, closed, merged };
   const groups = await prisma.pull.groupBy({ by: ['state'], where: matching(access, filter), _count: true });
   return { open: 0, closed: 0, merged: 0, ...Object.fromEntries(groups.map(({ state, _count }) => [state, _count])) };
 }

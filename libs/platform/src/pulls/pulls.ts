@@ -57,7 +57,7 @@ export async function insertPull(
   await refuseTwin(tx, { ...pull, databaseId });
   const counter = await tx.database.update({
     where: { id: databaseId },
-    data: { lastPullNumber: { increment: 1 }, updatedAt: now },
+    data: { lastPullNumber: { increment: 1 }, openPullCount: { increment: 1 }, updatedAt: now },
   });
   const { id, number } = await tx.pull.create({
     data: {
@@ -177,12 +177,22 @@ export async function updatePull(
   });
 }
 
-/** Refuses if someone else has closed, reopened or merged it since it was read. */
-export async function changeState(tx: Queries, pull: Pull, data: Partial<Pull>): Promise<void> {
-  const { count } = await tx.pull.updateMany({
-    where: { id: pull.id, state: pull.state },
-    data: { ...data, updatedAt: new Date() },
-  });
-  if (count === 0)
-    throw new PlatformError('CONFLICT', `Pull request ${pull.number} is no longer ${pull.state}. Reload it.`);
+/** The one way in which a pull request's state changes. False if someone else has changed it since it was read. */
+export async function tryChangeState(
+  tx: Queries,
+  pull: Pull,
+  data: Partial<Pull> & Pick<Pull, 'state'>,
+): Promise<boolean> {
+  const counted = { [`${pull.state}PullCount`]: { decrement: 1 }, [`${data.state}PullCount`]: { increment: 1 } };
+  // The database's row is locked before the pull request's, as by every other writer of both.
+  await tx.$queryRaw`SELECT id FROM \`Database\` WHERE id = ${pull.databaseId} FOR UPDATE`;
+  const where = { id: pull.id, state: pull.state };
+  const { count } = await tx.pull.updateMany({ where, data: { ...data, updatedAt: new Date() } });
+  if (count > 0) await tx.database.updateMany({ where: { id: pull.databaseId }, data: counted });
+  return count > 0;
+}
+
+export async function changeState(tx: Queries, pull: Pull, data: Partial<Pull> & Pick<Pull, 'state'>): Promise<void> {
+  if (await tryChangeState(tx, pull, data)) return;
+  throw new PlatformError('CONFLICT', `Pull request ${pull.number} is no longer ${pull.state}. Reload it.`);
 }

@@ -16,7 +16,7 @@ export const exportTask = tasksIn<typeof import('../tasks/export.ts')>(import.me
 
 /** What the worker that stays warm loads before anyone asks. */
 export const COMMON_TASK_MODULES: readonly string[] = [
-  historyTask('listRefs'),
+  historyTask('refsSince'),
   contentsTask('readContents'),
   diffTask('diffRows'),
   mergeTask('stageMerge'),

@@ -1,35 +1,11 @@
-import { type Address, ZERO_ADDRESS } from '@rowhouse/chunks';
-import { BRANCH_PREFIX, TAG_PREFIX } from '@rowhouse/history';
+import type { Address } from '@rowhouse/chunks';
 import { fullName, type OwnedDatabase } from '../access/access.ts';
 import { found, PlatformError } from '../errors.ts';
 import type { Snapshot } from '../hosted/snapshot.ts';
 import type { Platform } from '../platform.ts';
 import type { AtCommit } from '../tasks/open.ts';
+import type { Refs } from './ref-cache.ts';
 import { historyTask } from './tasks.ts';
-
-type RefsByName = ReadonlyMap<string, Address>;
-
-interface Refs {
-  readonly branches: RefsByName;
-  /** To the tags' own addresses, not their commits'. */
-  readonly tags: RefsByName;
-  /** By their full names. */
-  readonly others: RefsByName;
-}
-
-function sortRefs(all: readonly [string, Address][]): Refs {
-  const refs = {
-    branches: new Map<string, Address>(),
-    tags: new Map<string, Address>(),
-    others: new Map<string, Address>(),
-  };
-  for (const [ref, address] of all) {
-    if (ref.startsWith(BRANCH_PREFIX)) refs.branches.set(ref.slice(BRANCH_PREFIX.length), address);
-    else if (ref.startsWith(TAG_PREFIX)) refs.tags.set(ref.slice(TAG_PREFIX.length), address);
-    else refs.others.set(ref, address);
-  }
-  return refs;
-}
 
 /** A hosted database at one moment, for the thread that serves requests. Whoever opens one has checked access. */
 export class DatabaseView {
@@ -40,10 +16,7 @@ export class DatabaseView {
 
   static async open(platform: Platform, database: OwnedDatabase): Promise<DatabaseView> {
     const snapshot = await platform.hosted.snapshot(database.id);
-    const read = async () => sortRefs(await platform.pool.run(historyTask('listRefs'), { snapshots: [snapshot] }));
-    const refs =
-      snapshot.root === ZERO_ADDRESS ? sortRefs([]) : await platform.results.get(`refs ${snapshot.root}`, read);
-    return new DatabaseView(platform, database, snapshot, refs);
+    return new DatabaseView(platform, database, snapshot, await platform.refs.at(snapshot));
   }
 
   private constructor(platform: Platform, database: OwnedDatabase, snapshot: Snapshot, refs: Refs) {
@@ -61,7 +34,7 @@ export class DatabaseView {
   get defaultBranch(): string | null {
     const { branches } = this.refs;
     const preferred = [this.database.defaultBranch, 'main', 'master'].find((name) => branches.has(name));
-    return preferred ?? branches.keys().next().value ?? null;
+    return preferred ?? branches.names[0] ?? null;
   }
 
   branch(name: string): Address {

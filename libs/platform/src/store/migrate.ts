@@ -78,8 +78,8 @@ async function useDatabase(connection: Connection, name: string): Promise<void> 
   }
 }
 
-/** A column, key or table that is already there: the statement ran, but a crash kept it from being recorded. */
-const ALREADY_DONE = new Set([1050, 1060, 1061]);
+/** A column, key or table that is already there, or already gone: the statement ran, but a crash kept it from being recorded. */
+const ALREADY_DONE = new Set([1050, 1060, 1061, 1091]);
 
 function statementsOf(name: string): string[] {
   return readFileSync(new URL(name, FOLDER), 'utf8')

@@ -1,4 +1,4 @@
-import type { Address } from '@rowhouse/chunks';
+import { type Address, ZERO_ADDRESS } from '@rowhouse/chunks';
 import {
   type Commit,
   countDivergence,
@@ -7,6 +7,7 @@ import {
   log,
   mergeBase,
   type Person,
+  type RefChange,
   RefMap,
   readCommit,
   readTag,
@@ -49,8 +50,12 @@ export function commitInfo({ address, parents, message, author, authorTime }: Co
   };
 }
 
-export function listRefs(input: Stores): Promise<[ref: string, address: Address][]> {
-  return withStore(input, (store) => RefMap.load(store, store.root()).list());
+/** How the refs differ from those of an earlier root, or from none if the store lacks that root. */
+export function refsSince(input: Stores & { since: Address }): Promise<{ since: Address; changes: RefChange[] }> {
+  return withStore(input, (store) => {
+    const since = store.has(input.since) ? input.since : ZERO_ADDRESS;
+    return { since, changes: RefMap.load(store, since).changesTo(RefMap.load(store, store.root())) };
+  });
 }
 
 export function resolve(input: Stores & { revision: string }): Promise<Address> {
@@ -68,15 +73,13 @@ export function leadsTo(input: AtCommit & { head: Address }): Promise<boolean> {
   return withStore(input, (store) => reaches(store, readCommit(store, input.head), input.commit));
 }
 
-/** The candidates that a branch gained in moving from `before` to `after`. */
-export function gainedCommits(
-  input: Stores & { before: Address; after: Address; candidates: readonly Address[] },
-): Promise<Address[]> {
+/** The commits that a branch gained in moving from `before` to `after`. */
+export function gainedCommits(input: Stores & { before: Address; after: Address }): Promise<Address[]> {
   return withStore(input, (store) => {
     // A force push and a garbage collection may have followed.
     if (!store.has(input.after)) return [];
-    const [before, after] = [readCommit(store, input.before), readCommit(store, input.after)];
-    return input.candidates.filter((commit) => reaches(store, after, commit) && !reaches(store, before, commit));
+    const gained = log(store, [readCommit(store, input.after)], [readCommit(store, input.before)]);
+    return Array.from(gained, ({ address }) => address);
   });
 }
 

@@ -21,7 +21,9 @@ type Side = 'from' | 'to';
 const WITH_FRACTIONS = new Set(['decimal', 'datetime', 'timestamp', 'time']);
 const DIGEST = new TupleDescriptor([{ encoding: Encoding.Bytes }]);
 /** A row on its way to being matched: the digest of all its cells, its key, and its copies. */
-const CANDIDATE = new TupleDescriptor([Encoding.Bytes, Encoding.Bytes, Encoding.Uint64].map((encoding) => ({ encoding })));
+const CANDIDATE = new TupleDescriptor(
+  [Encoding.Bytes, Encoding.Bytes, Encoding.Uint64].map((encoding) => ({ encoding })),
+);
 /** A change: the key of the row's other version, if it has one, and how many equal rows it stands for. */
 const FATE = new TupleDescriptor([Encoding.Bytes, Encoding.Uint64].map((encoding) => ({ encoding })));
 
@@ -75,7 +77,8 @@ function* candidates(
     for (const { key: sorted, value } of sorter.sorted()) {
       const [identity] = DIGEST.decode(sorted, store) as Uint8Array[];
       const [contents, key, copies] = CANDIDATE.decode(value as Uint8Array, store) as [Uint8Array, Uint8Array, number];
-      if (by !== 'values' && (copies > 1 || (previous && Buffer.compare(previous, identity) === 0))) throw new Repeated();
+      if (by !== 'values' && (copies > 1 || (previous && Buffer.compare(previous, identity) === 0)))
+        throw new Repeated();
       previous = identity;
       yield { identity, contents, key, copies };
     }

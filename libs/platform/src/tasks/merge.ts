@@ -127,7 +127,11 @@ export async function commitMerge(store: HostedStore, input: MergeToStage): Prom
 
 /** A commit of the merge's result, to read and throw away. `verb` says what a conflict prevents. */
 export async function previewMerge(store: HostedStore, merge: Merge, verb: 'query' | 'check'): Promise<Address> {
-  const made = await commitMerge(store, { ...merge, message: 'Merge preview', author: { name: 'Rowhouse', email: '' } });
+  const made = await commitMerge(store, {
+    ...merge,
+    message: 'Merge preview',
+    author: { name: 'Rowhouse', email: '' },
+  });
   if ('address' in made) return made.address;
   throw new PlatformError('CONFLICT', `The branches conflict, so there is no result to ${verb}. Resolve that first.`);
 }

@@ -99,7 +99,9 @@ export function queryProposal(input: Query & Merge & { merged: boolean }, contex
   return withStore(input, async (store) => {
     const commit = input.merged ? await previewMerge(store, input, 'query') : input.theirs;
     return confinedTo(store, { ...input, commit }, (confined) =>
-      withSession(confined, { ...input, revision: commit }, context, (session) => collect(session, input.sql, input.limits)),
+      withSession(confined, { ...input, revision: commit }, context, (session) =>
+        collect(session, input.sql, input.limits),
+      ),
     );
   });
 }

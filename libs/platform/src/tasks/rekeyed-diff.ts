@@ -6,7 +6,9 @@ import { comparableCells, type Matching, matchRows, type RowFate } from './match
 const namesOf = (pairs: readonly ColumnPair[]): string => pairs.map(({ name }) => name).join(', ');
 
 function describeKey({ schema }: Table): string {
-  return schema.primaryKey.length > 0 ? `(${schema.primaryKey.map((at) => schema.columns[at].name).join(', ')})` : 'none';
+  return schema.primaryKey.length > 0
+    ? `(${schema.primaryKey.map((at) => schema.columns[at].name).join(', ')})`
+    : 'none';
 }
 
 /** The changed rows of a table whose primary key changed. Both versions are read whole, when rows are first asked for. */

@@ -1,5 +1,5 @@
 import type { Address } from '@rowhouse/chunks';
-import { branchRef, refNameProblem, tagRef } from '@rowhouse/history';
+import { branchRef, refNameProblem, spellingsOf, tagRef } from '@rowhouse/history';
 import { type Access, fullName, requireRole } from '../access/access.ts';
 import { found, PlatformError } from '../errors.ts';
 import type { RefMove } from '../hosted/ref-change.ts';
@@ -21,7 +21,8 @@ export function checkRefName(kind: 'branch' | 'tag', name: string): void {
 /** Dolt's SQL finds branches in any case, so two that differ only in case would hide each other. */
 export function checkNewBranch(view: DatabaseView, name: string): void {
   checkRefName('branch', name);
-  const twin = view.refs.branches.keys().find((branch) => branch.toLowerCase() === name.toLowerCase());
+  const { branches } = view.refs;
+  const twin = spellingsOf(name, (start) => branches.anyStartsWith(start)).find((spelling) => branches.has(spelling));
   if (twin)
     throw new PlatformError(
       'CONFLICT',

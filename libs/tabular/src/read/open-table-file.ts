@@ -5,7 +5,13 @@ import { openDelimited } from './delimited-file.ts';
 import { openJson } from './json-file.ts';
 import { FILE_FORMATS, type FileFormat, type ReadOptions, type TableFile } from './table-file.ts';
 
-const ALIASES: Readonly<Record<string, FileFormat>> = { txt: 'csv', tab: 'tsv', ndjson: 'jsonl', pq: 'parquet', yml: 'yaml' };
+const ALIASES: Readonly<Record<string, FileFormat>> = {
+  txt: 'csv',
+  tab: 'tsv',
+  ndjson: 'jsonl',
+  pq: 'parquet',
+  yml: 'yaml',
+};
 export const DELIMITERS = { csv: ',', tsv: '\t', psv: '|' } as const;
 
 /** From a format's name, or from a file's. */

@@ -31,12 +31,18 @@ function cellOf(given: unknown, document: Document): Cell {
 }
 
 function exactNumbers(_: string, value: unknown): unknown {
-  return typeof value === 'bigint' ? (JSON as unknown as { rawJSON(text: string): unknown }).rawJSON(`${value}`) : value;
+  return typeof value === 'bigint'
+    ? (JSON as unknown as { rawJSON(text: string): unknown }).rawJSON(`${value}`)
+    : value;
 }
 
 export async function openYaml(path: string, { encoding }: ReadOptions): Promise<TableFile> {
   const lineCounter = new LineCounter();
-  const document = parseDocument(await wholeText(path, encoding), { lineCounter, intAsBigInt: true, prettyErrors: false });
+  const document = parseDocument(await wholeText(path, encoding), {
+    lineCounter,
+    intAsBigInt: true,
+    prettyErrors: false,
+  });
   const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
   const [fault] = document.errors;
   if (fault) {

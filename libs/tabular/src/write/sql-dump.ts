@@ -21,7 +21,12 @@ export function fillableColumns(session: Session, name: string): string {
 }
 
 /** The statements that make the table again. Returns how many rows it has. */
-export async function writeTableSql(session: Session, table: string, output: Output, rows: DumpedRows): Promise<number> {
+export async function writeTableSql(
+  session: Session,
+  table: string,
+  output: Output,
+  rows: DumpedRows,
+): Promise<number> {
   const name = quoteName(table);
   const [[, definition]] = (await session.query(`SHOW CREATE TABLE ${name}`)).rows;
   await output(`DROP TABLE IF EXISTS ${name};\n${definition};\n`);
