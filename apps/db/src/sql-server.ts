@@ -16,6 +16,8 @@ export interface SqlServerOptions {
   readonly user: string;
   readonly password: string;
   readonly transactions?: 'merge' | 'serial';
+  /** For the chunks that were last read or written. */
+  readonly cacheBytes?: number;
   /** Lets administrators' SQL reach files and other hosts, as `dolt_clone` and `dolt_push` do. */
   readonly allowRemotes?: boolean;
   readonly tls?: TlsFiles;
@@ -32,7 +34,7 @@ export interface SqlServer {
 
 /** Serves each `dataDir/NAME/.dolt` over MySQL's protocol. */
 export async function startSqlServer(options: SqlServerOptions, onFault: (error: unknown) => void): Promise<SqlServer> {
-  const { dataDir, host, port, socket, user, password, transactions } = options;
+  const { dataDir, host, port, socket, user, password, transactions, cacheBytes } = options;
   if (password === '' && !isLoopback(host)) {
     throw new Error(
       `Without a password the server listens on loopback only. Set one with --password to listen on ${host}.`,
@@ -42,7 +44,7 @@ export async function startSqlServer(options: SqlServerOptions, onFault: (error:
   makeFolder(dataDir);
   const accounts = openAccounts(dataDir, user, password);
   const remoteAccess = options.allowRemotes ? new DoltHome(process.env).access() : undefined;
-  const source = openDataFolder(dataDir, { transactions, remoteAccess, onBackgroundError: onFault });
+  const source = openDataFolder(dataDir, { transactions, cacheBytes, remoteAccess, onBackgroundError: onFault });
   const engine = createEngine(source, { accounts, variables: options.variables });
   await using parts = new AsyncDisposableStack();
   parts.defer(() => engine.close());

@@ -185,6 +185,33 @@ describe('garbage collection', () => {
     await reopened.close();
   });
 
+  it('keeps what is put, read or committed meanwhile, and can be stopped', async () => {
+    const [folder, random] = [scratchFolder(), new Random(5)];
+    const store = LocalStore.open(folder, { create: true });
+    const [garbage, read, putAgain, live] = [0, 1, 2, 3].map(() => putTree(store, random));
+    const again = requireChunk(store, putAgain[0]);
+    store.commit(live[0], ZERO_ADDRESS);
+    const stopped = store.collectGarbage(walkNode, [], { signal: AbortSignal.abort() });
+    await expect(stopped).rejects.toMatchObject({ name: 'AbortError' });
+    expect(readdirSync(folder).filter((name) => name.includes('tmp'))).toEqual([]);
+
+    let [waits, pending, committed] = [0, [], []];
+    const writersEnded = async () => {
+      if (++waits < 2) return true;
+      [pending, committed] = [putTree(store, random), putTree(store, random)];
+      store.commit(committed[0], live[0]);
+      store.get(read[0]);
+      store.put(again);
+      return true;
+    };
+    await store.collectGarbage(walkNode, [], { writersEnded, inUse: [] });
+    await store.close();
+    const reopened = LocalStore.open(folder, { readOnly: true });
+    expect(reopened.root()).toBe(committed[0]);
+    expect([...read, ...putAgain, ...pending, ...committed].filter((address) => !reopened.get(address))).toEqual([]);
+    expect(garbage.filter((address) => reopened.has(address))).toEqual([]);
+  });
+
   it('changes nothing when a chunk is missing, unless it is a ghost', async () => {
     const folder = scratchFolder();
     const store = LocalStore.open(folder, { create: true });

@@ -17,7 +17,7 @@ import { describe, expect, it } from 'vitest';
 import { node, putTree, walkNode, withCode } from './chunk-graphs.ts';
 
 const onDisk: [string, (folder: string) => ChunkStore][] = [
-  ['local', (folder) => LocalStore.open(folder, { create: true, cacheBytes: 2000 })],
+  ['local', (folder) => LocalStore.open(folder, { create: true, cache: 2000 })],
   ['bare', (folder) => BareStore.open(folder, { create: true })],
 ];
 

@@ -1,5 +1,6 @@
 import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { MemoryStore } from '@rowhouse/chunks';
 import { fsck, RefMap } from '@rowhouse/history';
 import { Dolt, lacks, scratchFolder } from '@rowhouse/test-support';
@@ -44,17 +45,34 @@ describe('a data folder', () => {
     expect(readdirSync(folder)).toEqual([]);
   });
 
-  it('collects garbage between queued writers', async () => {
-    const { source, session, connect } = await startDatabase(SHOP, { transactions: 'serial' });
+  it.each(['merge', 'serial'] as const)('collects garbage beside %s transactions', async (transactions) => {
+    const faults: unknown[] = [];
+    const { source, session, connect, engine, folder } = await startDatabase(
+      `CREATE TABLE t (id int PRIMARY KEY, notes longtext);
+       INSERT INTO t WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 999) SELECT -i, HEX(RANDOM_BYTES(900)) FROM n`,
+      { transactions, onBackgroundError: (error) => faults.push(error) },
+    );
     const { store } = source.repositories.find('db');
     vi.spyOn(store, 'wantsCollection', 'get').mockReturnValue(true);
     const collect = vi.spyOn(store, 'collectGarbage');
-    const write = (letter: string) =>
-      connect().query(`BEGIN; INSERT INTO items (notes) VALUES (REPEAT('${letter}', 9000)); COMMIT`);
-    await Promise.all([...'abc'].map(write));
-    expect(collect).toHaveBeenCalledTimes(3);
-    expect(await lines(session, 'SELECT SUM(LENGTH(notes)) FROM items')).toEqual(['32000']);
-    expect(fsck(store, store.root()).problems).toEqual([]);
+    const collected = () => collect.mock.settledResults.filter(({ value }) => value?.bytesAfter).length;
+    let rows = 0;
+    // The same few long values come back after they have become garbage, and are then not written again.
+    const write = async (id: number) => {
+      const client = connect();
+      for (let round = 0; collected() < 3 && round < 5000; round++) {
+        await client.query(`BEGIN; REPLACE INTO t VALUES (${id}, REPEAT('${id}${round % 7}', 4500))`);
+        await sleep(2);
+        await client.query(`INSERT INTO t VALUES (${10 + rows++}, ''); COMMIT`);
+        expect(await lines(client, `SELECT RIGHT(notes, 2) FROM t WHERE id = ${id}`)).toEqual([`${id}${round % 7}`]);
+      }
+    };
+    await Promise.all([1, 2, 3].map(write));
+    expect([collected() >= 3, faults]).toEqual([true, []]);
+    expect(await lines(session, 'SELECT COUNT(*) FROM t WHERE id >= 10')).toEqual([String(rows)]);
+    await engine.close();
+    const reopened = startEngine(folder).source.repositories.find('db').store;
+    expect(fsck(reopened, reopened.root()).problems).toEqual([]);
   });
 
   it('serves a folder that is itself a repository', async () => {
@@ -89,10 +107,10 @@ describe('a data folder', () => {
     await reader.query('BEGIN; SELECT id FROM items');
     await session.query("UPDATE items SET notes = ''");
     const repository = source.repositories.find('db');
-    await repository.collectGarbage();
+    await repository.garbage.collect();
     expect(await lines(reader, 'SELECT DISTINCT LENGTH(notes) FROM items')).toEqual(['15000']);
     await reader.query("INSERT INTO items (notes) VALUES (REPEAT('new', 5000))");
-    expect(() => repository.collectGarbage()).toThrow(/uncommitted changes/);
+    await expect(repository.garbage.collect()).rejects.toThrow(/uncommitted changes/);
     await reader.query('COMMIT');
     expect(fsck(repository.store, repository.store.root()).problems).toEqual([]);
   });
@@ -171,7 +189,7 @@ describe.skipIf(lacks('dolt'))('beside stock dolt', () => {
       new Array(5).fill('deleted'),
     );
     await session.query(`ALTER TABLE places DROP KEY by_place; DELETE FROM places; INSERT INTO sums VALUES (2, 21);
-      UPDATE items SET name = 'quill' WHERE id = 1; CALL dolt_commit('-am', 'By Rowhouse')`);
+      UPDATE items SET name = 'quill' WHERE id = 1; CALL dolt_commit('-am', 'By Rowhouse'); CALL dolt_gc('--full')`);
     await second.engine.close();
 
     expect(await dolt.run(repository, ['fsck'])).toMatch(/No problems found/);

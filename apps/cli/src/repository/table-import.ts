@@ -83,7 +83,7 @@ async function importWhole(
   } finally {
     await engine.close();
   }
-  if (store instanceof LocalStore && store.wantsCollection) await repository.collectGarbage();
+  if (store instanceof LocalStore && store.wantsCollection) await repository.garbage.collect({ effort: 'shallow' });
 }
 
 export const tableImport = command(

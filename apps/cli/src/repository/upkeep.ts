@@ -27,14 +27,16 @@ export const gc = command(
   `rowhouse gc
 
 Frees the space of what no branch, tag, stash or uncommitted change reaches. The reflog starts again.
+All but the current branch's present rows is compressed further, which makes it slower to read.
 
-  -f, --full     Every collection is a full one
-  -s, --shallow  Likewise`,
+  -f, --full     Compress those rows too
+  -s, --shallow  Compress nothing further`,
   async (line) => {
     line.expect(0);
     await using engine = await openRepository('write');
     showProgress('Collecting garbage');
-    const { bytesBefore, bytesAfter } = await engine.repository.collectGarbage();
+    const effort = (['full', 'shallow'] as const).find((flag) => line.has(flag));
+    const { bytesBefore, bytesAfter } = await engine.repository.garbage.collect({ effort });
     print(`The store went from ${sizeText(bytesBefore)} to ${sizeText(bytesAfter)}.`);
   },
 );

@@ -1,3 +1,4 @@
+import { ADDRESS_BYTES, type Address, addressOf, writeAddress } from '../address.ts';
 import { corrupt, StorageError } from '../errors.ts';
 import { ChunkIndex, INDEX_BYTES_PER_CHUNK, MAX_CHUNKS_PER_FILE, PREFIX_BYTES, SUFFIX_BYTES } from './chunk-index.ts';
 import type { FileBytes } from './table-format.ts';
@@ -64,4 +65,37 @@ export function readArchiveIndex(file: FileBytes): ChunkIndex {
     index.setAddress(entry, view, prefixesAt + entry * PREFIX_BYTES, suffixesAt + entry * SUFFIX_BYTES);
   }
   return index;
+}
+
+/** A chunk's dictionary span, or 0, and its data span. */
+export type SpanPair = readonly [dictionary: number, data: number];
+
+/** All that follows the spans, and a name for the file. `ends` starts with a 0. */
+export function buildArchiveTail(
+  chunks: ReadonlyMap<Address, SpanPair>,
+  ends: readonly number[],
+): { tail: Buffer; name: Address } {
+  const [spans, count] = [ends.length - 1, chunks.size];
+  const referencesAt = spans * 8 + count * PREFIX_BYTES;
+  const suffixesAt = referencesAt + count * 8;
+  const indexLength = suffixesAt + count * SUFFIX_BYTES;
+  const metadata = '{}';
+  const footerAt = indexLength + metadata.length;
+  const tail = Buffer.alloc(footerAt + 8 + COUNTS_FROM_END);
+  for (let span = 0; span < spans; span++) tail.writeBigUInt64BE(BigInt(ends[span + 1]), span * 8);
+  const bytes = Buffer.alloc(ADDRESS_BYTES);
+  for (const [entry, address] of [...chunks.keys()].sort().entries()) {
+    const [dictionary, data] = chunks.get(address) as SpanPair;
+    writeAddress(address, bytes);
+    bytes.copy(tail, spans * 8 + entry * PREFIX_BYTES, 0, PREFIX_BYTES);
+    bytes.copy(tail, suffixesAt + entry * SUFFIX_BYTES, PREFIX_BYTES);
+    tail.writeUInt32BE(dictionary, referencesAt + entry * 8);
+    tail.writeUInt32BE(data, referencesAt + entry * 8 + 4);
+  }
+  tail.write(metadata, indexLength);
+  tail.writeBigUInt64BE(BigInt(indexLength), footerAt);
+  for (const [at, value] of [spans, count, metadata.length].entries()) tail.writeUInt32BE(value, footerAt + 8 + 4 * at);
+  tail[tail.length - ARCHIVE_SIGNATURE.length - 1] = NEWEST_VERSION;
+  tail.set(ARCHIVE_SIGNATURE, tail.length - ARCHIVE_SIGNATURE.length);
+  return { tail, name: addressOf(tail) };
 }

@@ -1,4 +1,4 @@
-import { type ZstdOptions, zstdDecompressSync } from 'node:zlib';
+import { constants, type ZstdOptions, zstdCompressSync, zstdDecompressSync } from 'node:zlib';
 import { crc32c } from '@node-rs/crc32';
 import { compressSync, uncompressSync } from 'snappy';
 import { corrupt, StorageError } from '../errors.ts';
@@ -24,7 +24,7 @@ export function compressChunk(chunk: Uint8Array): Buffer {
 }
 
 /** Up to this size a chunk is mostly addresses, and a call to the compressor costs more than the bytes it saves. */
-const MAX_LITERAL_BYTES = 600;
+export const MAX_LITERAL_BYTES = 600;
 
 /** As `compressChunk`, but a small chunk is only wrapped as one snappy literal. For records that will not stay long. */
 export function compressChunkQuickly(chunk: Uint8Array): Buffer {
@@ -82,8 +82,13 @@ function decodeFrame(frame: Buffer, options: ZstdOptions, source: string): Buffe
   return bytes;
 }
 
+export function encodeFrame(bytes: Uint8Array, dictionary?: Uint8Array): Buffer {
+  // On chunks this small, higher levels take longer and save nothing.
+  return zstdCompressSync(bytes, { dictionary, chunkSize: 8192, params: { [constants.ZSTD_c_compressionLevel]: 1 } });
+}
+
 export function decodeDictionary(frame: Buffer, source: string): Buffer {
-  return decodeFrame(frame, { maxOutputLength: MAX_DICTIONARY_BYTES }, source);
+  return decodeFrame(frame, { maxOutputLength: MAX_DICTIONARY_BYTES, chunkSize: 8192 }, source);
 }
 
 /** An archive's chunk that was compressed with a dictionary. */

@@ -1,8 +1,7 @@
-import { closeSync, fsyncSync, openSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import type { Address } from '../address.ts';
-import { AppendFile } from './append-file.ts';
 import { CHECKSUM_BYTES, compressChunk, decodeRecord, writeRecord } from './compression.ts';
-import { temporaryPath } from './disk.ts';
+import { DraftFile } from './draft-file.ts';
 import { buildTableTail } from './table-format.ts';
 
 /** A whole, synced file, still under its temporary path. */
@@ -20,7 +19,7 @@ export class TableFileWriter {
   readonly #ordinals = new Map<Address, number>();
   #offsets = [0];
   #uncompressedBytes = 0;
-  #file: AppendFile | undefined;
+  #file: DraftFile | undefined;
 
   /** Nothing is made in `folder` before the first chunk. */
   constructor(folder: string) {
@@ -46,10 +45,7 @@ export class TableFileWriter {
   add(address: Address, chunk: Uint8Array): void {
     if (this.#ordinals.has(address)) return;
     const compressed = compressChunk(chunk);
-    if (this.#file === undefined) {
-      const path = temporaryPath(this.#folder);
-      this.#file = new AppendFile(openSync(path, 'wx+'), path, 0);
-    }
+    this.#file ??= new DraftFile(this.#folder);
     writeRecord(compressed, this.#file.reserve(compressed.length + CHECKSUM_BYTES), 0);
     this.#ordinals.set(address, this.#ordinals.size);
     this.#offsets.push(this.#file.size);
@@ -61,37 +57,28 @@ export class TableFileWriter {
     const file = this.#file;
     if (file === undefined) return [];
     const { tail, name } = buildTableTail(this.#ordinals, this.#offsets, this.#uncompressedBytes);
-    try {
-      file.reserve(tail.length).set(tail);
-      file.drain();
-      fsyncSync(file.descriptor);
-    } catch (error) {
-      this.discard();
-      throw error;
-    }
-    const written = { path: file.path, name, isArchive: false, chunkCount: this.#ordinals.size, size: file.size };
-    this.#reset(file);
-    return [written];
+    const chunkCount = this.#ordinals.size;
+    this.#reset();
+    file.finish(tail);
+    return [{ path: file.path, name, isArchive: false, chunkCount, size: file.size }];
   }
 
   /** Deletes the unfinished file, if there is one. */
   discard(): void {
-    if (this.#file === undefined) return;
-    rmSync(this.#file.path, { force: true });
-    this.#reset(this.#file);
+    this.#file?.discard();
+    this.#reset();
   }
 
-  #reset(file: AppendFile): void {
+  #reset(): void {
     this.#file = undefined;
     this.#ordinals.clear();
     this.#offsets = [0];
     this.#uncompressedBytes = 0;
-    closeSync(file.descriptor);
   }
 }
 
 /** Keeps the writer's list of addresses, and each upload, to a size that is easy to handle. */
-const FILE_BYTES = 2 ** 30;
+export const FILE_BYTES = 2 ** 30;
 
 /** Writes the chunks in order, to as many files as they need. After a failure none is left behind. */
 export function writeTableFiles(folder: string, chunks: Iterable<readonly [Address, Uint8Array]>): WrittenFile[] {

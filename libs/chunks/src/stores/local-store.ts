@@ -16,8 +16,8 @@ import {
   readManifest,
   writeManifest,
 } from '../files/manifest.ts';
-import { type WrittenFile, writeTableFiles } from '../files/table-file-writer.ts';
-import { reachableChunks } from '../reachable.ts';
+import type { WrittenFile } from '../files/table-file-writer.ts';
+import { type CollectionOptions, Collector, type StoredChunks } from './collection.ts';
 import { readGhosts, writeGhosts } from './ghosts.ts';
 import { installFile, listingOf, OLD_GENERATION, openListedFile, readFromFiles } from './store-folder.ts';
 
@@ -30,7 +30,8 @@ export interface LocalStoreOptions {
   readonly create?: boolean;
   /** Takes no lock, and sees the store as it was on opening. */
   readonly readOnly?: boolean;
-  readonly cacheBytes?: number;
+  /** A number of bytes, or a cache whose bytes are shared. */
+  readonly cache?: number | ChunkCache;
   /** Unix milliseconds, for the journal's record of roots. */
   readonly now?: () => number;
 }
@@ -43,9 +44,8 @@ export interface Collection {
 /** A repository's `.dolt/noms` folder. Writes go to the journal; one process writes at a time, as with Dolt. */
 export class LocalStore implements ChunkStore {
   readonly folder: string;
-  readonly #cacheBytes: number | undefined;
   readonly #now: () => number;
-  #cache: ChunkCache;
+  readonly #cache: ChunkCache;
   #root: Address = ZERO_ADDRESS;
   #generation: Address = ZERO_ADDRESS;
   /** Both generations, the newer first. */
@@ -57,11 +57,11 @@ export class LocalStore implements ChunkStore {
   /** Replacing it failed, so the disk may hold either, and the other may not list the journal. */
   #isManifestInDoubt = false;
   #closing: Promise<void> | undefined;
+  #collector: Collector | undefined;
 
   private constructor(folder: string, options: LocalStoreOptions) {
     this.folder = folder;
-    this.#cacheBytes = options.cacheBytes;
-    this.#cache = new ChunkCache(options.cacheBytes);
+    this.#cache = new ChunkCache(options.cache);
     this.#now = options.now ?? Date.now;
   }
 
@@ -105,16 +105,29 @@ export class LocalStore implements ChunkStore {
     return this.#ghosts.size > 0;
   }
 
+  /** For garbage collection, which reads every chunk once. */
+  get stored(): StoredChunks {
+    return {
+      get: (address) => this.#read(address),
+      has: (address) => this.#holds(address),
+      isGhost: (address) => this.isGhost(address),
+      size: () => this.size,
+      isArchived: (address) => this.#files.find((file) => file.has(address))?.isArchive === true,
+    };
+  }
+
   get(address: Address): Uint8Array | undefined {
     const cached = this.#cache.get(address);
-    if (cached !== undefined) return cached;
-    this.#assertOpen();
-    const chunk = this.#journal?.get(address) ?? readFromFiles(this.#files, address);
-    return chunk && this.#cache.keep(address, chunk);
+    const chunk = cached ?? this.#read(address);
+    if (chunk === undefined) return undefined;
+    this.#collector?.touch(address);
+    return cached ?? this.#cache.keep(address, chunk);
   }
 
   has(address: Address): boolean {
-    return this.#journal?.has(address) === true || this.#files.some((file) => file.has(address));
+    if (!this.#holds(address)) return false;
+    this.#collector?.touch(address);
+    return true;
   }
 
   isGhost(address: Address): boolean {
@@ -126,6 +139,7 @@ export class LocalStore implements ChunkStore {
     if (!this.has(address)) {
       this.#writableJournal().add(address, chunk);
       this.#cache.keep(address, chunk);
+      this.#collector?.touch(address);
     }
     return address;
   }
@@ -169,26 +183,51 @@ export class LocalStore implements ChunkStore {
   }
 
   /**
-   * Rewrites the store as table files of what the root and `alsoKeep` reach. Whoever holds any other address, as an
-   * open transaction does, must name it there. A failure or a crash on the way leaves the store whole.
+   * Rewrites the store as files of what the root and `alsoKeep` reach, while it stays in use. `alsoKeep` is read anew
+   * for each round. A failure or a crash on the way leaves the store whole. Gives nothing if writers kept it from starting.
    */
-  async collectGarbage(walk: ReferenceWalker, alsoKeep: Iterable<Address> = []): Promise<Collection> {
+  async collectGarbage(
+    walk: ReferenceWalker,
+    alsoKeep: Iterable<Address> = [],
+    options: CollectionOptions = {},
+  ): Promise<Collection | undefined> {
     this.#assertWritable();
+    if (this.#collector) throw new StorageError('locked', `${this.folder} is being collected. Wait for that to end.`);
     const bytesBefore = this.size;
-    const written = writeTableFiles(this.folder, reachableChunks(this, [this.#root, ...alsoKeep], walk));
-    const kept = written.map((file) => installFile(this.folder, file));
+    const earlier = [...this.#files];
+    let retired: Promise<void> | undefined;
+    this.#collector = new Collector(this.folder, this.stored, walk, options);
+    try {
+      const swapped = await this.#collector.run(
+        () => [this.#root, ...alsoKeep],
+        (files) => {
+          retired = this.#replaceFiles(earlier, files);
+        },
+      );
+      return swapped ? { bytesBefore, bytesAfter: this.size } : undefined;
+    } finally {
+      this.#collector = undefined;
+      await retired;
+    }
+  }
+
+  /** Files that were added during the collection stay. Settles once the old journal is closed. */
+  #replaceFiles(replaced: readonly ChunkFile[], written: readonly WrittenFile[]): Promise<void> | undefined {
+    this.#assertWritable();
+    const added = this.#files.filter((file) => !replaced.includes(file));
+    const copies = written.filter(({ name }) => !added.some((file) => listingOf(file).name === name));
+    const kept = [...copies.map((file) => installFile(this.folder, file)), ...added];
 
     const manifest = { root: this.#root, generation: this.#generation, files: kept.map(listingOf) };
     const generation = addressOf(Buffer.from(formatManifest(manifest)));
     this.#replaceManifest({ ...manifest, generation });
 
     const journal = this.#journal;
-    const replaced = this.#files;
     this.#generation = generation;
     this.#files = kept;
     this.#journal = undefined;
     this.#isManifestStale = false;
-    this.#cache = new ChunkCache(this.#cacheBytes);
+    this.#cache.forgetUnless((address) => this.#holds(address));
     removeJournal(this.folder);
     const oldFolder = join(this.folder, OLD_GENERATION);
     rmSync(join(oldFolder, MANIFEST_FILE), { force: true });
@@ -197,9 +236,16 @@ export class LocalStore implements ChunkStore {
       file.close();
       if (!kept.some(({ path }) => path === file.path)) rmSync(file.path, { force: true });
     }
-    const bytesAfter = this.size;
-    await journal?.close();
-    return { bytesBefore, bytesAfter };
+    return journal?.close();
+  }
+
+  #read(address: Address): Uint8Array | undefined {
+    this.#assertOpen();
+    return this.#journal?.get(address) ?? readFromFiles(this.#files, address);
+  }
+
+  #holds(address: Address): boolean {
+    return this.#journal?.has(address) === true || this.#files.some((file) => file.has(address));
   }
 
   close(): Promise<void> {
@@ -224,7 +270,7 @@ export class LocalStore implements ChunkStore {
   #lock(): void {
     this.#unlock = lockFolder(this.folder, LOCK_PATIENCE_MS);
     for (const name of readdirSync(this.folder)) {
-      if (name.startsWith(TEMPORARY_PREFIX)) rmSync(join(this.folder, name), { force: true });
+      if (name.startsWith(TEMPORARY_PREFIX)) rmSync(join(this.folder, name), { recursive: true, force: true });
     }
     if (existsSync(join(this.folder, MANIFEST_FILE))) return;
     if (existsSync(join(this.folder, JOURNAL_NAME))) throw corrupt(this.folder, 'it has a journal but no manifest');

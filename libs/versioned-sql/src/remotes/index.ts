@@ -8,15 +8,22 @@ import { remote } from './named-remotes.ts';
 import { pull } from './pull.ts';
 import { push } from './push.ts';
 
-/** Every collection here is a full one, so Dolt's choices of effort are taken and change nothing. */
 const gc: Procedure = {
   options: ['shallow|s', 'full|f'],
   administrative: true,
-  *run(connection, { positional }) {
-    if (positional.length > 0) throw refusal('error: dolt_gc takes only --shallow or --full.');
+  *run(connection, args) {
+    if (args.positional.length > 0) throw refusal('error: dolt_gc takes only --shallow or --full.');
     const { transaction } = connection;
     yield* transaction.saveWithPauses();
-    yield* waitFor(connection.scope().repository.collectGarbage(transaction));
+    const effort = (['full', 'shallow'] as const).find((flag) => args.has(flag));
+    const killed = new AbortController();
+    try {
+      yield* waitFor(
+        connection.scope().repository.garbage.collect({ effort, caller: transaction, signal: killed.signal }),
+      );
+    } finally {
+      killed.abort();
+    }
   },
 };
 

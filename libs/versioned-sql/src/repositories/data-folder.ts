@@ -1,6 +1,6 @@
 import { existsSync, mkdtempSync, readdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { LocalStore, makeFolder, moveEntry, replaceFile, syncFolder, ZERO_ADDRESS } from '@rowhouse/chunks';
+import { ChunkCache, LocalStore, makeFolder, moveEntry, replaceFile, syncFolder, ZERO_ADDRESS } from '@rowhouse/chunks';
 import { branchRef, initialRefs, type Person } from '@rowhouse/history';
 import { SqlError } from '@rowhouse/sql';
 import { refusal } from '../errors.ts';
@@ -14,7 +14,7 @@ const MAX_NAME_LENGTH = 64;
 export interface DataFolderOptions {
   /** Takes no locks, and sees each database as it was when first used. */
   readonly readOnly?: boolean;
-  /** For each database's chunks. */
+  /** For the chunks of all its databases together. */
   readonly cacheBytes?: number;
 }
 
@@ -65,6 +65,7 @@ export async function initRepository(folder: string, author: Person, branch = 'm
 export class DataFolder implements Repositories {
   readonly path: string;
   readonly #options: DataFolderOptions;
+  readonly #cache: ChunkCache;
   /** By name in lower case. */
   readonly #entries = new Map<string, { name: string; folder: string; repository?: Repository }>();
   readonly #building = new Set<string>();
@@ -72,6 +73,7 @@ export class DataFolder implements Repositories {
   constructor(path: string, options: DataFolderOptions = {}) {
     this.path = resolve(path);
     this.#options = options;
+    this.#cache = new ChunkCache(options.cacheBytes);
     if (!options.readOnly) makeFolder(this.path);
     for (const folder of [...subfolders(this.path).map((name) => join(this.path, name)), this.path]) {
       if (isRepository(folder)) this.#register(folder);
@@ -86,10 +88,14 @@ export class DataFolder implements Repositories {
     const entry = this.#entries.get(name.toLowerCase());
     if (!entry) return undefined;
     const { folder } = entry;
-    entry.repository ??= new Repository(entry.name, LocalStore.open(storeFolder(folder), this.#options), {
-      folder,
-      readOnly: this.#options.readOnly,
-    });
+    entry.repository ??= new Repository(
+      entry.name,
+      LocalStore.open(storeFolder(folder), { readOnly: this.#options.readOnly, cache: this.#cache }),
+      {
+        folder,
+        readOnly: this.#options.readOnly,
+      },
+    );
     return entry.repository;
   }
 

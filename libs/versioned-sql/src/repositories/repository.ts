@@ -1,8 +1,9 @@
-import { type Address, type ChunkStore, type Collection, LocalStore } from '@rowhouse/chunks';
-import { BRANCH_PREFIX, RefMap, walkReferences } from '@rowhouse/history';
+import { type Address, type ChunkStore, LocalStore } from '@rowhouse/chunks';
+import { BRANCH_PREFIX, RefMap } from '@rowhouse/history';
 import { refusal, serializationFailure } from '../errors.ts';
 import { AutoIncrementCounters } from './auto-increment.ts';
 import { BranchTurns } from './branch-turns.ts';
+import { GarbageCollector } from './garbage.ts';
 import { DEFAULT_SETTINGS, type RepositorySettings, readSettings, writeSettings } from './settings.ts';
 import { Snapshot, type SnapshotChanges } from './snapshot.ts';
 
@@ -10,6 +11,8 @@ import { Snapshot, type SnapshotChanges } from './snapshot.ts';
 export interface RepositoryUser {
   /** It may have put chunks that no root reaches yet. */
   readonly writing: boolean;
+  /** How many of its transactions have ended. */
+  readonly endings: number;
   rootIn(repository: Repository): Address | undefined;
 }
 
@@ -29,6 +32,7 @@ export class Repository {
   readonly readOnly: boolean;
   readonly counters: AutoIncrementCounters = new AutoIncrementCounters(() => this.latest);
   readonly users: Set<RepositoryUser> = new Set();
+  readonly garbage: GarbageCollector = new GarbageCollector(this);
   /** Merges and commits take turns, so that a long merge does not find its branch's head moved. */
   readonly headTurns: BranchTurns = new BranchTurns();
   /** So do transactions that are catching up: a large one would otherwise be overtaken for ever by small ones. */
@@ -38,7 +42,6 @@ export class Repository {
   closed = false;
   #settings: RepositorySettings;
   #latest: Snapshot | undefined;
-  #collectionFailed = false;
 
   constructor(name: string, store: ChunkStore, options: RepositoryOptions = {}) {
     this.name = name;
@@ -93,42 +96,10 @@ export class Repository {
     this.#latest = next;
   }
 
-  /** `caller` vouches that it holds nothing unpublished. */
-  collectGarbage(caller?: RepositoryUser): Promise<Collection> {
-    const { store } = this;
-    if (!(store instanceof LocalStore))
-      throw refusal(`Database ${this.name} is not a local repository: its host collects its garbage.`);
-    if (this.#hasWriter(caller))
-      throw refusal('Another connection has uncommitted changes. Collect garbage once it has finished.');
-    const { refs } = this.latest;
-    // The reference walk does not follow these, but an abort needs them.
-    const restorePoints = refs.branchNames().flatMap((branch) => {
-      const set = refs.workingSet(branch);
-      return [set?.merge?.preHead, set?.rebase?.preWorking, set?.rebase?.onto];
-    });
-    const held = [...restorePoints, ...[...this.users].map((user) => user.rootIn(this))];
-    return store.collectGarbage(
-      walkReferences,
-      held.filter((address) => address !== undefined).filter((address) => store.has(address)),
-    );
-  }
-
-  /** Every commit leaves a few chunks behind, so a busy database must be collected without being asked. */
-  collectIfDue(onFailure: (error: unknown) => void): void {
-    const due = this.store instanceof LocalStore && this.store.wantsCollection;
-    if (!due || this.closed || this.#collectionFailed || this.#hasWriter()) return;
-    this.collectGarbage().catch((error: unknown) => {
-      this.#collectionFailed = true;
-      onFailure(error);
-    });
-  }
-
-  close(): Promise<void> {
+  /** A collection is let finish: otherwise a series of short commands would never get one done. */
+  async close(): Promise<void> {
     this.closed = true;
-    return this.store.close();
-  }
-
-  #hasWriter(except?: RepositoryUser): boolean {
-    return this.users.values().some((user) => user.writing && user !== except);
+    await this.garbage.idle();
+    await this.store.close();
   }
 }

@@ -35,6 +35,7 @@ function* reachLatest(workspace: Workspace): Work {
 /** One session's transactions, one after another. Each reads a repository as it was when it first looked. */
 export class Transaction implements RepositoryUser {
   writing = false;
+  endings = 0;
   /** Rises whenever the workspaces handed out so far become void. */
   number = 0;
   readonly #options: TransactionOptions;
@@ -167,14 +168,14 @@ export class Transaction implements RepositoryUser {
     if (this.#unflushed.size === 0) return undefined;
     const written = [...this.#unflushed];
     const durable = this.flush();
-    // Now, before the next writer in the queue starts: a busy database has no other quiet moment.
-    for (const repository of written) repository.collectIfDue(this.#options.onBackgroundError);
+    for (const repository of written) repository.garbage.collectIfDue(this.#options.onBackgroundError);
     return durable;
   }
 
   end(): void {
     this.#forget();
     this.writing = false;
+    this.endings++;
     this.#options.lock?.release(this);
   }
 
