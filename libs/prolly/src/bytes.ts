@@ -94,6 +94,16 @@ export function equalRanges(
   return aEnd - aStart === bEnd - bStart && compareRanges(a, aStart, aEnd, b, bStart, bEnd) === 0;
 }
 
+/** How many bytes two ranges have in common at their starts, up to `limit`. */
+export function commonLength(a: DataView, aStart: number, b: DataView, bStart: number, limit: number): number {
+  let length = 0;
+  // V8 compares these BigInts as machine words.
+  while (length + 8 <= limit && a.getBigInt64(aStart + length, true) === b.getBigInt64(bStart + length, true))
+    length += 8;
+  while (length < limit && a.getUint8(aStart + length) === b.getUint8(bStart + length)) length++;
+  return length;
+}
+
 export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
   return equalRanges(a, 0, a.length, b, 0, b.length);
 }

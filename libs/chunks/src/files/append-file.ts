@@ -2,6 +2,7 @@ import { writeSync } from 'node:fs';
 import { readBriefly } from './disk.ts';
 
 const BUFFER_BYTES = 256 * 1024;
+const PADDING_PIECE_BYTES = 64 * 1024;
 
 /** Appends through a buffer, and reads back what it has appended, whether or not that has reached the file. */
 export class AppendFile {
@@ -10,6 +11,7 @@ export class AppendFile {
   #buffer = Buffer.alloc(0);
   #buffered = 0;
   #written: number;
+  #padded = 0;
 
   constructor(descriptor: number, path: string, size: number) {
     this.descriptor = descriptor;
@@ -29,6 +31,19 @@ export class AppendFile {
     }
     this.#buffered += length;
     return this.#buffer.subarray(this.#buffered - length, this.#buffered);
+  }
+
+  /** Writes zeros from the end up to `position`, without counting them as appended. */
+  padTo(position: number): void {
+    const zeros = Buffer.alloc(PADDING_PIECE_BYTES);
+    for (let at = Math.max(this.#padded, this.size); at < position; at = this.#padded) {
+      this.#padded = at + writeSync(this.descriptor, zeros, 0, zeros.length, at);
+    }
+  }
+
+  /** How many zeros lie ahead. */
+  get padding(): number {
+    return Math.max(0, this.#padded - this.size);
   }
 
   /** Takes back the latest reservation, after a `drain` that failed. */

@@ -1,5 +1,6 @@
 import { closeSync, fdatasync, fdatasyncSync, fstatSync, ftruncateSync, openSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { type Address, ZERO_ADDRESS } from '../address.ts';
 import { asStorageError, corrupt, StorageError } from '../errors.ts';
@@ -18,6 +19,13 @@ import { readSyncMark, SYNC_MARK_FILE, type SyncMark, SyncMarkWriter } from './s
 import type { FileBytes } from './table-format.ts';
 
 export const JOURNAL_NAME = 'v'.repeat(32) as Address;
+
+/** An fsync is a third quicker when it need not record a longer file, so a run of small commits is given zeros to overwrite. */
+const PADDING_BYTES = 2 ** 20;
+const SMALL_COMMIT_BYTES = 2 ** 17;
+const COMMITS_BEFORE_PADDING = 32;
+/** Handing an fsync this short to another thread costs about as much as the fsync. */
+const QUICK_SYNC_MS = 1;
 
 const syncData = promisify(fdatasync);
 
@@ -63,6 +71,9 @@ export class Journal {
   /** After a failed fsync the system may call pages clean that it never wrote, so another proves nothing of them. */
   #isTailInDoubt = false;
   #mark: SyncMarkWriter | undefined;
+  #smallCommits = 0;
+  #unsyncedCommits = 0;
+  #lastSyncMs = Number.POSITIVE_INFINITY;
 
   /** A writer holds the folder's lock. It cuts off a torn tail, which a reader only ignores. */
   constructor(folder: string, mode: 'read' | 'append' | 'create', manifestRoot: Address = ZERO_ADDRESS) {
@@ -141,8 +152,11 @@ export class Journal {
       this.#file.retract(ROOT_ENTRY_BYTES);
       throw error;
     }
+    this.#smallCommits = this.#file.size - this.#committedSize < SMALL_COMMIT_BYTES ? this.#smallCommits + 1 : 0;
+    this.#unsyncedCommits++;
     this.#committedSize = this.#file.size;
     this.roots.push({ root, unixSeconds });
+    if (this.#smallCommits >= COMMITS_BEFORE_PADDING && this.#file.padding < SMALL_COMMIT_BYTES) this.#pad();
   }
 
   /** One fsync runs at a time, and the commits that arrive during it share the next. */
@@ -182,6 +196,7 @@ export class Journal {
     try {
       await this.flush();
       await this.#syncing;
+      if (this.#file.padding > 0) ftruncateSync(this.#file.descriptor, this.#file.size);
       this.#mark?.update({ syncedSize: this.#syncedSize, isOpen: false });
     } finally {
       this.#mark?.close();
@@ -203,10 +218,26 @@ export class Journal {
     this.#mark = new SyncMarkWriter(dirname(this.#file.path), this.#syncedSize);
   }
 
-  async #sync(): Promise<void> {
-    const size = this.#committedSize;
+  #pad(): void {
     try {
-      await syncData(this.#file.descriptor);
+      this.#file.padTo(this.#file.size + PADDING_BYTES);
+    } catch {
+      // The commit is written. If the disk is full, a later one will say so.
+      this.#smallCommits = 0;
+    }
+  }
+
+  async #sync(): Promise<void> {
+    // Connections whose requests came in together commit first.
+    await nextTurn();
+    const size = this.#committedSize;
+    const isAlone = this.#unsyncedCommits === 1 && this.#file.size - this.#syncedSize < SMALL_COMMIT_BYTES;
+    const start = performance.now();
+    this.#unsyncedCommits = 0;
+    try {
+      if (isAlone && this.#lastSyncMs < QUICK_SYNC_MS) fdatasyncSync(this.#file.descriptor);
+      else await syncData(this.#file.descriptor);
+      this.#lastSyncMs = performance.now() - start;
       if (!this.#isTailInDoubt) this.#noteSynced(size);
     } catch {
       this.#isTailInDoubt = true;

@@ -45,7 +45,7 @@ export function* buildIndex(schema: Schema, rows: Tree, index: Index, options: I
   const { store } = rows;
   const codec = indexCodecOf(schema, index);
   const rowCodec = rowCodecOf(schema);
-  const makeKey = codec.keyMaker(store, options.compiler);
+  const makeKey = codec.keyMakerInPlace(store, options.compiler);
   const unique = index.unique && options.refuseDuplicates;
   const sameValues = codec.key.orderOf(index.columns.length);
   const refuseUnlessNull = (key: Uint8Array): void => {
@@ -57,18 +57,26 @@ export function* buildIndex(schema: Schema, rows: Tree, index: Index, options: I
   try {
     let seen = 0;
     for (const cursor = rows.scan(); cursor.next(); ) {
-      const key = makeKey(cursor.key(), cursor.value());
+      const key = makeKey(
+        cursor.keyBytes,
+        cursor.keyStart,
+        cursor.keyEnd,
+        cursor.valueBytes,
+        cursor.valueStart,
+        cursor.valueEnd,
+      );
       if (unique && rowCodec.countOf(cursor.valueBytes, cursor.valueStart) > 1) refuseUnlessNull(key);
       sorter.add(key, EMPTY_TUPLE);
       if (++seen % ENTRIES_PER_STEP === 0) yield;
     }
     const builder = new TreeBuilder(store, codec.format);
     let previous: Uint8Array | undefined;
-    for (const { key } of sorter.sorted()) {
-      if (unique && previous && compareKeys(sameValues, previous, key, store) === 0) refuseUnlessNull(key);
+    for (const cursor = sorter.scan(); cursor.next(); ) {
+      const key = unique || !codec.findsRows ? cursor.key() : undefined;
+      if (unique && key && previous && compareKeys(sameValues, previous, key, store) === 0) refuseUnlessNull(key);
       // Rows share an entry only when the index cuts their primary keys short.
-      if (codec.findsRows || !previous || compareKeys(codec.format.order, previous, key, store) !== 0)
-        builder.add(key, EMPTY_TUPLE);
+      if (codec.findsRows || !key || !previous || compareKeys(codec.format.order, previous, key, store) !== 0)
+        builder.addEntry(cursor);
       previous = key;
       if (++seen % ENTRIES_PER_STEP === 0) yield;
     }

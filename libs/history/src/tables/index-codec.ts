@@ -19,6 +19,15 @@ const NO_FIELDS = new TupleDescriptor([]);
 /** Makes an index key from a table entry's two tuples. */
 export type IndexKeyMaker = (key: Uint8Array, value: Uint8Array) => Uint8Array;
 
+type InPlaceKeyMaker = (
+  keys: Uint8Array,
+  keyStart: number,
+  keyEnd: number,
+  values: Uint8Array,
+  valueStart: number,
+  valueEnd: number,
+) => Uint8Array;
+
 /** Maps rows to entries of a secondary index. The key is the indexed columns and then the row's key; the value is empty. */
 export class IndexCodec {
   readonly index: Index;
@@ -79,13 +88,21 @@ export class IndexCodec {
     return this.key.encode(values, store);
   }
 
-  /** Copies fields without decoding them wherever the index stores them as the table does. */
   keyMaker(store: ChunkWriter, compiler?: ExpressionCompiler): IndexKeyMaker {
+    const make = this.keyMakerInPlace(store, compiler);
+    return (key, value) => make(key, 0, key.length, value, 0, value.length);
+  }
+
+  /** Copies fields without decoding them wherever the index stores them as the table does. */
+  keyMakerInPlace(store: ChunkWriter, compiler?: ExpressionCompiler): InPlaceKeyMaker {
     const rows = this.#rows;
     const { columns, primaryKey } = rows.schema;
     if (this.keyColumns.some((column) => columns[column].virtual)) {
       const fill = virtualColumnFiller(rows.schema, compiler);
-      return (key, value) => this.keyOfRow(fill(rows.decode(key, value, store)), key, store);
+      return (keys, keyStart, keyEnd, values, valueStart, valueEnd) => {
+        const key = keys.subarray(keyStart, keyEnd);
+        return this.keyOfRow(fill(rows.decode(key, values.subarray(valueStart, valueEnd), store)), key, store);
+      };
     }
     const sources = this.key.fields.map(({ encoding }, field) => {
       const keyField = field < this.keyColumns.length ? primaryKey.indexOf(this.keyColumns[field]) : 0;
@@ -96,12 +113,14 @@ export class IndexCodec {
       return { inKey: keyField >= 0, descriptor, at, sameBytes };
     });
     const builder = this.key.builder();
-    return (key, value) => {
+    return (keys, keyStart, keyEnd, values, valueStart, valueEnd) => {
       for (let field = 0; field < sources.length; field++) {
         const { inKey, descriptor, at, sameBytes } = sources[field];
-        const tuple = inKey ? key : value;
-        if (sameBytes) builder.putField(tuple, 0, tuple.length, at);
-        else builder.put(this.cut(descriptor.field(tuple, at, store), field), store);
+        const bytes = inKey ? keys : values;
+        const start = inKey ? keyStart : valueStart;
+        const end = inKey ? keyEnd : valueEnd;
+        if (sameBytes) builder.putField(bytes, start, end, at);
+        else builder.put(this.cut(descriptor.field(bytes.subarray(start, end), at, store), field), store);
       }
       return builder.finish(store);
     };

@@ -1,9 +1,10 @@
-import { runSteps, type Steps } from '../steps.ts';
+import { ENTRIES_PER_STEP, runSteps, type Steps } from '../steps.ts';
 import type { EntryCursor } from '../trees/cursor.ts';
 import type { Edit, KeyRange } from '../trees/format.ts';
-import type { Tree } from '../trees/tree.ts';
+import { Tree } from '../trees/tree.ts';
+import { TreeBuilder } from '../trees/tree-builder.ts';
 import { EditMap, type EditPage, NO_EDITS } from './edit-map.ts';
-import { EditCursor, OverlayCursor, type OverlayOptions, overlayAll } from './overlay-cursor.ts';
+import { EditCursor, editsOf, OverlayCursor, type OverlayOptions, overlayAll } from './overlay-cursor.ts';
 import { SealedRun } from './sealed-run.ts';
 
 const DEFAULT_LOOSE_BYTES = 16 * 2 ** 20;
@@ -97,9 +98,25 @@ export class EditBuffer {
   /** Nothing may be put meanwhile. If it is abandoned, the edits stay pending. */
   *flushInSteps(): Steps<Tree> {
     if (this.#looseEdits + this.#runs.length === 0) return this.#base;
+    if (this.#base.count === 0) {
+      this.#restart(yield* this.#buildAnew(), []);
+      return this.#base;
+    }
     const edits = this.#runs.length > 0 ? editsOf(this.#pending({}, false)) : this.#loose.scan({}, false);
     this.#restart(yield* this.#base.applyInSteps(edits), []);
     return this.#base;
+  }
+
+  /** With nothing to edit, entries go from the runs to the builder as they lie. */
+  *#buildAnew(): Steps<Tree> {
+    const { store, format } = this.#base;
+    const builder = new TreeBuilder(store, format);
+    for (let seen = 1, cursor = this.#pending({}, false); cursor.next(); seen++) {
+      if (cursor.valueEnd > cursor.valueStart) builder.addEntry(cursor);
+      if (seen % ENTRIES_PER_STEP === 0) yield;
+    }
+    const built = new Tree(store, format, builder.finish());
+    return built.count === 0 ? this.#base : built;
   }
 
   #restart(base: Tree, runs: readonly SealedRun[]): void {
@@ -140,9 +157,4 @@ export class EditBuffer {
     const edits = overlayAll(cursors, this.#overlayOptions(false, true));
     this.#restart(this.#base, [...runs, new SealedRun(store, format, edits, maxEdits, tier)]);
   }
-}
-
-function* editsOf(cursor: EntryCursor): Generator<Edit, void, void> {
-  while (cursor.next())
-    yield { key: cursor.key(), value: cursor.valueEnd > cursor.valueStart ? cursor.value() : undefined };
 }

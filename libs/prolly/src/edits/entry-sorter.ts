@@ -2,11 +2,13 @@ import { tmpdir } from 'node:os';
 import type { ChunkReader } from '@rowhouse/chunks';
 import { NO_BYTES, withRoom } from '../bytes.ts';
 import { checkEntrySize } from '../trees/boundary.ts';
-import { compareKeys, type Edit, type TreeFormat } from '../trees/format.ts';
+import type { EntryCursor } from '../trees/cursor.ts';
+import type { Edit, TreeFormat } from '../trees/format.ts';
+import { editsOf, overlayAll } from './overlay-cursor.ts';
 import { sortByRank } from './rank-sort.ts';
 import {
+  HeldCursor,
   RECORD_HEADER_BYTES,
-  readRecord,
   recordKeyEnd,
   type SpilledBlock,
   SpillFile,
@@ -49,18 +51,28 @@ export class EntrySorter {
     if (needed > (this.#options.memoryBytes ?? DEFAULT_MEMORY_BYTES) && this.#used > 0) this.#spill();
     this.#records = withRoom(this.#records, this.#used, this.#used + RECORD_HEADER_BYTES + size);
     this.#positions.push(this.#used);
-    this.#used = writeRecord(this.#records, this.#used, key, value);
+    this.#used = writeRecord(this.#records, this.#used, key, value ?? NO_BYTES);
   }
 
   /** Can be read once. The edits stay valid after the iteration has moved on. */
   *sorted(): Generator<Edit, void, void> {
     try {
-      const file = this.#file;
-      if (file === undefined) yield* this.#heldEdits();
-      else yield* this.#mergeRuns([...this.#runs.map((run) => file.readRun(run)), this.#heldEdits()]);
+      yield* editsOf(this.scan());
     } finally {
       this.close();
     }
+  }
+
+  /** As `sorted`, with no bytes for a deletion's value. The caller then closes the sorter. */
+  scan(): EntryCursor {
+    const spilled = this.#runs.map((run) => (this.#file as SpillFile).readRun(run));
+    return overlayAll([...spilled, new HeldCursor(this.#records, this.#sortedPositions())], {
+      order: this.#format.order,
+      store: this.#store,
+      reverse: false,
+      keepDeletions: true,
+      keepReplaced: true,
+    });
   }
 
   /** Drops everything. Reading `sorted` to its end, or leaving it early, does that too. */
@@ -78,11 +90,6 @@ export class EntrySorter {
     this.#runs.push(this.#file.writeRun(this.#records, this.#sortedPositions()));
     this.#positions = [];
     this.#used = 0;
-  }
-
-  *#heldEdits(): Generator<Edit, void, void> {
-    const records = this.#records;
-    for (const at of this.#sortedPositions()) yield readRecord(records, at);
   }
 
   #sortedPositions(): Uint32Array {
@@ -105,23 +112,5 @@ export class EntrySorter {
         store,
       ),
     );
-  }
-
-  /** Merges in pairs, which keeps equal keys in order and costs one comparison for each doubling of the runs. */
-  *#mergeRuns(runs: readonly Generator<Edit, void, void>[]): Generator<Edit, void, void> {
-    const half = runs.length >> 1;
-    const [earlier, later] = [runs.slice(0, half), runs.slice(half)].map((part) =>
-      part.length === 1 ? part[0] : this.#mergeRuns(part),
-    );
-    let waiting = later.next().value;
-    for (const edit of earlier) {
-      while (waiting && compareKeys(this.#format.order, waiting.key, edit.key, this.#store) < 0) {
-        yield waiting;
-        waiting = later.next().value;
-      }
-      yield edit;
-    }
-    if (waiting) yield waiting;
-    yield* later;
   }
 }

@@ -29,6 +29,8 @@ export interface OverlayOptions {
   readonly reverse: boolean;
   /** Passes deletions on, for an overlay that is itself laid over something. */
   readonly keepDeletions: boolean;
+  /** Where both have a key, gives the older entry and then the newer. */
+  readonly keepReplaced?: boolean;
 }
 
 /** The entries of two cursors in key order. Where both have a key, the newer one's counts. */
@@ -51,12 +53,13 @@ export class OverlayCursor extends EntryCursor {
   next(): boolean {
     const older = this.#older;
     const newer = this.#newer;
-    const { order, store, reverse, keepDeletions } = this.#options;
+    const { order, store, reverse, keepDeletions, keepReplaced } = this.#options;
     while (this.#hasOlder || this.#hasNewer) {
       let sign = this.#hasOlder ? -1 : 1;
       if (this.#hasOlder && this.#hasNewer) {
         sign = order(older.keyBytes, older.keyStart, older.keyEnd, newer.keyBytes, newer.keyStart, newer.keyEnd, store);
         if (reverse) sign = -sign;
+        if (sign === 0 && keepReplaced) sign = -1;
       }
       this.#show(sign < 0 ? older : newer);
       if (sign <= 0) this.#hasOlder = older.next();
@@ -85,4 +88,9 @@ export function overlayAll(cursors: readonly EntryCursor[], options: OverlayOpti
     overlayAll(cursors.slice(half), options),
     options,
   );
+}
+
+export function* editsOf(cursor: EntryCursor): Generator<Edit, void, void> {
+  while (cursor.next())
+    yield { key: cursor.key(), value: cursor.valueEnd > cursor.valueStart ? cursor.value() : undefined };
 }

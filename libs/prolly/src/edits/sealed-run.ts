@@ -64,7 +64,7 @@ export class SealedRun {
     while (edits.next()) {
       const hash = format.hash?.(edits.keyBytes, edits.keyStart, edits.keyEnd) ?? 0;
       filter[(hash >>> 1) % filter.length] |= filterBits(hash);
-      builder.add(edits.key(), edits.value());
+      builder.addEntry(edits);
     }
     this.tree = new Tree(store, plain, builder.finish());
     this.tier = tier;

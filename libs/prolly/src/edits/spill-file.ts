@@ -2,19 +2,16 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { copyBytes, readU16, writeU16 } from '../bytes.ts';
-import type { Edit } from '../trees/format.ts';
+import { EntryCursor } from '../trees/cursor.ts';
 
 /** A record is a u16 key length, a u16 value length, the key, then the value. */
 export const RECORD_HEADER_BYTES = 4;
-/** The value length of a deletion. No real value is that long, since it shares 65,535 bytes with its key. */
-const DELETION = 0xffff;
 const BLOCK_BYTES = 2 ** 18;
 
-export function writeRecord(target: Uint8Array, at: number, key: Uint8Array, value: Uint8Array | undefined): number {
+export function writeRecord(target: Uint8Array, at: number, key: Uint8Array, value: Uint8Array): number {
   writeU16(target, at, key.length);
-  writeU16(target, at + 2, value?.length ?? DELETION);
-  const keyEnd = copyBytes(key, 0, key.length, target, at + RECORD_HEADER_BYTES);
-  return value === undefined ? keyEnd : copyBytes(value, 0, value.length, target, keyEnd);
+  writeU16(target, at + 2, value.length);
+  return copyBytes(value, 0, value.length, target, copyBytes(key, 0, key.length, target, at + RECORD_HEADER_BYTES));
 }
 
 export function recordKeyEnd(bytes: Uint8Array, at: number): number {
@@ -22,17 +19,51 @@ export function recordKeyEnd(bytes: Uint8Array, at: number): number {
 }
 
 function recordEnd(bytes: Uint8Array, at: number): number {
-  const valueLength = readU16(bytes, at + 2);
-  return recordKeyEnd(bytes, at) + (valueLength === DELETION ? 0 : valueLength);
+  return recordKeyEnd(bytes, at) + readU16(bytes, at + 2);
 }
 
-export function readRecord(bytes: Buffer, at: number): Edit {
-  const keyEnd = recordKeyEnd(bytes, at);
-  const valueLength = readU16(bytes, at + 2);
-  return {
-    key: bytes.subarray(at + RECORD_HEADER_BYTES, keyEnd),
-    value: valueLength === DELETION ? undefined : bytes.subarray(keyEnd, keyEnd + valueLength),
-  };
+abstract class RecordCursor extends EntryCursor {
+  protected show(records: Uint8Array, at: number): true {
+    this.keyBytes = records;
+    this.valueBytes = records;
+    this.keyStart = at + RECORD_HEADER_BYTES;
+    this.keyEnd = recordKeyEnd(records, at);
+    this.valueStart = this.keyEnd;
+    this.valueEnd = recordEnd(records, at);
+    return true;
+  }
+}
+
+/** Records in memory, in the order of their positions. */
+export class HeldCursor extends RecordCursor {
+  readonly #records: Uint8Array;
+  readonly #positions: Uint32Array;
+  #index = 0;
+
+  constructor(records: Uint8Array, positions: Uint32Array) {
+    super();
+    this.#records = records;
+    this.#positions = positions;
+  }
+
+  next(): boolean {
+    return this.#index < this.#positions.length && this.show(this.#records, this.#positions[this.#index++]);
+  }
+}
+
+class SpilledCursor extends RecordCursor {
+  readonly #blocks: Iterator<Buffer, void>;
+
+  constructor(blocks: Iterator<Buffer, void>) {
+    super();
+    this.#blocks = blocks;
+  }
+
+  next(): boolean {
+    if (this.valueEnd < this.valueBytes.length) return this.show(this.valueBytes, this.valueEnd);
+    const block = this.#blocks.next().value;
+    return block !== undefined && this.show(block, 0);
+  }
 }
 
 export interface SpilledBlock {
@@ -70,11 +101,8 @@ export class SpillFile {
     return [...blocks, this.append(block, used)];
   }
 
-  *readRun(blocks: readonly SpilledBlock[]): Generator<Edit, void, void> {
-    for (const block of blocks) {
-      const records = this.read(block);
-      for (let at = 0; at < records.length; at = recordEnd(records, at)) yield readRecord(records, at);
-    }
+  readRun(blocks: readonly SpilledBlock[]): EntryCursor {
+    return new SpilledCursor(blocks.values().map((block) => this.read(block)));
   }
 
   /** Into a new buffer each time, because the caller may keep views of it. */

@@ -49,7 +49,8 @@ export class MessageBuilder {
 
   u16s(values: ArrayLike<number>, length = values.length): Offset {
     const at = this.#vectorPayload(2 * length, 4);
-    for (let i = 0; i < length; i++) writeU16(this.#buffer, at + 2 * i, values[i]);
+    const buffer = this.#buffer;
+    for (let i = 0; i < length; i++) writeU16(buffer, at + 2 * i, values[i]);
     return this.#endVector(length);
   }
 
@@ -124,7 +125,8 @@ export class MessageBuilder {
     this.#align(4, 0);
     this.#reserve(4);
     const table = this.#size;
-    const entries = Array.from(this.#fields, (field) => (field ? table - field : 0));
+    const entries = this.#fields;
+    for (let slot = 0; slot < entries.length; slot++) entries[slot] = entries[slot] ? table - entries[slot] : 0;
     let vtable = this.#vtables.findLast((earlier) => this.#vtableEquals(earlier, entries));
     if (vtable === undefined) {
       const at = this.#reserve(4 + 2 * entries.length);
@@ -173,6 +175,7 @@ export class MessageBuilder {
   #addField(slot: number, size: number): number {
     this.#align(size, 0);
     const at = this.#reserve(size);
+    while (this.#fields.length < slot) this.#fields.push(0);
     this.#fields[slot] = this.#size;
     return at;
   }

@@ -33,10 +33,11 @@ class EditPass {
   *#visit(node: Node, onRightEdge: boolean): Steps<void> {
     for (let index = 0; index < node.length; index++) {
       const edited = this.#nextEditedItem(node, index, onRightEdge);
-      for (; index < edited; index++) {
-        if (this.#builder.accepts(node.level)) this.#builder.addItem(node, index);
-        else yield* this.#visit(node.child(index, this.#store), onRightEdge && index === node.length - 1);
+      for (; index < edited && !this.#builder.accepts(node.level); index++) {
+        yield* this.#visit(node.child(index, this.#store), onRightEdge && index === node.length - 1);
       }
+      this.#builder.addItems(node, index, edited);
+      index = edited;
       if (index === node.length) break;
       if (node.level > 0) yield* this.#visit(node.child(index, this.#store), onRightEdge && index === node.length - 1);
       else if (!this.#applyNext(node, index)) index--;

@@ -28,10 +28,11 @@ export function* diffTrees(from: Tree, to: Tree, options: DiffOptions = {}): Gen
     compareItem(side.node, side.index, high.key, high.order, to.store) >= (high.inclusive ? 1 : 0);
 
   while (!old.done || !now.done) {
-    if (!options.includeUnchanged && old.sharesItemWith(now)) {
+    const shared = options.includeUnchanged ? 0 : old.sharedItems(now);
+    if (shared > 0) {
       if (passesRange(now)) return;
-      old.skip();
-      now.skip();
+      old.skip(shared);
+      now.skip(shared);
     } else if (old.level > 0 || now.level > 0) {
       const level = Math.max(old.level, now.level);
       if (old.level === level) old.descend();

@@ -47,8 +47,11 @@ export class Frontier {
     return this.node.value(this.index);
   }
 
-  sharesItemWith(other: Frontier): boolean {
-    return !this.done && this.level === other.level && this.node.itemEquals(this.index, other.node, other.index);
+  /** How many of the next items, within their nodes, the two have in common. */
+  sharedItems(other: Frontier, limit = this.node.length): number {
+    return this.done || this.level !== other.level
+      ? 0
+      : this.node.equalItems(this.index, other.node, other.index, limit);
   }
 
   /** Compares the last keys of two frontiers' next items. A frontier that is done comes last. */
@@ -75,7 +78,9 @@ export class Frontier {
     this.index = 0;
   }
 
-  skip(): void {
+  /** The items must be in one node. */
+  skip(count = 1): void {
+    this.index += count - 1;
     while (++this.index === this.node.length) {
       const parent = this.#path.pop();
       if (parent === undefined) {

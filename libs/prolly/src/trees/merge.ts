@@ -31,7 +31,11 @@ export function* mergeTrees(baseTree: Tree, ourTree: Tree, theirTree: Tree, opti
 
   for (let round = 1; !base.done || !ours.done || !theirs.done; round++) {
     if (round % ENTRIES_PER_STEP === 0) yield;
-    if (agree(base, theirs)) {
+    const untouched = base.level === 0 && ours.level === 0 ? base.sharedItems(ours, base.sharedItems(theirs)) : 0;
+    if (untouched > 0) {
+      builder.addItems(ours.node, ours.index, ours.index + untouched);
+      for (const side of sides) side.skip(untouched);
+    } else if (agree(base, theirs)) {
       while (!consume(ours, base, builder)) yield;
       skipBoth(base, theirs);
     } else if (agree(base, ours)) {
@@ -51,7 +55,7 @@ export function* mergeTrees(baseTree: Tree, ourTree: Tree, theirTree: Tree, opti
 }
 
 function agree(a: Frontier, b: Frontier): boolean {
-  return a.done ? b.done : a.sharesItemWith(b);
+  return a.done ? b.done : a.sharedItems(b, 1) === 1;
 }
 
 function skipBoth(a: Frontier, b: Frontier): void {

@@ -1,5 +1,5 @@
 import { ADDRESS_BYTES, type Address, type ChunkReader, readAddress, requireChunk } from '@rowhouse/chunks';
-import { equalRanges, readU16 } from '../bytes.ts';
+import { commonLength, readU16 } from '../bytes.ts';
 import { corruptMessage, type MessageTable, readMessage } from '../messages/message-reader.ts';
 import { decodeRunningCounts } from './counts.ts';
 import type { NodeLayout } from './node-layout.ts';
@@ -26,6 +26,7 @@ export class Node {
   readonly #counts: number;
   readonly #countsEnd: number;
   #runningCounts: number[] | undefined;
+  #view: DataView | undefined;
   /**
    * Internal children stay decoded for as long as their root lives. They are about a hundredth of a tree, and spare
    * each seek all but one visit to the store. For a leaf only the address is kept: the store's cache bounds those.
@@ -85,22 +86,30 @@ export class Node {
     return this.bytes.subarray(this.valueStart(index), this.valueStart(index + 1));
   }
 
-  /** Whether two items of the same level have the same bytes, and so stand for the same entries. */
-  itemEquals(index: number, other: Node, otherIndex: number): boolean {
-    const { bytes } = other;
-    const valueEnd = other.valueStart(otherIndex + 1);
-    const keyEnd = other.keyStart(otherIndex + 1);
-    return (
-      equalRanges(
-        this.bytes,
-        this.valueStart(index),
-        this.valueStart(index + 1),
-        bytes,
-        other.valueStart(otherIndex),
-        valueEnd,
-      ) &&
-      equalRanges(this.bytes, this.keyStart(index), this.keyStart(index + 1), bytes, other.keyStart(otherIndex), keyEnd)
-    );
+  /** How many items in a row, up to `limit`, have the same bytes in two nodes of one level, and so the same entries. */
+  equalItems(index: number, other: Node, otherIndex: number, limit: number): number {
+    this.#view ??= new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
+    other.#view ??= new DataView(other.bytes.buffer, other.bytes.byteOffset, other.bytes.length);
+    const most = Math.min(limit, this.length - index, other.length - otherIndex);
+    let key = this.keyStart(index);
+    let value = this.valueStart(index);
+    const keyShift = other.keyStart(otherIndex) - key;
+    const valueShift = other.valueStart(otherIndex) - value;
+    for (let count = 0; count < most; count++) {
+      const keyEnd = this.keyStart(index + count + 1);
+      const valueEnd = this.valueStart(index + count + 1);
+      if (
+        other.valueStart(otherIndex + count + 1) !== valueEnd + valueShift ||
+        other.keyStart(otherIndex + count + 1) !== keyEnd + keyShift ||
+        commonLength(this.#view, value, other.#view, value + valueShift, valueEnd - value) < valueEnd - value ||
+        commonLength(this.#view, key, other.#view, key + keyShift, keyEnd - key) < keyEnd - key
+      ) {
+        return count;
+      }
+      key = keyEnd;
+      value = valueEnd;
+    }
+    return most;
   }
 
   /** The number of entries in or under the items before this one. */

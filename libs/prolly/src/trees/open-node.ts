@@ -22,29 +22,44 @@ export class OpenNode {
   #runEnd = 0;
 
   /** `entries` counts those under an internal item; it is 0 in a leaf. */
-  add(key: Uint8Array, value: Uint8Array, entries: number): void {
+  add(
+    keys: Uint8Array,
+    keyStart: number,
+    keyEnd: number,
+    values: Uint8Array,
+    valueStart: number,
+    valueEnd: number,
+    entries: number,
+  ): void {
     this.#copyRun();
     const keyAt = this.#keyOffsets[this.length];
     const valueAt = this.#valueOffsets[this.length];
-    this.#keys = withRoom(this.#keys, keyAt, keyAt + key.length);
-    this.#values = withRoom(this.#values, valueAt, valueAt + value.length);
-    copyBytes(key, 0, key.length, this.#keys, keyAt);
-    copyBytes(value, 0, value.length, this.#values, valueAt);
-    this.#record(key.length, value.length, entries);
+    this.#keys = withRoom(this.#keys, keyAt, keyAt + keyEnd - keyStart);
+    this.#values = withRoom(this.#values, valueAt, valueAt + valueEnd - valueStart);
+    copyBytes(keys, keyStart, keyEnd, this.#keys, keyAt);
+    copyBytes(values, valueStart, valueEnd, this.#values, valueAt);
+    this.#record(keyEnd - keyStart, valueEnd - valueStart, entries);
   }
 
-  addItem(node: Node, index: number): void {
-    if (node !== this.#runNode || index !== this.#runEnd) {
+  addItems(node: Node, from: number, to: number): void {
+    if (node !== this.#runNode || from !== this.#runEnd) {
       this.#copyRun();
       this.#runNode = node;
-      this.#runStart = index;
+      this.#runStart = from;
     }
-    this.#runEnd = index + 1;
-    this.#record(
-      node.keyStart(index + 1) - node.keyStart(index),
-      node.valueStart(index + 1) - node.valueStart(index),
-      node.level === 0 ? 0 : node.entriesBefore(index + 1) - node.entriesBefore(index),
-    );
+    this.#runEnd = to;
+    const keyOffsets = this.#keyOffsets;
+    const valueOffsets = this.#valueOffsets;
+    let { length } = this;
+    const keyShift = keyOffsets[length] - node.keyStart(from);
+    const valueShift = valueOffsets[length] - node.valueStart(from);
+    for (let next = from + 1; next <= to; next++) {
+      keyOffsets[++length] = node.keyStart(next) + keyShift;
+      valueOffsets[length] = node.valueStart(next) + valueShift;
+      if (node.level > 0) this.#counts.push(node.entriesBefore(next) - node.entriesBefore(next - 1));
+    }
+    this.length = length;
+    this.size = keyOffsets[length] + valueOffsets[length];
   }
 
   /** The number of entries in or under the node. */

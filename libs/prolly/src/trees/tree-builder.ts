@@ -1,5 +1,6 @@
 import { addressBytes, type ChunkWriter, StorageError } from '@rowhouse/chunks';
 import { checkEntrySize, closesNode, MAX_ITEMS_BYTES } from './boundary.ts';
+import type { EntryCursor } from './cursor.ts';
 import type { TreeFormat } from './format.ts';
 import { Node } from './node.ts';
 import { OpenNode } from './open-node.ts';
@@ -21,6 +22,16 @@ export class TreeBuilder {
     this.#add(0, key, value, 0);
   }
 
+  /** As `add`, for the entry that a cursor shows. */
+  addEntry({ keyBytes, keyStart, keyEnd, valueBytes, valueStart, valueEnd }: EntryCursor): void {
+    const size = keyEnd - keyStart + valueEnd - valueStart;
+    checkEntrySize(size);
+    const open = this.#roomAt(0, size);
+    const before = open.size;
+    open.add(keyBytes, keyStart, keyEnd, valueBytes, valueStart, valueEnd, 0);
+    this.#closeIfDue(0, before, keyBytes, keyStart, keyEnd);
+  }
+
   /** Adds a leaf that the caller stored itself, and that counts as one entry. */
   addChild(lastKey: Uint8Array, address: Uint8Array): void {
     this.#add(1, lastKey, address, 1);
@@ -39,15 +50,25 @@ export class TreeBuilder {
    * end and not by the boundary rule, so nothing may follow it.
    */
   addItem(node: Node, index: number): void {
+    this.addItems(node, index, index + 1);
+  }
+
+  addItems(node: Node, from: number, to: number): void {
     const { level } = node;
-    const oldSize = node.sizeBefore(index);
-    const size = node.sizeBefore(index + 1) - oldSize;
-    const open = this.#roomAt(level, size);
-    const before = open.size;
-    open.addItem(node, index);
-    // At the same size the rule gives the answer that it gave in the old node, so the key need not be hashed.
-    if (before === oldSize && index < node.length - 1) return;
-    this.#closeIfDue(level, before, node.bytes, node.keyStart(index), node.keyStart(index + 1));
+    for (let index = from; index < to; ) {
+      const oldSize = node.sizeBefore(index);
+      const open = this.#roomAt(level, node.sizeBefore(index + 1) - oldSize);
+      const before = open.size;
+      // At the same size the rule gives the answer that it gave in the old node, so the keys need not be hashed.
+      const unchanged = before === oldSize ? Math.min(to, node.length - 1) : index;
+      if (unchanged > index) {
+        open.addItems(node, index, unchanged);
+        index = unchanged;
+      } else {
+        open.addItems(node, index, ++index);
+        this.#closeIfDue(level, before, node.bytes, node.keyStart(index - 1), node.keyStart(index));
+      }
+    }
   }
 
   /** The root, which the store may not hold: a table embeds its root. */
@@ -64,7 +85,7 @@ export class TreeBuilder {
   #add(level: number, key: Uint8Array, value: Uint8Array, entries: number): void {
     const open = this.#roomAt(level, key.length + value.length);
     const before = open.size;
-    open.add(key, value, entries);
+    open.add(key, 0, key.length, value, 0, value.length, entries);
     this.#closeIfDue(level, before, key, 0, key.length);
   }
 
