@@ -13,6 +13,7 @@ function generatedName(draft: TableDraft, expression: string): string {
   return unusedName(
     name,
     draft.checks.map((check) => check.name),
+    0,
   );
 }
 

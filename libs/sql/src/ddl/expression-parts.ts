@@ -1,7 +1,8 @@
 import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
-import { type Expression, printExpression } from '../parser/index.ts';
-import { checkStorable, columnsUsedBy, compileStored, storableType } from './stored-expressions.ts';
+import type { Expression } from '../parser/index.ts';
+import { indexedText, indexedTypes } from './index-expressions.ts';
+import { checkStorable, columnsUsedBy } from './stored-expressions.ts';
 import type { DraftColumn, TableDraft } from './table-draft.ts';
 
 /** Adds the virtual column that holds one expression of an index, under the name that Dolt gives it. */
@@ -17,21 +18,21 @@ export function addExpressionColumn(
   checkStorable(expression, 'index', index, context);
   if (columnsUsedBy(expression).some((name) => draft.findColumn(name)?.schema.autoIncrement))
     throw new SqlError(3754, `Functional index '${index}' cannot refer to an auto-increment column.`);
-  const text = `(${printExpression(expression)})`;
+  const text = indexedText(expression);
   const columns = draft.columns.map(({ schema }) => schema);
-  const type = storableType(compileStored(text, columns, context).type);
-  if (type.kind === 'json')
+  const { computed, stored: type } = indexedTypes(text, columns, context);
+  if (computed.kind === 'json')
     throw new SqlError(
       3753,
       'Cannot create a functional index on a function that returns a JSON value. Please consider using CAST.',
     );
-  if (type.kind === 'text' || type.kind === 'blob')
+  if (computed.kind === 'text' || computed.kind === 'blob')
     throw new SqlError(
       3757,
       'Cannot create a functional index on an expression that returns a BLOB or TEXT. Please consider using CAST.',
     );
   // A renamed index keeps its columns' names.
-  const stem = `!hidden!${index}!${part}!`;
+  const stem = `!hidden!${index.toLowerCase()}!${part}!`;
   let count = 0;
   while (draft.findColumn(stem + count)) count++;
   const generated = { expression: text, stored: false };
@@ -59,11 +60,11 @@ export function retypeExpressionColumns(draft: TableDraft, context: StatementCon
     if (lost)
       throw new SqlError(3837, `Column '${lost}' has a functional index dependency and cannot be dropped or renamed.`);
     if (!used.some(retyped)) continue;
-    const { type } = compileStored(
+    const { stored } = indexedTypes(
       text,
       draft.columns.map(({ schema }) => schema),
       context,
     );
-    column.schema = { ...column.schema, type: storableType(type) };
+    column.schema = { ...column.schema, type: stored };
   }
 }

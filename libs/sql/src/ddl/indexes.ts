@@ -68,7 +68,7 @@ export function addIndex(
   const parts = definition.parts.map(({ column, prefixLength }, at) => {
     if (typeof column === 'string') return keyPart(draft.keyColumn(column), prefixLength);
     if (primary) throw new SqlError(3756, 'The primary key cannot be a functional index');
-    return keyPart(addExpressionColumn(draft, column, name, at, context));
+    return { column: addExpressionColumn(draft, column, name, at, context), prefixLength: 0 };
   });
   if (primary && parts.some((part) => part.prefixLength > 0)) throw unsupported('a prefix length in a primary key');
   const index: DraftIndex = {
@@ -82,6 +82,7 @@ export function addIndex(
   draft.indexes = draft.indexes.filter(
     (other) =>
       !(
+        !primary &&
         other.implicit &&
         other.parts.length === parts.length &&
         leadsWith(index, columns) &&

@@ -33,9 +33,9 @@ export function repeatedName(names: readonly string[]): string | undefined {
 }
 
 /** `base`, or else `base_2`, `base_3` and so on. */
-export function unusedName(base: string, taken: readonly string[]): string {
-  for (let number = 1; ; number++) {
-    const name = number === 1 ? base : `${base.slice(0, LONGEST_NAME - 3)}_${number}`;
+export function unusedName(base: string, taken: readonly string[], firstSuffix = 2): string {
+  for (let number = firstSuffix - 1; ; number++) {
+    const name = number < firstSuffix ? base : `${base.slice(0, LONGEST_NAME - 3)}_${number}`;
     if (!taken.some((other) => sameName(other, name))) return name;
   }
 }

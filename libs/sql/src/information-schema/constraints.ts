@@ -1,4 +1,5 @@
 import { sameName } from '../ddl/names.ts';
+import { parseStoredExpression, printExpression } from '../parser/index.ts';
 import {
   columnPosition,
   type Database,
@@ -47,7 +48,7 @@ export function indexFacts(database: Database, table: Table): Facts[] {
       INDEX_NAME: index.name,
       SEQ_IN_INDEX: at + 1,
       COLUMN_NAME: columns[position].ofIndex ? undefined : columns[position].name,
-      EXPRESSION: indexedExpression(columns[position])?.slice(1, -1),
+      EXPRESSION: quotedExpression(indexedExpression(columns[position])),
       COLLATION: index.kind ? undefined : 'A',
       CARDINALITY:
         index.unique && at === index.columns.length - 1 ? (table.roughRowCount?.() ?? table.rowCount?.()) : undefined,
@@ -132,3 +133,8 @@ export const REFERENTIAL_CONSTRAINTS = perTable(
 export const CHECK_CONSTRAINTS = perTable(`${CONSTRAINT_COLUMNS} CHECK_CLAUSE:text`, (_, table) =>
   table.schema.checks.map((check) => ({ CONSTRAINT_NAME: check.name, CHECK_CLAUSE: check.expression })),
 );
+
+/** MySQL quotes the names that Dolt's format stores bare. */
+function quotedExpression(text: string | undefined): string | undefined {
+  return text && printExpression(parseStoredExpression(text));
+}

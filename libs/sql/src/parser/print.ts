@@ -206,6 +206,7 @@ function printCall(node: Call): string {
   if (name === 'mod' && args.length === 2) return `(${node.args.map(operand).join(' % ')})`;
   if (name === 'count' && args.length === 0) args.push('*');
   if ((name === 'utc_timestamp' || name === 'current_time') && args.length === 0) args.push('0');
+  if (name === 'round' && args.length === 1) args.push('0');
   const head = UPPER_CASE.has(name) ? name.toUpperCase() : /^[a-z]\w*$/.test(name) ? name : quoteName(name);
   return `${head}(${node.distinct ? 'DISTINCT ' : ''}${args.join(SPACED.has(name) ? ', ' : ',')})${node.over ? ' OVER (...)' : ''}`;
 }

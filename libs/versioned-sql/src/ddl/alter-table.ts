@@ -105,9 +105,14 @@ export function* alteredTable(name: string, table: Table, schema: Schema, altera
   }
   const altered = table.with({ schema, rows, indexes });
   const counted = schema.columns.findIndex((column) => column.autoIncrement);
-  if (counted < 0) return altered.with({ autoIncrement: 1 });
+  if (counted < 0) {
+    // Dolt leaves the counter in place, unused, until it writes the table anew.
+    const staysPut = origins.every((origin, at) => origin === at) && origins.length === table.schema.columns.length;
+    return staysPut && !alteration.convert ? altered : altered.with({ autoIncrement: 1 });
+  }
+  const wasCounted = table.schema.columns.some((column) => column.autoIncrement);
   const least = leastAutoIncrement(altered, counted);
-  const wanted = alteration.nextAutoIncrement ?? table.autoIncrement;
+  const wanted = alteration.nextAutoIncrement ?? (wasCounted ? table.autoIncrement : 1);
   // biome-ignore lint/complexity/useMathMinMax: Math.max refuses a bigint.
   return altered.with({ autoIncrement: wanted > least ? wanted : least });
 }

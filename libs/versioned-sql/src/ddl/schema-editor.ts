@@ -61,6 +61,9 @@ export class WorkingRootEditor implements SchemaEditor {
       const schema = storedSchema(alteration.schema, this.#tagsFor(name), {
         old: table.schema,
         origins: alteration.origins,
+        referenced: new Set(
+          this.#scope.workspace().working.foreignKeys.flatMap(({ child, parent }) => [...child.tags, ...parent.tags]),
+        ),
       });
       const altered = yield* alteredTable(name, table, schema, alteration);
       this.#change((root) => withForeignKeysInStep(withoutFulltextTables(root, table).withTable(name, altered), name));

@@ -19,7 +19,7 @@ import {
   type TableSchema,
   unsupported,
 } from '@rowhouse/sql';
-import type { SqlType } from '@rowhouse/values';
+import { LOB_BYTES, type SqlType } from '@rowhouse/values';
 
 /** Hands out the tags of one table's new columns. */
 export class TagChooser {
@@ -86,10 +86,34 @@ function storedIndex(index: IndexSchema, old: Index | undefined): Index {
   });
 }
 
+/** Whether Dolt changes a column to this type without writing its table anew. */
+function widens(from: SqlType, to: SqlType): boolean {
+  if (encodingFor(from) !== encodingFor(to)) return false;
+  if ('collation' in from && 'collation' in to && from.collation !== to.collation) return false;
+  if ('members' in from && 'members' in to) return from.members.every((member, at) => to.members[at] === member);
+  if ('length' in from && 'length' in to) return from.length <= to.length;
+  if ('size' in from && 'size' in to) return LOB_BYTES[from.size] <= LOB_BYTES[to.size];
+  return (
+    from.kind === to.kind && (from.kind === 'datetime' || from.kind === 'timestamp' || isDeepStrictEqual(from, to))
+  );
+}
+
+/** In Dolt, a column that is renamed by a change that also writes its table anew becomes another column. */
+function losesIdentity(column: ColumnSchema, at: number, { old, origins, referenced }: Lineage): boolean {
+  const origin = origins[at] as number;
+  const was = old.columns[origin];
+  if (was.name.toLowerCase() === column.name.toLowerCase() || referenced.has(was.tag)) return false;
+  const kept = origins.filter((other) => other !== undefined);
+  const moves = kept.indexOf(origin) !== kept.filter((other) => other < origin).length;
+  return moves || (was.nullable && !column.nullable) || !widens(was.type, column.type);
+}
+
 export interface Lineage {
   readonly old: Schema;
   /** For each new column, its position in the old schema. */
   readonly origins: readonly (number | undefined)[];
+  /** The tags that foreign keys hold. */
+  readonly referenced: ReadonlySet<number>;
 }
 
 /** The schema to store for what a CREATE or an ALTER asks for. */
@@ -101,6 +125,10 @@ export function storedSchema(schema: TableSchema, tags: TagChooser, lineage?: Li
   const columns = schema.columns.map((column, at) => {
     const old = oldColumn(at);
     const known = old ?? tags.former(column);
+    if (old && lineage && losesIdentity(column, at, lineage)) {
+      const before = lineage.old.columns.map(({ type }) => type);
+      return storedColumn(column, tags.choose(column, before), old);
+    }
     if (known) return storedColumn(column, known.tag, old);
     const tag = tags.choose(column, earlier);
     earlier.push(column.type);
