@@ -64,10 +64,11 @@ export async function startS3(): Promise<Peer & { env: Record<string, string> }>
 }
 
 /** The paths of a new self-signed certificate for localhost, and of its key. */
-export function makeCertificate(): { certificate: string; key: string } {
+export function makeCertificate(type: 'ec' | 'rsa' = 'ec'): { certificate: string; key: string } {
   const folder = scratchFolder();
   const [certificate, key] = [join(folder, 'certificate.pem'), join(folder, 'key.pem')];
-  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=localhost';
+  const newKey = type === 'ec' ? 'ec -pkeyopt ec_paramgen_curve:prime256v1' : 'rsa:2048';
+  const request = `req -x509 -newkey ${newKey} -nodes -days 2 -subj /CN=localhost`;
   const names = ['-addext', 'subjectAltName=DNS:localhost,IP:127.0.0.1'];
   execFileSync('openssl', [...request.split(' '), ...names, '-keyout', key, '-out', certificate], { stdio: 'ignore' });
   return { certificate, key };

@@ -4,11 +4,14 @@ import type { Platform } from '@rowhouse/platform';
 import { AdminController } from './accounts/admin.controller.ts';
 import { CredentialsController } from './accounts/credentials.controller.ts';
 import { UsersController } from './accounts/users.controller.ts';
+import { AppsController } from './apps/apps.controller.ts';
+import { OAuthTokenController } from './apps/oauth-token.controller.ts';
 import { ChecksController } from './checks/checks.controller.ts';
 import { DataController } from './data/data.controller.ts';
 import { DownloadsController } from './data/downloads.controller.ts';
 import { WorkspacesController } from './data/workspaces.controller.ts';
 import { AccessController } from './databases/access.controller.ts';
+import { AccessRequestsController } from './databases/access-requests.controller.ts';
 import { DatabasesController } from './databases/databases.controller.ts';
 import { DatabasesService } from './databases/databases.service.ts';
 import { DiffsController } from './diffs/diffs.controller.ts';
@@ -23,8 +26,10 @@ import { IdentityController } from './identity/identity.controller.ts';
 import { SignUpRulesController } from './identity/sign-up-rules.controller.ts';
 import { TwoFactorController } from './identity/two-factor.controller.ts';
 import { ImportsController } from './imports/imports.controller.ts';
+import { BrandingController } from './instance/branding.controller.ts';
 import { InstanceController } from './instance/instance.controller.ts';
 import { Metrics } from './instance/metrics.ts';
+import { StatusController } from './instance/status.controller.ts';
 import { InvitationsController } from './invitations/invitations.controller.ts';
 import { IssuesController } from './issues/issues.controller.ts';
 import { IssuesService } from './issues/issues.service.ts';
@@ -38,6 +43,9 @@ import { MergesController } from './pulls/merges.controller.ts';
 import { PullsController } from './pulls/pulls.controller.ts';
 import { PullsService } from './pulls/pulls.service.ts';
 import { ReviewsController } from './pulls/reviews.controller.ts';
+import { LinksController } from './sign-on/links.controller.ts';
+import { SignOnController } from './sign-on/sign-on.controller.ts';
+import { SignOnAdminController } from './sign-on/sign-on-admin.controller.ts';
 import { V1DataController } from './v1/v1-data.controller.ts';
 import { V1DatabasesController } from './v1/v1-databases.controller.ts';
 import { V1JobsController } from './v1/v1-jobs.controller.ts';
@@ -63,6 +71,14 @@ import { WebhooksController } from './webhooks/webhooks.controller.ts';
     IdentityController,
     SignUpRulesController,
     TwoFactorController,
+    AccessRequestsController,
+    AppsController,
+    OAuthTokenController,
+    BrandingController,
+    StatusController,
+    SignOnController,
+    LinksController,
+    SignOnAdminController,
     InvitationsController,
     MailController,
     NotificationsController,

@@ -14,7 +14,7 @@ import { Metrics } from './instance/metrics.ts';
 import { acceptOneClick } from './notifications/one-click.ts';
 
 export interface Api {
-  /** Serves `/api/`, `/csv/`, `/healthz`, `/readyz` and `/metrics`. */
+  /** Serves `/api/`, `/csv/`, `/sso`, `/oauth/token`, `/healthz`, `/readyz` and `/metrics`. */
   handle(request: IncomingMessage, response: ServerResponse): void;
   /** What `/metrics` gives, for a port that only Prometheus reaches. */
   scrape(): Promise<string>;

@@ -34,7 +34,12 @@ export class Client {
     const url = new URL(path, `${this.url}/api/v2/`);
     const type: Record<string, string> = body === undefined ? {} : { 'content-type': 'application/json' };
     const sent = typeof body === 'string' ? body : JSON.stringify(body);
-    const response = await fetch(url, { method, headers: { ...type, ...this.headers, ...headers }, body: sent });
+    const response = await fetch(url, {
+      method,
+      headers: { ...type, ...this.headers, ...headers },
+      body: sent,
+      redirect: 'manual',
+    });
     const text = Buffer.from(await response.arrayBuffer()).toString();
     const isJson = response.headers.get('content-type')?.includes('json');
     if (response.status >= 500) this.faults.push(`${method} ${path}: ${text}`);

@@ -121,7 +121,7 @@ it('marks as read only what the user has seen, and only their own', async () => 
   await owner.patch('notifications', { unread: false, through_id: seen[0].id });
   expect(await inbox(owner)).toMatchObject([{ number: 1, action: 'commented' }]);
   await owner.patch('notifications', { unread: true, ids: [seen[0].id] });
-  expect(await owner.get('notifications/count')).toEqual({ unread: 2, invitations: 0 });
+  expect(await owner.get('notifications/count')).toEqual({ unread: 2, invitations: 0, access_requests: 0 });
   expect(await owner.all('notifications?limit=1')).toHaveLength(2);
 });
 
@@ -183,7 +183,7 @@ describe('a private database', () => {
     await owner.patch(db, { visibility: 'private' });
     expect([await inbox(stranger), await stranger.get('notifications/count')]).toEqual([
       [],
-      { unread: 0, invitations: 0 },
+      { unread: 0, invitations: 0, access_requests: 0 },
     ]);
     smtp.refusal = undefined;
     await admin.post('admin/mail/retry');

@@ -38,6 +38,17 @@ const EVERYONE = ['anonymous', ...USERS];
 const ALLOWED: [callers: string[], routes: string][] = [
   [EVERYONE, 'putUploadPart v1GetUpload listCheckRuns getCheckRun getPullChecks'],
   [USERS, 'rerunPullChecks'],
+  [EVERYONE, 'getStyleSheet getLogo startSignOn finishOidc finishSaml getSamlMetadata exchangeToken exchangeDhToken'],
+  [
+    USERS,
+    `listSignOnLinks startLink linkDirectory deleteSignOnLink listApps createApp deleteApp listAuthorizedApps revokeApp getAuthorization
+     answerAuthorization getOwnAccessRequest requestAccess withdrawAccessRequest listWaitingAccessRequests`,
+  ],
+  [ADMINS, 'listAccessRequests answerAccessRequest'],
+  [
+    ['siteAdmin', 'super'],
+    'adminGetSignOn adminCheckProvider adminListGroupRules adminAddGroupRule adminRemoveGroupRule adminDeleteSignOnLink adminGetStatus',
+  ],
   [
     WRITERS,
     'getImportSettings startUpload deleteUpload previewImport createImport v1Upload runChecks acceptCheckChanges',

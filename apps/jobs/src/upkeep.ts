@@ -1,4 +1,4 @@
-import { discardExpiredUploads, type Platform, queueDueMirrors } from '@rowhouse/platform';
+import { discardExpiredUploads, type Platform, queueDueMirrors, SLOT_MS, TALLY_LIFETIME_MS } from '@rowhouse/platform';
 import { repeatUntil } from './repeat.ts';
 
 const MINUTE_MS = 60_000;
@@ -15,6 +15,9 @@ export async function tidy(platform: Platform, signal?: AbortSignal, now: number
   await prisma.signIn.deleteMany({ where: { expiresAt: { lt: new Date(now) } } });
   await prisma.ticket.deleteMany({ where: { expiresAt: { lt: new Date(now - HOUR_MS) } } });
   await prisma.invitation.deleteMany({ where: { expiresAt: { lt: new Date(now) } } });
+  await prisma.appToken.deleteMany({ where: { expiresAt: { lt: new Date(now) } } });
+  await prisma.appGrant.deleteMany({ where: { expiresAt: { lt: new Date(now) } } });
+  await prisma.tally.deleteMany({ where: { slot: { lt: Math.floor((now - TALLY_LIFETIME_MS) / SLOT_MS) } } });
   await prisma.mail.deleteMany({ where: { createdAt: { lt: new Date(now - SEND_LOG_LIFETIME_MS) } } });
   await prisma.delivery.deleteMany({ where: { createdAt: { lt: new Date(now - SEND_LOG_LIFETIME_MS) } } });
   await prisma.notification.deleteMany({

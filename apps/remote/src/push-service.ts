@@ -60,12 +60,12 @@ export function pushService(platform: Platform, links: FileLinks): PushService {
     async commit(request, context) {
       const access = await (await Caller.of(platform, context)).toWrite(request);
       checkFormat(request.clientRepoFormat);
-      const success = await hosted.finishPush(access, {
+      const push = hosted.finishPush(access, {
         last: hashField(request.last, 'expected root'),
         current: hashField(request.current, 'new root'),
         files: clientFiles(request.chunkTableInfo),
       });
-      return { success };
+      return { success: await platform.tally.timing('pushes', push, (moved) => !moved) };
     },
   };
 }

@@ -1,4 +1,5 @@
 export * from './access/access.ts';
+export * from './access/access-requests.ts';
 export * from './access/roles.ts';
 export * from './accounts/actor.ts';
 export * from './accounts/dolt-keys.ts';
@@ -7,6 +8,11 @@ export * from './accounts/organizations.ts';
 export * from './accounts/rate-limit.ts';
 export * from './accounts/secrets.ts';
 export * from './accounts/users.ts';
+export * from './apps/apps.ts';
+export * from './apps/grants.ts';
+export * from './apps/token-exchange.ts';
+export { LOGO_PATH } from './branding/mail-variables.ts';
+export * from './branding/style-sheet.ts';
 export * from './checks/pull-checks.ts';
 export { requestBranchChecks } from './checks/queueing.ts';
 export * from './checks/run-checks.ts';
@@ -68,6 +74,18 @@ export * from './reading/diffs.ts';
 export * from './reading/queries.ts';
 export * from './reading/tasks.ts';
 export * from './reading/view.ts';
+export * from './sign-on/browser-flow.ts';
+export {
+  addGroupRule,
+  type DetailedGroupRule,
+  groupsSeen,
+  listGroupRules,
+  removeGroupRule,
+} from './sign-on/group-rules.ts';
+export { labelOf, linkPerson, unlink } from './sign-on/links.ts';
+export { callbackUrlOf, entityIdOf, providersOf, SIGN_ON_FAILED } from './sign-on/providers.ts';
+export * from './status/activity.ts';
+export { SLOT_MS, storedBytes, TALLY_LIFETIME_MS } from './status/tally.ts';
 export * from './store/page.ts';
 export * from './store/prisma.ts';
 export type { Between } from './tasks/diff-layout.ts';

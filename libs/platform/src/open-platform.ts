@@ -10,6 +10,8 @@ import type { Platform, Signals } from './platform.ts';
 import { RefCache } from './reading/ref-cache.ts';
 import { ResultCache } from './reading/result-cache.ts';
 import { COMMON_TASK_MODULES } from './reading/tasks.ts';
+import { Providers } from './sign-on/providers.ts';
+import { Tally } from './status/tally.ts';
 import { migrate } from './store/migrate.ts';
 import { openPrisma } from './store/prisma.ts';
 import { WorkerPool } from './workers/pool.ts';
@@ -23,7 +25,9 @@ export async function openPlatform(config: Config, log: Logger = pino({ level: c
   const prisma = openPrisma(config.applicationDatabase);
   const pool = new WorkerPool({ ...config.workers, preload: COMMON_TASK_MODULES });
   const hosted = new HostedDatabases({ config, prisma, pool, log, storage: inBucket?.tableFiles });
+  const tally = new Tally(prisma, log);
   const close = async (): Promise<void> => {
+    await tally.save();
     await pool.close();
     await hosted.close();
     await prisma.$disconnect();
@@ -36,7 +40,8 @@ export async function openPlatform(config: Config, log: Logger = pino({ level: c
     await close();
     throw error;
   }
-  const auth = new Authenticator(prisma, config);
+  const providers = new Providers(prisma, config, log);
+  const auth = new Authenticator(prisma, config, providers);
   const signals = new EventEmitter<Signals>().setMaxListeners(0);
   const uploads = inBucket?.uploads ?? new DiskUploads(join(config.dataDir, 'uploads'));
   return {
@@ -47,6 +52,8 @@ export async function openPlatform(config: Config, log: Logger = pino({ level: c
     hosted,
     uploads,
     auth,
+    providers,
+    tally,
     refs: new RefCache(pool),
     results: new ResultCache(),
     signals,

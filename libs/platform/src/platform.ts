@@ -7,6 +7,8 @@ import type { HostedDatabases } from './hosted/index.ts';
 import type { UploadStorage } from './imports/upload-storage.ts';
 import type { RefCache } from './reading/ref-cache.ts';
 import type { ResultCache } from './reading/result-cache.ts';
+import type { Providers } from './sign-on/providers.ts';
+import type { Tally } from './status/tally.ts';
 import type { WorkerPool } from './workers/pool.ts';
 
 /** Hints that save a poll. Losing one delays work, and loses none. */
@@ -22,6 +24,8 @@ export interface Platform {
   readonly prisma: PrismaClient;
   readonly pool: WorkerPool;
   readonly auth: Authenticator;
+  readonly providers: Providers;
+  readonly tally: Tally;
   readonly hosted: HostedDatabases;
   readonly uploads: UploadStorage;
   readonly refs: RefCache;

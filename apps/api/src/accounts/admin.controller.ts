@@ -28,6 +28,7 @@ export class AdminController {
     const page = await pageByOffset(pageAsked(query), (window) =>
       this.platform.prisma.account.findMany({
         where: { kind: 'user', OR: [{ name: { contains } }, { displayName: { contains } }, { email: { contains } }] },
+        include: { signOnLinks: true },
         orderBy: { name: 'asc' },
         ...window,
       }),
@@ -52,7 +53,10 @@ export class AdminController {
     return prisma.$transaction(async (tx) => {
       const data = { ...changes, emailVerified: changes.email ? true : undefined };
       const taken = `Another account already uses ${changes.email}.`;
-      const account = await unlessDuplicate(tx.account.update({ where: { id: user.id }, data }), taken);
+      const account = await unlessDuplicate(
+        tx.account.update({ where: { id: user.id }, data, include: { signOnLinks: true } }),
+        taken,
+      );
       if (Object.keys(changes).length > 0) {
         await recordEvent(tx, { kind: 'user.changed', actorId: actor.id, details: { user: user.name, ...changes } });
       }

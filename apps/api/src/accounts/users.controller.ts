@@ -3,6 +3,7 @@ import {
   found,
   literally,
   type Platform,
+  PlatformError,
   pageByOffset,
   RateLimit,
   setPassword,
@@ -45,7 +46,10 @@ export class UsersController {
   }
 
   async getUser({ actor }: { actor: Actor }): Reply<'getUser'> {
-    const account = await this.platform.prisma.account.findUniqueOrThrow({ where: { id: actor.id } });
+    const account = await this.platform.prisma.account.findUniqueOrThrow({
+      where: { id: actor.id },
+      include: { signOnLinks: true },
+    });
     return { data: { ...presentUser(account), isAdmin: actor.isAdmin } };
   }
 
@@ -55,6 +59,8 @@ export class UsersController {
   }
 
   async changePassword({ actor, body, request, reply }: Call<'changePassword'>): Reply<'changePassword'> {
+    if (await this.platform.prisma.account.count({ where: { id: actor.id, passwordHash: null } }))
+      throw new PlatformError('UNPROCESSABLE', 'Your identity provider keeps your password. Change it there.');
     await this.platform.auth.confirmPassword(actor.name, body.currentPassword, request.ip);
     await setPassword(this.platform.prisma, actor, actor, body.newPassword);
     if (signInSecret(request)) await startSignIn(this.platform, reply, actor.id);

@@ -22,6 +22,8 @@ const User = Profile.extend({
   is_admin: z.boolean(),
   suspended: z.boolean(),
   two_factor: z.boolean(),
+  has_password: z.boolean().describe('False for one who signs in only through an identity provider'),
+  sign_on: z.array(z.string()).describe('The identity providers that sign them in'),
 }).meta({ id: 'User' });
 
 export const password = z.string().max(256);

@@ -37,7 +37,7 @@ export const notificationRoutes = {
     returns: list(Notification),
   }),
   countNotifications: route('GET', '^/notifications/count', 'user', 'How much waits for you', {
-    returns: one(z.object({ unread: count, invitations: count })),
+    returns: one(z.object({ unread: count, invitations: count, access_requests: count })),
   }),
   markNotifications: route('PATCH', '^/notifications', 'user', 'Mark notifications as read or unread', {
     body: z.object({

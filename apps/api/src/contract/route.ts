@@ -26,7 +26,9 @@ export interface RouteShapes {
   readonly returns?: z.ZodType;
   /** The media type of an answer that is not JSON. */
   readonly produces?: string;
-  readonly status?: 201 | 202;
+  readonly status?: 201 | 202 | 303;
+  /** Other sites call it, with a proof that the handler checks. The caller's cookie and `authorization` are ignored. */
+  readonly ownProof?: boolean;
   /** The shape of an error, where it is not a `Problem`. */
   readonly failure?: z.ZodType;
 }
@@ -38,6 +40,8 @@ export interface Route<Path extends string = string, Who extends Audience = Audi
   readonly who: Who;
   readonly summary: string;
 }
+
+export const FORM = 'application/x-www-form-urlencoded';
 
 const DATABASE = '/api/v2/databases/{owner}/{database}';
 

@@ -14,6 +14,7 @@ import {
 } from '@rowhouse/platform';
 import type { FastifyRequest } from 'fastify';
 import type { Audience, Route } from '../contract/route.ts';
+import { CLOSED_TO_APPS } from '../contract/routes.ts';
 import type { Caller } from './call.ts';
 import { InjectPlatform } from './platform.ts';
 import { ROUTE } from './serves.ts';
@@ -41,7 +42,12 @@ export class AccessGuard implements CanActivate {
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const request = context.switchToHttp().getRequest<FastifyRequest>();
     request.contract = this.reflector.get<Route>(ROUTE, context.getHandler());
-    const actor = await this.authenticate(request);
+    const actor = request.contract.ownProof ? null : await this.authenticate(request);
+    if (actor?.isApp && CLOSED_TO_APPS.has(request.contract))
+      throw new PlatformError(
+        'PERMISSION_DENIED',
+        'An app may not see or change how you sign in. Use the settings pages.',
+      );
     this.requests.take(actor ? `user ${actor.id}` : request.ip);
     request.caller = await this.admit(request.contract.who, actor, request.params as Record<string, string>);
     return true;

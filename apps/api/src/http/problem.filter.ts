@@ -1,6 +1,7 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, NotFoundException } from '@nestjs/common';
-import { type Platform, RateLimitError } from '@rowhouse/platform';
+import { OAuthError, type Platform, RateLimitError } from '@rowhouse/platform';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { OAuthFailure } from '../contract/apps.ts';
 import { v1Failure } from '../v1/failure.ts';
 import { InjectPlatform } from './platform.ts';
 import { type Problem, problem, problemOf } from './problems.ts';
@@ -21,8 +22,15 @@ export class ProblemFilter implements ExceptionFilter {
     if (error instanceof RateLimitError) reply.header('retry-after', error.retryAfterSeconds);
     // A download that fails halfway must not look whole.
     if (reply.raw.headersSent) reply.raw.destroy();
+    else if (request.contract?.failure === OAuthFailure) sendOAuthFailure(reply, error, found);
     else sendProblem(request, reply, found);
   }
+}
+
+function sendOAuthFailure(reply: FastifyReply, error: unknown, { status, detail }: Problem): void {
+  const general = status === 400 ? 'invalid_request' : 'temporarily_unavailable';
+  const body = { error: error instanceof OAuthError ? error.reason : general, error_description: detail };
+  reply.status(status).type('application/json').send(body);
 }
 
 function pathOf(request: FastifyRequest): string {

@@ -1,9 +1,11 @@
 import '@fastify/cookie';
-import { type Config, hashSecret, newSecret, type Platform, PlatformError } from '@rowhouse/platform';
+import { type Config, hashSecret, newSecret, type Platform, PlatformError, providersOf } from '@rowhouse/platform';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
 const COOKIE = 'rowhouse_session';
 const LIFETIME_MS = 30 * 24 * 3600 * 1000;
+/** Only signing in again shows that the provider still knows someone, and which groups they are in. */
+const SIGN_ON_LIFETIME_MS = 24 * 3600 * 1000;
 
 function attributes(config: Config) {
   return { path: '/', httpOnly: true, sameSite: 'lax', secure: config.baseUrl.startsWith('https:') } as const;
@@ -15,7 +17,8 @@ export function signInSecret(request: FastifyRequest): string | undefined {
 
 export async function startSignIn({ prisma, config }: Platform, reply: FastifyReply, userId: number): Promise<void> {
   const secret = newSecret();
-  const expiresAt = new Date(Date.now() + LIFETIME_MS);
+  const signsOn = providersOf(config).length > 0 && (await prisma.signOnLink.count({ where: { userId } })) > 0;
+  const expiresAt = new Date(Date.now() + (signsOn ? SIGN_ON_LIFETIME_MS : LIFETIME_MS));
   await prisma.signIn.createMany({ data: { secretHash: hashSecret(secret), userId, expiresAt } });
   reply.setCookie(COOKIE, secret, { ...attributes(config), expires: expiresAt });
 }

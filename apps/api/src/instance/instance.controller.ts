@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { type Platform, PlatformError } from '@rowhouse/platform';
+import { type Platform, PlatformError, providersOf } from '@rowhouse/platform';
 import { instanceRoutes } from '../contract/instance.ts';
 import type { Call, Reply } from '../http/call.ts';
 import { InjectPlatform } from '../http/platform.ts';
@@ -18,9 +18,10 @@ export class InstanceController {
   ) {}
 
   async getInstance(): Reply<'getInstance'> {
-    const { baseUrl, openSignUp, mail } = this.platform.config;
-    const signUpOpen = openSignUp || (await this.platform.prisma.signUpRule.count()) > 0;
-    return { data: { version, baseUrl, signUpOpen, sendsMail: mail.smtp !== undefined } };
+    const { baseUrl, openSignUp, mail, signOn } = this.platform.config;
+    const signUpOpen = !signOn.required && (openSignUp || (await this.platform.prisma.signUpRule.count()) > 0);
+    const entry = { signUpOpen, signOn: providersOf(this.platform.config), signOnRequired: signOn.required };
+    return { data: { version, baseUrl, ...entry, sendsMail: mail.smtp !== undefined } };
   }
 
   getOpenApi({ reply }: Call<'getOpenApi'>): Reply<'getOpenApi'> {

@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { type Platform, SendStatus } from '@rowhouse/platform';
+import { type Platform, SendStatus, storedBytes } from '@rowhouse/platform';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { InjectPlatform } from '../http/platform.ts';
+
+const PROBES = ['/healthz', '/readyz', '/metrics'];
 
 @Injectable()
 export class Metrics {
@@ -33,6 +35,9 @@ export class Metrics {
     // The pattern, never the path: paths are unbounded, and name private databases.
     const labels = { method: request.method, route: request.routeOptions.url ?? 'unknown', status: reply.statusCode };
     this.requests.observe(labels, reply.elapsedTime / 1000);
+    // Probes would keep an idle instance writing.
+    if (!PROBES.includes(labels.route))
+      this.platform.tally.count('requests', reply.elapsedTime, reply.statusCode >= 500);
   }
 
   async scrape(): Promise<{ type: string; text: string }> {
@@ -58,7 +63,7 @@ export class Metrics {
     }
     this.users.set(await prisma.account.count({ where: { kind: 'user' } }));
     this.databases.set(await prisma.database.count());
-    this.bytes.set(Number((await prisma.store.aggregate({ _sum: { sizeBytes: true } }))._sum.sizeBytes ?? 0));
+    this.bytes.set(await storedBytes(prisma));
     return { type: this.registry.contentType, text: await this.registry.metrics() };
   }
 

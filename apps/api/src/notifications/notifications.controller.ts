@@ -1,4 +1,5 @@
 import {
+  accessRequestsFor,
   countUnread,
   findTopic,
   followingOf,
@@ -41,7 +42,8 @@ export class NotificationsController {
   async countNotifications({ actor }: Call<'countNotifications'>): Reply<'countNotifications'> {
     const { prisma } = this.platform;
     const invitations = await invitationsFor(prisma, actor);
-    return { data: { unread: await countUnread(prisma, actor), invitations: invitations.length } };
+    const accessRequests = (await accessRequestsFor(prisma, actor)).length;
+    return { data: { unread: await countUnread(prisma, actor), invitations: invitations.length, accessRequests } };
   }
 
   markNotifications({ actor, body }: Call<'markNotifications'>): Reply<'markNotifications'> {

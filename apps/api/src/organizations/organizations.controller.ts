@@ -85,7 +85,11 @@ export class OrganizationsController {
     const key = { organizationId: organization.id, userId: user.id };
     await this.platform.prisma.$transaction(async (tx) => {
       await keepingAnOwner(tx, organization.id, () =>
-        tx.membership.upsert({ where: { organizationId_userId: key }, create: { ...key, role }, update: { role } }),
+        tx.membership.upsert({
+          where: { organizationId_userId: key },
+          create: { ...key, role },
+          update: { role, fromGroup: false },
+        }),
       );
       const details = { organization: organization.name, user: user.name, role };
       await recordEvent(tx, { kind: 'member.set', actorId: actor.id, details });

@@ -67,7 +67,8 @@ export class TeamsController {
       if (!(await tx.membership.findFirst({ where: { organizationId: organization.id, userId: user.id } }))) {
         throw new PlatformError('UNPROCESSABLE', `Add ${user.name} to ${organization.name} first.`);
       }
-      await tx.teamMember.createMany({ data: { teamId: team.id, userId: user.id }, skipDuplicates: true });
+      const seat = { teamId: team.id, userId: user.id };
+      await tx.teamMember.upsert({ where: { teamId_userId: seat }, create: seat, update: { fromGroup: false } });
       await record(tx, 'member_added', call, team.name, user.name);
     });
   }

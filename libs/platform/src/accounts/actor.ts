@@ -12,6 +12,8 @@ export interface Actor {
   readonly isAdmin: boolean;
   /** Holds the admin role on every database. */
   readonly isSuperAdmin: boolean;
+  /** An OAuth app acts for the user. It may not touch their ways of signing in, or it could outlast being revoked. */
+  readonly isApp?: boolean;
 }
 
 export function actorOf(account: Account, config: Config): Actor {

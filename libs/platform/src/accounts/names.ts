@@ -6,6 +6,8 @@ const RESERVED = new Set(
   signup sso user users`.split(/\s+/),
 );
 
+export const isReserved = (name: string): boolean => RESERVED.has(name.toLowerCase());
+
 const NAME = /^\w(?:[\w-]*\w)?$/;
 
 export function checkName(kind: 'user' | 'organization' | 'team' | 'database', name: string): void {
@@ -14,7 +16,7 @@ export function checkName(kind: 'user' | 'organization' | 'team' | 'database', n
     const rule = `up to ${limit} letters, digits, "-" and "_", with no "-" at either end`;
     throw new PlatformError('VALIDATION_FAILED', `"${name}" is not a valid ${kind} name. Use ${rule}.`);
   }
-  if ((kind === 'user' || kind === 'organization') && RESERVED.has(name.toLowerCase())) {
+  if ((kind === 'user' || kind === 'organization') && isReserved(name)) {
     throw new PlatformError('VALIDATION_FAILED', `The name "${name}" is reserved. Choose another.`);
   }
 }

@@ -28,6 +28,10 @@ export async function passwordMatches(password: string, hash: string | null | un
 }
 
 export const TOKEN_PREFIX = 'rh_';
+export const APP_TOKEN_PREFIX = 'rha_';
+
+/** Tells a token from a password, where a client may send either. */
+export const isToken = (secret: string): boolean => /^rha?_[\w-]{43}$/.test(secret);
 
 export function newSecret(prefix = ''): string {
   return prefix + randomBytes(32).toString('base64url');

@@ -14,7 +14,8 @@ export async function requestPasswordReset({ prisma, config, signals }: Platform
     );
   }
   const named = login.includes('@') ? { email: login } : { name: login };
-  const user = await prisma.account.findFirst({ where: { ...named, kind: 'user', suspended: false } });
+  // One who has only signed on must not gain a password, which would outlast their place at the provider.
+  const user = await prisma.account.findFirst({ where: { ...named, suspended: false, passwordHash: { not: null } } });
   // The stored address, not the one typed, which the database may have matched loosely.
   const address = user?.email;
   if (!user || !address) return;

@@ -1,14 +1,18 @@
 import type { Actor } from '../accounts/actor.ts';
 import { checkEmail } from '../accounts/names.ts';
 import { createUser, type NewUser } from '../accounts/users.ts';
+import type { Config } from '../config/config.ts';
 import { found, PlatformError } from '../errors.ts';
 import { recordEvent } from '../events/events.ts';
 import type { Account, PrismaClient, SignUpRule } from '../generated/client.ts';
 import type { Platform } from '../platform.ts';
-import { unlessDuplicate } from '../store/prisma.ts';
+import { type Queries, unlessDuplicate } from '../store/prisma.ts';
 import { sendVerification } from './verification.ts';
 
-export async function maySignUp({ prisma, config }: Platform, email: string): Promise<boolean> {
+export async function maySignUp(
+  { prisma, config }: { prisma: Queries; config: Config },
+  email: string,
+): Promise<boolean> {
   if (config.openSignUp) return true;
   const address = email.toLowerCase();
   const patterns = [address, `*${address.slice(address.lastIndexOf('@'))}`];
@@ -21,6 +25,11 @@ export async function signUp(
   user: Pick<NewUser, 'name' | 'email' | 'password' | 'displayName'>,
 ): Promise<Account> {
   const { prisma, config } = platform;
+  if (config.signOn.required)
+    throw new PlatformError(
+      'PERMISSION_DENIED',
+      'This instance requires single sign-on. Your first sign-in makes your account.',
+    );
   if (!(await maySignUp(platform, user.email))) {
     throw new PlatformError(
       'PERMISSION_DENIED',

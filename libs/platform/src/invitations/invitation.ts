@@ -41,7 +41,7 @@ export async function admit(
   if (organization) {
     const role = invitation.role as MemberRole;
     const key = { organizationId: organization.id, userId };
-    const update = role === 'owner' ? { role } : {};
+    const update = { role: role === 'owner' ? role : undefined, fromGroup: false };
     const held = await tx.membership.upsert({
       where: { organizationId_userId: key },
       create: { ...key, role },

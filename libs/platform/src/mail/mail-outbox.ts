@@ -1,6 +1,7 @@
 import { accessById } from '../access/access.ts';
 import { actorOf } from '../accounts/actor.ts';
 import { unseal } from '../accounts/sealing.ts';
+import { brandingVariables } from '../branding/mail-variables.ts';
 import { SMTP_VARIABLES } from '../config/mail-config.ts';
 import { PlatformError } from '../errors.ts';
 import { afterFailure, dueNow, lease, type Outbox } from '../events/outbox.ts';
@@ -21,7 +22,10 @@ async function mayStillRead({ prisma, config }: Platform, { userId, databaseId, 
 function messageOf({ config, log }: Platform, mail: Mail): Message {
   const content = unseal(config, mail.content, 'Mail that was queued before that cannot be read.');
   const { variables, ...headers }: MailContent = JSON.parse(content);
-  const { fault, ...body } = renderMail(config.mail.templatesDir, mail.template as TemplateName, variables);
+  const { fault, ...body } = renderMail(config.mail.templatesDir, mail.template as TemplateName, {
+    ...brandingVariables(config),
+    ...variables,
+  });
   if (fault) log.warn({ fault }, 'a mail template is broken, so the built-in one was used');
   // The same on every attempt, so that a mailbox can drop a repeat.
   const messageId = `<${mail.uuid}@${new URL(config.baseUrl).hostname}>`;

@@ -4,7 +4,8 @@ import { decodeText } from '../config/text-files.ts';
 import { type Blocks, parseTemplate, TemplateError } from './template-parser.ts';
 import { FUNCTION_NAMES, renderBlock, type Variables } from './template-renderer.ts';
 
-const EVERYWHERE = ['App', 'BaseURL', 'Username', 'Address', 'URL', 'Reason', 'UnsubscribeURL'];
+const BRANDING = ['LogoURL', 'BarColor', 'BarTextColor', 'ButtonColor', 'ButtonTextColor'];
+const EVERYWHERE = ['App', 'BaseURL', 'Username', 'Address', 'URL', 'Reason', 'UnsubscribeURL', ...BRANDING];
 const ACTIVITY = ['Actor', 'Action', 'Owner', 'Database', 'Number', 'Title', 'Body'] as const;
 
 /** Each template's variables, besides those that all have. */
@@ -15,6 +16,8 @@ const OWN_VARIABLES = {
   backupFailed: ['Destination', 'Error'],
   invite: ['Actor', 'Organization', 'Role', 'Token'],
   collabInvite: ['Actor', 'Owner', 'Database', 'Role', 'Token'],
+  accessRequest: ['Actor', 'Owner', 'Database', 'Body'],
+  accessAnswer: ['Actor', 'Action', 'Owner', 'Database'],
   issueComment: ACTIVITY,
   issueState: ACTIVITY,
   pullComment: ACTIVITY,

@@ -33,7 +33,7 @@ export async function sqlPlace(
 }
 
 async function run<Place>(
-  { pool, config }: Platform,
+  { pool, config, tally }: Platform,
   task: Task<Place & Pick<Query, 'sql' | 'limits'>, QueryOutcome>,
   place: Place,
   request: QueryRequest,
@@ -46,7 +46,8 @@ async function run<Place>(
   };
   const timeoutMs = Math.min(request.timeoutMs, LONGEST_QUERY_MS);
   try {
-    return await pool.run(task, { ...place, sql: request.q, limits }, { query: true, timeoutMs, signal });
+    const outcome = pool.run(task, { ...place, sql: request.q, limits }, { query: true, timeoutMs, signal });
+    return await tally.timing('queries', outcome, ({ status }) => status === 'error');
   } catch (error) {
     if (!(error instanceof DeadlineError)) throw error;
     return { columns: [], rows: [], warnings: [], status: 'timeout', message: error.message };
