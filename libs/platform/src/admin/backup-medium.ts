@@ -58,7 +58,7 @@ export async function openMedium(location: string, access: BackupConfig['s3']): 
       `${location} needs keys. Set s3.access_key_id and s3.secret_access_key, or ROWHOUSE_S3_ACCESS_KEY_ID and ROWHOUSE_S3_SECRET_ACCESS_KEY.`,
     );
   }
-  const { S3Bucket } = await import('../s3/bucket.ts');
+  const { inBatches, S3Bucket } = await import('../s3/bucket.ts');
   const bucket = new S3Bucket({ ...access, ...place, cacheBytes: 0 });
   await bucket.check().catch((error) => {
     bucket.close();
@@ -70,7 +70,7 @@ export async function openMedium(location: string, access: BackupConfig['s3']): 
     sizeOf: (file) => bucket.sizeOf(file),
     read: (file) => bucket.read(file),
     put: (file, content) => bucket.put(file, content),
-    delete: (files) => bucket.delete(files),
+    delete: (files) => inBatches(files, (file) => bucket.delete(file)),
     close: () => bucket.close(),
   };
 }

@@ -56,16 +56,26 @@ export async function restoreBackup(
 
   const { hosted, close } = await openPlatform(config);
   try {
+    /** The first database that was given each file, from which its forks share it. */
+    const holders = new Map<string, number>();
     for (const { id, files } of catalog.databases) {
       for (const file of staysInBucket ? [] : files) {
+        const holder = holders.get(file.name);
+        if (holder !== undefined) {
+          await hosted.storage.share(holder, id, [file]);
+          continue;
+        }
         const copy = temporaryPath(hosted.scratchFolder);
         const content =
           former?.read(id, file, { start: 0, end: file.size - 1 }) ?? folder.medium.read(tableFilePath(file));
         await pipeline(content, createWriteStream(copy));
         await hosted.storage.put(id, file, copy);
+        holders.set(file.name, id);
       }
-      await hosted.maintain(id);
+      await hosted.storage.reclaim?.(id, files);
     }
+    // Only now, since a sweep would let go of files that a later database has yet to reclaim.
+    for (const { id } of catalog.databases) await hosted.maintain(id);
   } finally {
     await close();
   }

@@ -85,7 +85,7 @@ export async function deleteDatabase({ prisma, hosted }: Platform, access: Acces
     await recordEvent(tx, {
       kind: 'database.deleted',
       actorId: actor.id,
-      details: { name: fullName(access.database) },
+      details: { name: fullName(access.database), id },
     });
   });
   await hosted.remove(id);

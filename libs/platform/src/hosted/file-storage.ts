@@ -19,8 +19,10 @@ export interface FileStorage {
   /** Undefined if there is no such file. */
   sizeOf(databaseId: number, file: FileId): Promise<number | undefined>;
   read(databaseId: number, file: FileId, range: ByteRange): Readable;
-  /** Makes the files belong to a second database too, whatever becomes of the first. */
+  /** Makes the files belong to a second database too, whatever becomes of the first. It copies no data. */
   share(fromDatabaseId: number, toDatabaseId: number, files: readonly FileId[]): Promise<void>;
+  /** For a restore, which lists files again that the database may have deleted while a fork still held them. */
+  reclaim?(databaseId: number, files: readonly FileId[]): Promise<void>;
   list(databaseId: number): Promise<(FileId & { readonly storedAt: number })[]>;
   delete(databaseId: number, files: readonly FileId[]): Promise<void>;
   deleteAll(databaseId: number): Promise<void>;

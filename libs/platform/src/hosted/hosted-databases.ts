@@ -67,13 +67,16 @@ export class HostedDatabases {
   /** Gives a new, empty database all that another holds, without copying it. */
   async fork(fromDatabaseId: number, toDatabaseId: number): Promise<void> {
     const { records } = this.#services;
-    const { root, files, version } = await records.read(fromDatabaseId);
     const target = await records.read(toDatabaseId);
     const notEmpty = new PlatformError('CONFLICT', 'The fork already has data. Fork under another name.');
     if (target.version > 0) throw notEmpty;
+    const { root, files, version } = await records.read(fromDatabaseId);
     if (version === 0) return;
     await checkQuota(this.#services.prisma, this.#services.limits, toDatabaseId, totalSize(files));
     await this.storage.share(fromDatabaseId, toDatabaseId, files);
+    // A file is deleted only once it is unlisted, so one that is still listed was shared in time.
+    const listed = new Set((await records.read(fromDatabaseId)).files.map(({ name }) => name));
+    if (files.some(({ name }) => !listed.has(name))) return this.fork(fromDatabaseId, toDatabaseId);
     if (!(await records.swap(target, { root, files }))) throw notEmpty;
   }
 
@@ -81,6 +84,15 @@ export class HostedDatabases {
   async remove(databaseId: number): Promise<void> {
     await this.#compactions.get(databaseId);
     await this.storage.deleteAll(databaseId);
+  }
+
+  /** Finishes deletions that a crash or an outage cut short. Only the log says that a folder is ours to empty. */
+  async removeDeleted(): Promise<void> {
+    const { prisma } = this.#services;
+    for (const { details } of await prisma.event.findMany({ where: { kind: 'database.deleted' } })) {
+      const { id } = JSON.parse(details) as { id?: number };
+      if (id !== undefined && (await prisma.database.count({ where: { id } })) === 0) await this.remove(id);
+    }
   }
 
   /** Upkeep that loses no chunk of any listed file. It is safe at any time, and from several processes. */

@@ -63,16 +63,20 @@ export interface GarbageReport {
 /**
  * Rewrites a database as only what its refs reach, now or in the last `graceMs`. Writes go on meanwhile: what they
  * add is copied afterwards, and a write that began before is checked again against what is left.
+ *
+ * Among forks, a file without garbage is kept, since a rewrite would give each fork a copy of its own.
  */
 export async function collectGarbage(
   services: HostedServices,
   databaseId: number,
   graceMs: number,
+  mayKeepFiles = true,
 ): Promise<GarbageReport> {
   const { prisma, pool, records, longTimeoutMs } = services;
   const since = new Date(Date.now() - graceMs);
   const kept: StoredFile[] = [];
-  const copy = async (record: StoreRecord): Promise<void> => {
+  let intact: StoredFile[] = [];
+  const copy = async (record: StoreRecord, keepsFiles = false): Promise<void> => {
     const where = { databaseId, createdAt: { gt: since } };
     const updates = graceMs === 0 ? [] : await prisma.refUpdate.findMany({ where, select: { before: true } });
     const formerTargets = updates.map(({ before }) => before ?? '').filter(isAddress) as Address[];
@@ -81,16 +85,22 @@ export async function collectGarbage(
       into: await records.snapshotOf({ ...record, files: kept }),
       formerTargets,
     };
-    const written = await pool.run(task('copyReachable'), input, { slow: true, timeoutMs: longTimeoutMs });
-    kept.push(...(await records.store(databaseId, written)));
+    const options = { slow: true, timeoutMs: longTimeoutMs };
+    const partial = keepsFiles ? await pool.run(task('copyAroundIntact'), input, options) : undefined;
+    const written = partial?.written ?? (await pool.run(task('copyReachable'), input, options));
+    if (partial) intact = partial.intact;
+    kept.push(...(partial?.intact ?? []), ...(await records.store(databaseId, written)));
   };
 
   let copied = await records.read(databaseId);
   if (copied.version === 0) return { bytesBefore: 0, bytesAfter: 0 };
-  await copy(copied);
+  const kin = { OR: [{ id: databaseId, networkRootId: { not: null } }, { networkRootId: databaseId }] };
+  await copy(copied, mayKeepFiles && (await prisma.database.count({ where: kin })) > 0);
   const report = await records.inTurn(databaseId, async () => {
     for (let round = 0; round < MAX_CATCH_UPS; round++) {
       const record = await records.read(databaseId);
+      // A compaction has replaced one meanwhile, and a retired file is never listed again.
+      if (intact.some((file) => !record.files.some(({ name }) => name === file.name))) return undefined;
       if (record.root !== copied.root) await copy(record);
       copied = record;
       const change = { files: kept, generation: record.generation + 1 };
@@ -99,6 +109,13 @@ export async function collectGarbage(
     }
     throw busyError();
   });
+  if (!report) {
+    await records.storage.delete(
+      databaseId,
+      kept.filter((file) => !intact.includes(file)),
+    );
+    return collectGarbage(services, databaseId, graceMs, false);
+  }
   await sweep(services, databaseId, graceMs);
   return report;
 }

@@ -1,6 +1,5 @@
 import { Readable } from 'node:stream';
 import {
-  CopyObjectCommand,
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
@@ -16,9 +15,9 @@ import type { ByteRange } from '../hosted/file-storage.ts';
 
 /** With S3's 10,000 parts, this allows a file of 160 GiB. */
 const PART_BYTES = 16 * 2 ** 20;
-/** The most that S3 copies in one request. */
-const MAX_COPY_BYTES = 5 * 2 ** 30;
-const DELETES_AT_ONCE = 16;
+const REQUESTS_AT_ONCE = 16;
+/** In a row, with no byte arriving in between. */
+const MAX_BROKEN_READS = 3;
 
 export interface StoredObject {
   /** What follows the folder that was listed. */
@@ -35,6 +34,12 @@ function unavailable(cause: unknown): never {
   const fault = isAbsent(cause) ? 'A file is gone from the S3 bucket' : 'A request to the S3 bucket failed';
   const message = `${fault} (${(cause as Error).name}). Try again; if that fails too, tell an administrator.`;
   throw new PlatformError('SERVICE_UNAVAILABLE', message, { cause });
+}
+
+/** For work that takes a request or a few for each item. */
+export async function inBatches<Item>(items: readonly Item[], work: (item: Item) => Promise<void>): Promise<void> {
+  for (let at = 0; at < items.length; at += REQUESTS_AT_ONCE)
+    await Promise.all(items.slice(at, at + REQUESTS_AT_ONCE).map(work));
 }
 
 /** The objects under the instance's prefix. Named `Bucket`, it would have TypeScript 7 rename the keys of that name. */
@@ -80,24 +85,12 @@ export class S3Bucket {
 
   /** The request is made when the stream is first read. */
   read(key: string, range?: ByteRange): Readable {
-    const command = new GetObjectCommand({ ...this.#locate(key), Range: range && `bytes=${range.start}-${range.end}` });
-    const client = this.#client;
-    async function* parts(): AsyncGenerator<Buffer> {
-      yield* (await client.send(command).catch(unavailable)).Body as Readable;
-    }
-    return Readable.from(parts(), { objectMode: false });
+    return Readable.from(this.#parts(key, range), { objectMode: false });
   }
 
   async sizeOf(key: string): Promise<number | undefined> {
     const head = this.#client.send(new HeadObjectCommand(this.#locate(key)));
     return (await head.catch((error) => (isAbsent(error) ? undefined : unavailable(error))))?.ContentLength;
-  }
-
-  async copy(from: string, to: string): Promise<void> {
-    if (((await this.sizeOf(from)) ?? 0) > MAX_COPY_BYTES) return this.put(to, this.read(from));
-    const { Bucket, Key } = this.#locate(from);
-    const command = new CopyObjectCommand({ ...this.#locate(to), CopySource: `${Bucket}/${Key}` });
-    await this.#client.send(command).catch(unavailable);
   }
 
   async list(folder: string): Promise<StoredObject[]> {
@@ -114,20 +107,44 @@ export class S3Bucket {
     return objects;
   }
 
-  /** One request each, since servers disagree on the checksum that a batch needs. */
-  async delete(keys: readonly string[]): Promise<void> {
-    const remove = (key: string): Promise<unknown> => this.#client.send(new DeleteObjectCommand(this.#locate(key)));
-    for (let at = 0; at < keys.length; at += DELETES_AT_ONCE) {
-      await Promise.all(keys.slice(at, at + DELETES_AT_ONCE).map(remove)).catch(unavailable);
-    }
+  /** One request for each key, since servers disagree on the checksum that a batch needs. */
+  async delete(key: string): Promise<void> {
+    await this.#client.send(new DeleteObjectCommand(this.#locate(key))).catch(unavailable);
   }
 
   async deleteFolder(folder: string): Promise<void> {
-    await this.delete((await this.list(folder)).map(({ name }) => `${folder}/${name}`));
+    await inBatches(await this.list(folder), ({ name }) => this.delete(`${folder}/${name}`));
   }
 
   close(): void {
     this.#client.destroy();
+  }
+
+  /**
+   * The library tries a request again only until its answer begins. A body that breaks off after that, or times out
+   * because its reader is slow, is taken up here from where it stopped.
+   */
+  async *#parts(key: string, range: ByteRange | undefined): AsyncGenerator<Buffer> {
+    let start = range?.start ?? 0;
+    let IfMatch: string | undefined;
+    for (let broken = 1; ; broken++) {
+      const Range = range || start > 0 ? `bytes=${start}-${range?.end ?? ''}` : undefined;
+      const command = new GetObjectCommand({ ...this.#locate(key), Range, IfMatch });
+      const { Body, ETag, ContentLength = Infinity } = await this.#client.send(command).catch(unavailable);
+      const end = start + ContentLength;
+      IfMatch = ETag;
+      try {
+        for await (const piece of Body as Readable) {
+          start += piece.length;
+          broken = 0;
+          yield piece;
+        }
+        return;
+      } catch (error) {
+        if (start === end) return;
+        if (broken === MAX_BROKEN_READS) unavailable(error);
+      }
+    }
   }
 
   #locate(key: string): { Bucket: string; Key: string } {
