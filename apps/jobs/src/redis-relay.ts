@@ -1,9 +1,9 @@
 // Loaded only when Redis is configured.
+import { createHash } from 'node:crypto';
 import type { Config, Platform } from '@rowhouse/platform';
 import { Queue, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
 
-const QUEUE = 'rowhouse';
 const WORK_SIGNALS = ['jobQueued', 'outboxFilled'] as const;
 type WorkSignal = (typeof WORK_SIGNALS)[number];
 
@@ -12,10 +12,12 @@ type WorkSignal = (typeof WORK_SIGNALS)[number];
  * goes to everyone, since anyone may be waiting for it. The work itself is in rows, so without Redis it is only later.
  */
 export function relaySignals(
-  { signals, log }: Pick<Platform, 'signals' | 'log'>,
+  { signals, log, config }: Pick<Platform, 'signals' | 'log' | 'config'>,
   { url, password }: NonNullable<Config['redis']>,
   runsJobs: boolean,
 ): { close(): Promise<void> } {
+  // Instances may share a Redis, and must not take each other's messages.
+  const queueName = `rowhouse-${createHash('sha256').update(config.baseUrl).digest('hex').slice(0, 12)}`;
   let failing = false;
   const failed = (err: unknown): void => {
     // Once for each outage, not once for each try.
@@ -27,8 +29,8 @@ export function relaySignals(
   sender.on('ready', () => {
     failing = false;
   });
-  const queue = new Queue(QUEUE, { connection: sender }).on('error', failed);
-  const channel = `${QUEUE}:ended`;
+  const queue = new Queue(queueName, { connection: sender }).on('error', failed);
+  const channel = `${queueName}:ended`;
 
   /** True while a signal from elsewhere is emitted, which must not be sent back. */
   let receiving = false;
@@ -45,14 +47,15 @@ export function relaySignals(
   }
 
   for (const name of WORK_SIGNALS) {
-    const options = { removeOnComplete: true, removeOnFail: true };
+    // One waiting message is enough. Otherwise they would fill Redis while no runner is up.
+    const options = { removeOnComplete: true, removeOnFail: true, deduplication: { id: name, keepLastIfActive: true } };
     signals.on(name, () => send(() => queue.add(name, {}, options)));
   }
   signals.on('jobEnded', (uuid) => send(() => sender.publish(channel, uuid)));
   listener.on('message', (_, uuid) => receive(() => signals.emit('jobEnded', uuid)));
   listener.subscribe(channel).catch(failed);
   const wake = async ({ name }: { name: string }): Promise<void> => receive(() => signals.emit(name as WorkSignal));
-  const worker = runsJobs ? new Worker(QUEUE, wake, { connection: sender }).on('error', failed) : undefined;
+  const worker = runsJobs ? new Worker(queueName, wake, { connection: sender }).on('error', failed) : undefined;
 
   return {
     async close() {

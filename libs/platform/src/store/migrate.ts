@@ -60,7 +60,7 @@ export async function withConnection<Result>(
 
 async function connect(settings: Config['applicationDatabase']): Promise<Connection> {
   try {
-    return await createConnection({ ...serverAddress(settings), connectTimeout: 10_000 });
+    return await createConnection(serverAddress(settings));
   } catch (cause) {
     const place = settings.socketPath ?? `${settings.host}:${settings.port}`;
     const reason = cause instanceof Error ? cause.message : String(cause);

@@ -11,7 +11,10 @@ type Settings = Config['applicationDatabase'];
 
 export function serverAddress({ host, port, socketPath, user, password, tls }: Settings): ConnectionConfig {
   const ssl = tls && { rejectUnauthorized: tls === 'verified' };
-  return { ...(socketPath ? { socketPath } : { host, port }), user, password, ssl, allowPublicKeyRetrieval: true };
+  // By default the driver gives a connection one second, TLS included, and never notices a server that has vanished.
+  const patience = { connectTimeout: 10_000, keepAliveDelay: 30_000 };
+  const place = socketPath ? { socketPath } : { host, port };
+  return { ...place, ...patience, user, password, ssl, allowPublicKeyRetrieval: true };
 }
 
 export function openPrisma(settings: Settings): PrismaClient {
@@ -22,8 +25,9 @@ export function openPrisma(settings: Settings): PrismaClient {
     acquireTimeout: 5000,
     minimumIdle: 2,
   };
-  // With the statement cache, a repeated query is one round trip, and the server keeps its plan.
-  const adapter = new PrismaMariaDb({ ...pool, prepareCacheLength: 256 });
+  // With the statement cache, a repeated query is one round trip, and the server keeps its plan. MySQL allows
+  // 16,382 statements and 151 connections in all, so with this many for each, the statements never run out first.
+  const adapter = new PrismaMariaDb({ ...pool, prepareCacheLength: 100 });
   return new PrismaClient({ adapter, transactionOptions: { maxWait: 15_000, timeout: 30_000 } });
 }
 
@@ -60,10 +64,12 @@ export function lostRace(error: unknown): boolean {
 /** The server's shutdown and kill; then the driver's closed socket, timeouts and empty pool. */
 const CONNECTION_LOST = new Set(['1053', '1927', '45009', '45012', '45013', '45026', '45028']);
 
-/** Whether the error says that the application database is away, which trying again may cure. */
+/** Whether the error says that the application database is away or full, which trying again may cure. */
 export function isUnreachable(error: unknown): boolean {
   if (error instanceof Prisma.PrismaClientInitializationError) return true;
   if (!(error instanceof Prisma.PrismaClientKnownRequestError)) return false;
   const { driverAdapterError } = (error.meta ?? {}) as { driverAdapterError?: { cause?: { originalCode?: string } } };
-  return /^P10|^P202[48]$/.test(error.code) || CONNECTION_LOST.has(driverAdapterError?.cause?.originalCode ?? '');
+  return (
+    /^P10|^P202[48]$|^P2037$/.test(error.code) || CONNECTION_LOST.has(driverAdapterError?.cause?.originalCode ?? '')
+  );
 }
