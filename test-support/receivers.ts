@@ -23,10 +23,10 @@ export interface MailServer {
   stop(): Promise<void>;
 }
 
-export const SMTP_LOGIN = { username: 'mailer', password: 'pass wörd' };
+export const SMTP_LOGIN = { username: 'mailer', password: ` a $b #c "d" 'ö' \\ ` };
 
 /** An SMTP server on loopback. By default it offers STARTTLS with a certificate that nobody trusts, and wants `SMTP_LOGIN`. */
-export async function startMailServer(options: SMTPServerOptions = {}): Promise<MailServer> {
+export async function startMailServer(options: SMTPServerOptions = {}, address = '127.0.0.1'): Promise<MailServer> {
   const letters: Letter[] = [];
   const server = new SMTPServer({
     disableReverseLookup: true,
@@ -48,10 +48,10 @@ export async function startMailServer(options: SMTPServerOptions = {}): Promise<
   });
   // Clients that give up on a handshake are what several tests are about.
   server.on('error', () => undefined);
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(0, address), 'listening');
   const { port } = server.server.address() as AddressInfo;
   const env = {
-    ROWHOUSE_SMTP_HOST: '127.0.0.1',
+    ROWHOUSE_SMTP_HOST: address,
     ROWHOUSE_SMTP_PORT: String(port),
     ROWHOUSE_SMTP_INSECURE_TLS: 'true',
     ROWHOUSE_NO_REPLY_EMAIL: 'no-reply@example.test',

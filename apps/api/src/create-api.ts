@@ -51,7 +51,13 @@ export async function createApi(platform: Platform): Promise<Api> {
   fastify.addHook('onRequest', async (request, reply) => {
     reply.headers(HEADERS).header('x-request-id', request.id);
   });
-  fastify.addHook('onResponse', async (request, reply) => metrics.observe(request, reply));
+  fastify.addHook('onResponse', async (request, reply) => {
+    metrics.observe(request, reply);
+    // The pattern, never the path, which may hold a token.
+    const { id, method, routeOptions } = request;
+    const answer = { status: reply.statusCode, ms: Math.round(reply.elapsedTime) };
+    platform.log.debug({ request: id, method, route: routeOptions.url, ...answer }, 'answered');
+  });
   await app.init();
   await fastify.ready();
   return {

@@ -15,7 +15,10 @@ export async function startWeb(apiUrl: string): Promise<Web> {
   process.env.ROWHOUSE_API_URL ||= apiUrl;
   const next: typeof import('next').default = require('next');
   const app = next({ dev: false, quiet: true, dir: dirname(require.resolve('@rowhouse/web/package.json')) });
-  await app.prepare();
+  // Quiet or not, Next says how long its configuration took to load, and every line of the log must be JSON.
+  const { log } = console;
+  console.log = () => {};
+  await app.prepare().finally(() => Object.assign(console, { log }));
   const handle = app.getRequestHandler();
   return { handle: (request, response) => void handle(request, response), close: () => app.close() };
 }

@@ -78,7 +78,7 @@ it('speaks the other mechanisms as their RFCs spell them', async () => {
   await send(mail, { auth: 'external' });
   await send(mail, { auth: 'oauthbearer', username: 'a,b=c', token: long });
   expect(heard).toEqual([
-    'PLAIN site\0mailer\0pass wörd',
+    `PLAIN site\0mailer\0${SMTP_LOGIN.password}`,
     'ANONYMOUS site@example.test',
     'EXTERNAL ',
     `OAUTHBEARER n,a=a=2Cb=3Dc,\x01host=127.0.0.1\x01port=${mail.port}\x01auth=Bearer ${long}\x01\x01`,
