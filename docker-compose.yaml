@@ -6,6 +6,8 @@ services:
     entrypoint:
       - envoy
       - --disable-hot-restart
+      - --concurrency
+      - "4"
       - --log-level
       - warn
       - -c
@@ -229,6 +231,7 @@ services:
       ROWHOUSE_DB_HOST: db
       ROWHOUSE_REDIS_URL: redis://redis:6379
       ROWHOUSE_TRUST_PROXY: "true"
+      ROWHOUSE_JOB_ENGINE_SOCKET: /var/run/docker.sock
     secrets:
       - source: default_user_pass.priv
         target: /instance/.secrets/default_user_pass.priv
@@ -238,6 +241,12 @@ services:
         target: /instance/.secrets/signing_key.priv
     volumes:
       - hosted:/instance/data
+      - ./installer_config.yaml:/instance/installer_config.yaml:ro
+      - type: bind
+        source: /var/run/docker.sock
+        target: /var/run/docker.sock
+        bind:
+          create_host_path: false
     depends_on:
       db:
         condition: service_healthy

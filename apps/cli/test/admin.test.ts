@@ -96,6 +96,9 @@ it('refuses a damaged backup untouched, mends it at the next backup, and keeps w
   expect(tableFiles(instance)).toEqual(data);
 
   await admin(instance, 'backup', '--to', own);
+  // As a restore leaves it when it is killed between two moves.
+  writeFileSync(join(instance.dir, 'data', '.restore-unfinished'), '');
+  await expect(instance.start()).rejects.toThrow('was cut short');
   const [, replaced] = /before is in (.*)\. Delete/.exec(await admin(instance, 'restore', '--from', own));
   expect(existsSync(join(replaced, 'data', 'application'))).toBe(true);
   await instance.start();

@@ -2,9 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, globSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join, sep } from 'node:path';
-
-/** The checkout, or the installed package. */
-export const PRODUCT_ROOT: string = join(import.meta.dirname, '..', '..', '..');
+import { IS_PACKED, PRODUCT_ROOT, shippedPath } from './product.ts';
 
 interface BuildStep {
   readonly description: string;
@@ -39,7 +37,7 @@ const STEPS = {
 } satisfies Record<string, BuildStep>;
 
 /** Files that change whenever a part is built again. */
-export const BUILD_STAMPS: readonly string[] = Object.values(STEPS).map(({ stamp }) => stamp);
+export const BUILD_STAMPS: readonly string[] = Object.values(STEPS).map(({ stamp }) => shippedPath(stamp));
 
 function hashOf(inputs: readonly string[]): string {
   const hash = createHash('sha256');
@@ -70,6 +68,7 @@ function runScript(args: readonly string[]): void {
 
 /** Builds the named parts, by default all, if their sources changed since they were last built. */
 export function buildWhatIsStale(names: readonly string[] = []): void {
+  if (IS_PACKED) return;
   for (const [name, step] of Object.entries(STEPS)) {
     if (names.length > 0 && !names.includes(name)) continue;
     const stamp = join(PRODUCT_ROOT, step.stamp);

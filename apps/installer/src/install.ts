@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { SECRET_FILES } from '@rowhouse/platform/config';
-import { buildWhatIsStale, PRODUCT_ROOT } from './build.ts';
+import { buildWhatIsStale } from './build.ts';
 import { parseGoFlags } from './go-flags.ts';
 import { type PlannedFile, planFiles, writeFiles } from './plan.ts';
+import { IS_PACKED, PRODUCT_ROOT } from './product.ts';
 import { SECRETS_FOLDER, secretsOf } from './secrets.ts';
 import { readSettings, SETTING_FLAGS } from './settings/read-settings.ts';
 import { review } from './settings/review.ts';
@@ -45,7 +46,8 @@ function describePlan({ dir, baseUrl }: Settings, files: readonly PlannedFile[])
 export async function install(args: string[]): Promise<void> {
   const flags = parseGoFlags(args, { ...SETTING_FLAGS, ...RUN_FLAGS });
   if (flags.help || flags.h) return console.log(usage());
-  const dir = resolve(flags.dir ?? PRODUCT_ROOT);
+  // npm replaces a package's folder on an upgrade, so no data may lie there.
+  const dir = resolve(flags.dir ?? (IS_PACKED ? '.' : PRODUCT_ROOT));
   if (flags.config && !existsSync(flags.config)) throw new Error(`--config: there is no file ${flags.config}.`);
   const file = new SettingsFile(resolve(flags.config ?? join(dir, SETTINGS_FILE)));
   const scheme = flags.https === undefined ? {} : { scheme: flags.https ? 'https' : 'http' };

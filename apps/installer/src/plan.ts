@@ -1,8 +1,11 @@
 import {
   chmodSync,
   chownSync,
+  closeSync,
   existsSync,
+  fsyncSync,
   mkdirSync,
+  openSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -10,7 +13,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ENVIRONMENT_FILE } from '@rowhouse/platform/config';
-import { PRODUCT_ROOT } from './build.ts';
+import { PRODUCT_ROOT, shippedPath } from './product.ts';
 import { copiedSecrets, IMAGE_USER, renderCompose, TEMPLATES_FOLDER } from './render/compose.ts';
 import { renderEnvoy } from './render/envoy.ts';
 import { renderPrometheus } from './render/prometheus.ts';
@@ -35,7 +38,7 @@ const shipped = (...path: string[]): string => readFileSync(join(PRODUCT_ROOT, .
 
 /** Each built-in template that the administrator has no copy of yet. */
 function missingTemplates(dir: string): PlannedFile[] {
-  const builtIn = join('libs', 'platform', 'data', 'email');
+  const builtIn = shippedPath('libs/platform/data/email');
   return readdirSync(join(PRODUCT_ROOT, builtIn))
     .filter((name) => !existsSync(join(dir, TEMPLATES_FOLDER, name)))
     .map((name) => ({ name: join(TEMPLATES_FOLDER, name), content: shipped(builtIn, name), mode: PUBLIC }));
@@ -82,6 +85,13 @@ export function planFiles(settings: Settings, file: SettingsFile, secrets: Secre
   );
 }
 
+/** The installer runs before the storage library is built, so it cannot borrow that one's. */
+function syncFolder(folder: string): void {
+  const descriptor = openSync(folder, 'r');
+  fsyncSync(descriptor);
+  closeSync(descriptor);
+}
+
 export function writeFiles({ dir, inContainers }: Settings, files: readonly PlannedFile[]): void {
   const secrets = join(dir, SECRETS_FOLDER);
   mkdirSync(secrets, { recursive: true });
@@ -94,8 +104,11 @@ export function writeFiles({ dir, inContainers }: Settings, files: readonly Plan
     chmodSync(`${path}.new`, mode);
     renameSync(`${path}.new`, path);
   }
+  // Data that outlived its secrets in a power cut could not be opened.
+  for (const folder of [secrets, dir]) syncFolder(folder);
   // Compose mounts a secret with its owner and mode, and the containers never run as root.
   if (inContainers && process.getuid?.() === 0) {
     for (const name of readdirSync(secrets)) chownSync(join(secrets, name), IMAGE_USER, 0);
+    chownSync(join(dir, SETTINGS_FILE), IMAGE_USER, 0);
   }
 }

@@ -5,7 +5,7 @@ const INTRODUCTION = `Usage: ./installer [--dir DIR] [--host HOST] [--port PORT]
 
 Builds what is missing or stale, and writes an instance's scripts and secrets. Running it again keeps secrets and data.
 
-  --dir DIR         The instance's folder (default: the checkout)
+  --dir DIR         The instance's folder (default: the checkout; for rowhouse install from a package, the current folder)
   --host HOST       The name or address that users will type (default: localhost, which serves this machine only)
   --port PORT       Default: 8000
   --public-url URL  Behind a proxy, the address in every link and clone URL

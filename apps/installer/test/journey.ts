@@ -33,6 +33,8 @@ export async function doltFor(instance: InstanceAt, certificate: string) {
     CALL dolt_commit('-Am', 'Add fruit');
     CALL dolt_remote('add', 'origin', '${remote}');`);
   return {
+    dolt,
+    folder,
     push: () => dolt.run(folder, ['push', '--force', '--user', 'admin', 'origin', 'main'], { env }),
     async cloned() {
       await dolt.run(dolt.home, ['clone', remote, 'copy'], { env });

@@ -69,7 +69,7 @@ it('remembers flags among the comments, and keeps secrets out of every generated
   expect(services.api.environment.ROWHOUSE_NO_REPLY_EMAIL).toBe('Data $$HOME <no-reply@example.test>');
   expect(Object.keys(services).filter((name) => services[name].ports)).toEqual(['envoy']);
   expect(await run(dir, '--dry-run')).toContain('change nothing');
-  expect(() => instanceEnvironment(dir, {})).toThrow('docker compose exec jobs');
+  expect(() => instanceEnvironment(dir, {})).toThrow('keeps its data in containers');
 });
 
 it('writes nothing in a dry run', async () => {

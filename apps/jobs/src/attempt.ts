@@ -12,7 +12,14 @@ import {
   type Prisma,
   type Queries,
 } from '@rowhouse/platform';
+import type { TaskRunner } from '@rowhouse/platform/workers';
 import type { Handlers } from './handlers.ts';
+
+/** Somewhere other than the runner's own threads for jobs' tasks to run. */
+export interface Isolation {
+  poolFor(job: Job): TaskRunner & AsyncDisposable;
+  close(): void;
+}
 
 /** The job was cancelled, or another runner has taken it over. */
 class Superseded extends Error {}
@@ -51,15 +58,20 @@ export class Attempt {
   }
 
   /** Never rejects: if the outcome cannot be recorded, the lease runs out and the job is taken up again. */
-  async run(handlers: Handlers): Promise<void> {
+  async run(handlers: Handlers, isolation?: Isolation): Promise<void> {
     const { log, signals } = this.#platform;
-    const { uuid } = this.#job;
+    const { uuid, type, attempts } = this.#job;
+    const started = Date.now();
     // The signal may come from a cancellation, or from an earlier attempt: the row says which.
     const onEnded = (ended: string): void => void (ended === uuid && this.#renew());
     const heartbeat = setInterval(() => this.#renew(), this.#leaseMs / 4);
     signals.on('jobEnded', onEnded);
     try {
-      await this.#work(handlers).catch((error: unknown) => this.#settle(error));
+      const failure = await this.#work(handlers, isolation).catch(async (error: Error) => {
+        await this.#settle(error);
+        return error instanceof PlatformError ? error.code : error.constructor.name;
+      });
+      log.info({ job: uuid, type, attempts, ms: Date.now() - started, failure }, 'a job ran');
     } catch (err) {
       log.error({ err, job: uuid }, "could not record a job's outcome");
     } finally {
@@ -74,7 +86,7 @@ export class Attempt {
     this.#abort.abort(new Stopping());
   }
 
-  async #work(handlers: Handlers): Promise<void> {
+  async #work(handlers: Handlers, isolation: Isolation | undefined): Promise<void> {
     const { prisma, config } = this.#platform;
     const { type, input, attempts, creatorId, databaseId } = this.#job;
     if (attempts > config.jobs.maxAttempts) {
@@ -92,7 +104,8 @@ export class Attempt {
     const finish = async (tx: Queries, result: JobResult): Promise<void> => {
       if (!(await this.#update(tx, { status: 'succeeded', result: JSON.stringify(result) }))) throw new Superseded();
     };
-    await handler(this.#platform, access, JSON.parse(input) as never, {
+    await using pool = isolation?.poolFor(this.#job);
+    await handler(pool ? { ...this.#platform, pool } : this.#platform, access, JSON.parse(input) as never, {
       signal: this.#abort.signal,
       finish,
       report: (progress) => this.#report(progress),

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Platform } from '@rowhouse/platform';
-import { Attempt } from './attempt.ts';
+import { Attempt, type Isolation } from './attempt.ts';
 import type { Handlers } from './handlers.ts';
 
 export interface RunnerOptions {
@@ -10,6 +10,7 @@ export interface RunnerOptions {
   readonly leaseMs: number;
   /** How long running jobs have to end by themselves when the runner stops. */
   readonly drainMs: number;
+  readonly isolation?: Isolation;
 }
 
 /** Takes jobs from the application database, oldest first. Any number of runners may share one. */
@@ -76,7 +77,7 @@ export class Runner {
     for (const job of due) {
       const attempt = await Attempt.claim(this.#platform, job, this.#options.leaseMs);
       if (!attempt) continue;
-      const done = attempt.run(this.#handlers).finally(() => {
+      const done = attempt.run(this.#handlers, this.#options.isolation).finally(() => {
         this.#running.delete(attempt);
         this.#wake();
       });

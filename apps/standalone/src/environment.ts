@@ -11,14 +11,15 @@ function installedVariables(path: string): Record<string, string> {
 }
 
 /** The variables that the instance in `dir` runs with: those that the installer left there, under those of `env`. */
+export function installedEnvironment(dir: string, env: NodeJS.ProcessEnv = process.env): NodeJS.ProcessEnv {
+  return { ...installedVariables(join(dir, ENVIRONMENT_FILE)), ...env };
+}
+
+/** The same, for work on the instance's data in this process. */
 export function instanceEnvironment(dir: string, env: NodeJS.ProcessEnv = process.env): NodeJS.ProcessEnv {
-  const variables = { ...installedVariables(join(dir, ENVIRONMENT_FILE)), ...env };
-  const engine = variables.ROWHOUSE_CONTAINER_ENGINE;
-  // A backup taken out here would be of an empty instance, and would seem to have worked.
-  if (engine) {
-    throw new Error(
-      `The instance in ${dir} keeps its data in containers. Start it with start.sh, and run commands inside: ${engine} compose exec jobs rowhouse admin ...`,
-    );
-  }
+  const variables = installedEnvironment(dir, env);
+  // Out here it would be an empty instance, and would seem to work.
+  if (variables.ROWHOUSE_CONTAINER_ENGINE)
+    throw new Error(`The instance in ${dir} keeps its data in containers. Start it with start.sh.`);
   return variables;
 }

@@ -1,6 +1,7 @@
 import { listenFailure } from '@rowhouse/db/listening';
 import { loadConfig } from '@rowhouse/platform/config';
 import { LOOPBACK, readAddresses } from './addresses.ts';
+import { refuseIfHalfRestored } from './admin/restore-marker.ts';
 import { startApplicationDatabase, usesExternalDatabase } from './application-database.ts';
 import { answering, type FrontDoor, type FrontDoorRoutes, openFrontDoor } from './front-door.ts';
 import { type Service, startServices } from './services.ts';
@@ -25,6 +26,7 @@ export async function startInstance(dir: string, services: readonly Service[]): 
   const isOnly = (service: Service): boolean => services.every((one) => one === service);
   // The pages need no secrets, so a replica of them is given none.
   const config = isOnly('web') ? undefined : loadConfig(dir);
+  if (config) refuseIfHalfRestored(config.dataDir);
   const url = config?.baseUrl ?? process.env.ROWHOUSE_BASE_URL ?? `http://localhost:${port}`;
   const broken = Promise.withResolvers<never>();
   const doors: FrontDoor[] = [];

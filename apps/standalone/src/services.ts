@@ -32,6 +32,14 @@ export interface Running {
   readonly scrapeApi: (() => Promise<string>) | undefined;
 }
 
+async function startJobRunner(platform: Platform): Promise<{ close(): Promise<void> }> {
+  const socket = platform.config.jobEngineSocket;
+  const isolation = socket
+    ? await (await import('@rowhouse/jobs/containers')).openContainers(platform, socket)
+    : undefined;
+  return { close: (await import('@rowhouse/jobs')).startJobs(platform, isolation).stop };
+}
+
 /** Modules load here, while the application database opens on its own thread. */
 export async function startServices({
   config,
@@ -70,7 +78,7 @@ export async function startServices({
   const [api, remote, jobs, web, sql] = [
     start('api', async () => (await Promise.all([import('@rowhouse/api'), platform()]))[0].createApi(await platform())),
     start('remote', async () => (await import('@rowhouse/remote')).createRemote(await platform())),
-    start('jobs', async () => ({ close: (await import('@rowhouse/jobs')).startJobs(await platform()).stop })),
+    start('jobs', async () => startJobRunner(await platform())),
     start('web', () => startWeb(ownUrl)),
     // It needs what the remote needs, the hosted databases' files, so it runs wherever that does.
     sqlAddress &&

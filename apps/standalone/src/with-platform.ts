@@ -1,4 +1,5 @@
 import type { Platform } from '@rowhouse/platform';
+import { refuseIfHalfRestored } from './admin/restore-marker.ts';
 import { startApplicationDatabase, usesExternalDatabase, withEmbeddedDatabase } from './application-database.ts';
 import { claimInstance, runningInstance } from './instance-state.ts';
 
@@ -10,6 +11,7 @@ export async function withPlatform<Result>(
 ): Promise<Result> {
   const { loadConfig, openPlatform } = await import('@rowhouse/platform');
   const config = loadConfig(dir, { ROWHOUSE_LOG_LEVEL: 'warn', ...env });
+  refuseIfHalfRestored(config.dataDir);
   async function workOn(databasePort: number | undefined): Promise<Result> {
     const platform = await openPlatform(databasePort ? withEmbeddedDatabase(config, databasePort) : config);
     return work(platform).finally(platform.close);

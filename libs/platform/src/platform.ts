@@ -9,7 +9,7 @@ import type { RefCache } from './reading/ref-cache.ts';
 import type { ResultCache } from './reading/result-cache.ts';
 import type { Providers } from './sign-on/providers.ts';
 import type { Tally } from './status/tally.ts';
-import type { WorkerPool } from './workers/pool.ts';
+import type { TaskRunner } from './workers/pool.ts';
 
 /** Hints that save a poll. Losing one delays work, and loses none. */
 export interface Signals {
@@ -22,7 +22,7 @@ export interface Platform {
   readonly config: Config;
   readonly log: Logger;
   readonly prisma: PrismaClient;
-  readonly pool: WorkerPool;
+  readonly pool: TaskRunner;
   readonly auth: Authenticator;
   readonly providers: Providers;
   readonly tally: Tally;

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { SECRETS_FOLDER } from '../secrets.ts';
@@ -7,6 +7,8 @@ import {
   asEnvironment,
   commonVariables,
   DEFAULT_METRICS_PORT,
+  DOCKER_SOCKET,
+  jobEngineSocket,
   type Settings,
   type Variables,
 } from '../settings/settings.ts';
@@ -57,6 +59,20 @@ const restarted = (): object => ({
   logging: { driver: 'json-file', options: { 'max-size': '20m', 'max-file': '5' } },
 });
 const confined = (): object => ({ ...restarted(), cap_drop: ['ALL'], security_opt: ['no-new-privileges:true'] });
+
+/** What the job runner alone is given: the settings, to back them up, and the engine, to make containers. */
+function jobRunnerAccess(settings: Settings, shared: readonly string[]): [Variables, object] {
+  const socket = jobEngineSocket(settings);
+  const volumes = [...shared, `./${SETTINGS_FILE}:/instance/${SETTINGS_FILE}:ro`];
+  if (!socket) return [{}, { volumes }];
+  const group = settings.inContainers ? statSync(socket, { throwIfNoEntry: false })?.gid : undefined;
+  // In the long form, an absent socket is an error and not a new folder.
+  const mount = { type: 'bind', source: literal(socket), target: DOCKER_SOCKET, bind: { create_host_path: false } };
+  return [
+    { ROWHOUSE_JOB_ENGINE_SOCKET: DOCKER_SOCKET },
+    { volumes: [...volumes, mount], group_add: group ? [String(group)] : undefined },
+  ];
+}
 
 function rowhouseServices(settings: Settings, secretFiles: readonly string[]): object {
   const { databaseHost, redisUrl, monitoring, sqlPort, jobMemoryMb = 1024 } = settings;
@@ -131,7 +147,7 @@ function rowhouseServices(settings: Settings, secretFiles: readonly string[]): o
     remote: backEnd('remote', settings.remoteReplicas, sql || {}, {
       ...(sql && { secrets: mounted([...secretFiles, ...Object.keys(copies)]) }),
     }),
-    jobs: backEnd('jobs', settings.jobReplicas),
+    jobs: backEnd('jobs', settings.jobReplicas, ...jobRunnerAccess(settings, volumes)),
     db: databaseHost
       ? undefined
       : service(
@@ -153,7 +169,17 @@ function envoyService(settings: Settings): object {
     outside ? [{ target, published: String(outside), host_ip: address }] : [];
   return {
     image: settings.envoyImage ?? 'envoyproxy/envoy:v1.40.0',
-    entrypoint: ['envoy', '--disable-hot-restart', '--log-level', 'warn', '-c', '/etc/envoy/envoy.json'],
+    // By default it starts a thread for each of the host's cores, whatever the container's limits.
+    entrypoint: [
+      'envoy',
+      '--disable-hot-restart',
+      '--concurrency',
+      '4',
+      '--log-level',
+      'warn',
+      '-c',
+      '/etc/envoy/envoy.json',
+    ],
     user: userOf(settings),
     ...confined(),
     ports: [

@@ -4,6 +4,26 @@ import { MYSQL_PORT, PROMETHEUS_PORT, SERVICE_PORT, secretPath, TLS_CERTIFICATE,
 const TYPES = 'type.googleapis.com/envoy.extensions';
 const MEBIBYTE = 2 ** 20;
 
+/** Buffer limits do not bound HTTP/2, whose default windows would let a few slow streams fill Envoy's memory. */
+const HTTP2_LIMITS = {
+  max_concurrent_streams: 100,
+  initial_stream_window_size: MEBIBYTE,
+  initial_connection_window_size: 4 * MEBIBYTE,
+};
+
+/** By default Envoy takes connections without end. */
+const OVERLOAD_MANAGER = {
+  resource_monitors: [
+    {
+      name: 'envoy.resource_monitors.global_downstream_max_connections',
+      typed_config: {
+        '@type': `${TYPES}.resource_monitors.downstream_connections.v3.DownstreamConnectionsConfig`,
+        max_active_downstream_connections: 10_000,
+      },
+    },
+  ],
+};
+
 const address = (host: string, port: number): object => ({ socket_address: { address: host, port_value: port } });
 const extension = (name: string, type: string, config: object = {}): object => ({
   name: `envoy.${name}`,
@@ -15,7 +35,7 @@ function cluster(name: string, host: string, port: number, protocol?: 'http' | '
     '@type': `${TYPES}.upstreams.http.v3.HttpProtocolOptions`,
     // Shorter than the services' own, so a request is never sent on a connection that they are closing.
     common_http_protocol_options: { idle_timeout: '55s' },
-    explicit_http_config: { [`${protocol}_protocol_options`]: {} },
+    explicit_http_config: { [`${protocol}_protocol_options`]: protocol === 'http2' ? HTTP2_LIMITS : {} },
   };
   return {
     name,
@@ -74,6 +94,7 @@ function frontDoor({ tls, trustProxy }: Settings): object {
     {
       stat_prefix: 'rowhouse',
       codec_type: 'AUTO',
+      http2_protocol_options: HTTP2_LIMITS,
       use_remote_address: true,
       // The services believe the last address in x-forwarded-for, which must be the client's and not a proxy's.
       ...(trustProxy && { xff_num_trusted_hops: 1, skip_xff_append: true }),
@@ -117,5 +138,5 @@ export function renderEnvoy(settings: Settings): string {
     cluster('remote-grpc', 'remote', SERVICE_PORT, 'http2'),
     ...passedThrough.map(({ name, host, port }) => cluster(name, host, port)),
   ];
-  return `${JSON.stringify({ static_resources: { listeners, clusters } }, null, 2)}\n`;
+  return `${JSON.stringify({ overload_manager: OVERLOAD_MANAGER, static_resources: { listeners, clusters } }, null, 2)}\n`;
 }

@@ -1,5 +1,6 @@
 import { relative } from 'node:path';
-import { BUILD_STAMPS, PRODUCT_ROOT } from '../build.ts';
+import { BUILD_STAMPS } from '../build.ts';
+import { PRODUCT_ROOT } from '../product.ts';
 import type { Settings } from '../settings/settings.ts';
 import { SETTINGS_FILE } from '../settings/settings-file.ts';
 import { LOCAL_IMAGE } from './compose.ts';
@@ -39,6 +40,7 @@ function composeStart(settings: Settings): string[] {
     'cd "$dir"',
     'export ROWHOUSE_HOME="$home"',
     ...(settings.image ? [] : buildIfStale(settings)),
+    '[ "$*" != --build-only ] || exit 0',
     `[ "$*" != --foreground ] || exec ${up}`,
     `${up} --wait "$@"`,
     `echo ${quoted(`Rowhouse is running at ${settings.baseUrl}`)}`,

@@ -173,6 +173,8 @@ export const CATALOG = {
   jobRetries: setting('jobs.max_retries', 'job-max-retries', COUNT),
   jobTimeout: setting('jobs.timeout_seconds', 'job-timeout-seconds', COUNT, 'JOB_TIMEOUT_SECONDS'),
   jobMemoryMb: setting('jobs.memory_mb', 'job-memory-mb', COUNT, 'WORKER_MEMORY_MB'),
+  jobContainers: setting('jobs.containers', 'job-containers', SWITCH),
+  engineSocket: setting('jobs.engine_socket', 'job-engine-socket', PATH),
 
   backupTo: setting(
     `backups.to ${BACKUPS}.remote_url`,

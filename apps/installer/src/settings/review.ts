@@ -7,7 +7,7 @@ import { checkSettings, type SettingNames } from '@rowhouse/platform/smtp';
 import type { Secrets } from '../secrets.ts';
 import { attachedFiles } from './attached-files.ts';
 import { CATALOG, type SettingName } from './catalog.ts';
-import { embeddedEnvironment, type Settings } from './settings.ts';
+import { embeddedEnvironment, jobEngineSocket, type Settings } from './settings.ts';
 
 /** A fault stops the installer before it writes anything. A warning is only shown. */
 export type Finding = { readonly fault: string } | { readonly warning: string };
@@ -152,9 +152,23 @@ function* reviewPlacement(settings: Settings, secrets: Secrets): Generator<Findi
   if (settings.s3Key && !s3Bucket && !backsUpToBucket) {
     yield { fault: `${named('s3Key')} needs ${named('s3Bucket')}, or an s3:// URL in ${named('backupTo')}.` };
   }
+  const socket = inContainers && jobEngineSocket(settings);
+  if (socket && !existsSync(socket)) {
+    yield {
+      warning: `Jobs get their containers through ${socket}, which does not exist. Start Docker or set ${named('engineSocket')}, and run this again.`,
+    };
+  }
   const unused = inContainers
     ? (['dataDir', 'metricsPort'] as const)
-    : (['webReplicas', 'apiReplicas', 'remoteReplicas', 'jobReplicas', 'network'] as const);
+    : ([
+        'webReplicas',
+        'apiReplicas',
+        'remoteReplicas',
+        'jobReplicas',
+        'jobContainers',
+        'engineSocket',
+        'network',
+      ] as const);
   for (const name of unused.filter((one) => settings[one])) {
     yield { warning: `${named(name)} has no effect in the ${runtime ?? 'embedded'} runtime.` };
   }

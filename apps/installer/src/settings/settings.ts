@@ -43,6 +43,14 @@ export function withDefaults(dir: string, given: Given, variables: Settings['var
   };
 }
 
+export const DOCKER_SOCKET = '/var/run/docker.sock';
+
+/** The socket on this machine that the job runner is given, if any. Podman's lies elsewhere, so it must be named. */
+export function jobEngineSocket({ runtime, jobContainers, engineSocket }: Settings): string | undefined {
+  if (jobContainers === false) return undefined;
+  return engineSocket ?? (runtime === 'podman' ? undefined : DOCKER_SOCKET);
+}
+
 /** Relative if it is within the instance's folder, so that the folder can be moved. */
 export function portablePath(dir: string, path: string): string {
   const within = relative(dir, path);

@@ -1,10 +1,13 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { replaceFile, syncFolder } from '@rowhouse/chunks';
-import { BackupFolder, type Catalog, restoreBackup, settingsOf } from '@rowhouse/platform/admin';
+import { BackupFolder, backupName, type Catalog, restoreBackup, settingsOf } from '@rowhouse/platform/admin';
 import { loadBackupConfig, loadConfig, SECRET_FILES } from '@rowhouse/platform/config';
 import { startApplicationDatabase, usesExternalDatabase, withEmbeddedDatabase } from '../application-database.ts';
+import { installedEnvironment } from '../environment.ts';
 import { claimInstance } from '../instance-state.ts';
+import type { ComposeInstance } from './in-containers.ts';
+import { RESTORE_MARKER } from './restore-marker.ts';
 
 export interface RestoreReport {
   readonly createdAt: string;
@@ -35,10 +38,46 @@ function writePrivately(path: string, text: string): void {
 
 /** Entry by entry, since the data folder may be a mounted volume, which cannot be renamed. */
 function moveEntries(from: string, to: string): void {
-  for (const name of readdirSync(from).filter((name) => name !== STAGING && !name.startsWith(REPLACED))) {
+  for (const name of readdirSync(from).filter(
+    (name) => ![STAGING, RESTORE_MARKER].includes(name) && !name.startsWith(REPLACED),
+  )) {
     mkdirSync(to, { recursive: true, mode: 0o700 });
     renameSync(join(from, name), join(to, name));
   }
+}
+
+/** Those that are replaced are kept in the folder `replaced`, if one is given. */
+function putSettings(dir: string, settings: readonly [string, string][], replaced: string | undefined): void {
+  for (const [path, text] of settings) {
+    const present = existsSync(join(dir, path)) ? readFileSync(join(dir, path), 'utf8') : undefined;
+    if (present === text) continue;
+    if (present !== undefined && replaced) writePrivately(join(replaced, path), present);
+    writePrivately(join(dir, path), text);
+  }
+}
+
+export interface RestoreRequest {
+  readonly from: string;
+  /** The newest when absent. */
+  readonly name?: string;
+  /** For a container, in which the secrets are mounted and cannot be replaced. */
+  readonly keepSecrets?: boolean;
+}
+
+/** A container restores the data, and then the secrets are put where the containers are given them from. */
+export async function restoreInContainers(
+  instance: ComposeInstance,
+  dir: string,
+  { from, name, keepSecrets }: RestoreRequest,
+): Promise<void> {
+  using folder = await BackupFolder.open(from, loadBackupConfig(dir, installedEnvironment(dir)).s3);
+  const chosen = await folder.choose(name);
+  const catalog = await folder.catalog(chosen);
+  instance.prepareForRestore();
+  if (instance.adminOn(from, ['restore', '--keep-secrets', '--backup', chosen, '--from']) !== 0)
+    throw new Error('The backup was not restored. For empty volumes, run the installer with another --project.');
+  const replaced = join(dir, 'run', REPLACED + backupName(new Date()));
+  if (!keepSecrets) putSettings(dir, settingsFor(dir, catalog), replaced);
 }
 
 /**
@@ -48,8 +87,7 @@ function moveEntries(from: string, to: string): void {
 export async function restoreInstance(
   dir: string,
   env: NodeJS.ProcessEnv,
-  from: string,
-  name?: string,
+  { from, name, keepSecrets }: RestoreRequest,
 ): Promise<RestoreReport> {
   using folder = await BackupFolder.open(from, loadBackupConfig(dir, env).s3);
   const catalog = await folder.verified(name);
@@ -70,16 +108,14 @@ export async function restoreInstance(
       dataDir,
     ).finally(database?.close);
 
-    const replaced = join(dataDir, REPLACED + new Date().toISOString().replaceAll(':', '-'));
+    const replaced = join(dataDir, REPLACED + backupName(new Date()));
+    replaceFile(join(dataDir, RESTORE_MARKER), '');
     moveEntries(dataDir, join(replaced, 'data'));
     moveEntries(config.dataDir, dataDir);
     syncFolder(dataDir);
-    for (const [path, text] of settings) {
-      const present = existsSync(join(dir, path)) ? readFileSync(join(dir, path), 'utf8') : undefined;
-      if (present === text) continue;
-      if (present !== undefined && existsSync(replaced)) writePrivately(join(replaced, path), present);
-      writePrivately(join(dir, path), text);
-    }
+    if (!keepSecrets) putSettings(dir, settings, existsSync(replaced) ? replaced : undefined);
+    rmSync(join(dataDir, RESTORE_MARKER));
+    syncFolder(dataDir);
     return {
       createdAt: catalog.createdAt,
       databases: catalog.databases.length,

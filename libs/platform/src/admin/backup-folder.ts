@@ -126,14 +126,19 @@ export class BackupFolder {
     return old.length;
   }
 
-  /** The named backup, by default the newest, once every byte of it has been checked. */
-  async verified(wanted?: string): Promise<Catalog> {
+  /** The name of the wanted backup if there is one, and by default of the newest. */
+  async choose(wanted?: string): Promise<string> {
     const names = await this.names();
     if (names.length === 0)
       throw new Error(`There is no backup in ${this.path}. Give the folder that admin backup wrote.`);
     if (wanted !== undefined && !names.includes(wanted))
       throw new Error(`There is no backup ${wanted}. ${this.path} has: ${names.join(', ')}`);
-    const catalog = await this.catalog(wanted ?? names[names.length - 1]);
+    return wanted ?? names[names.length - 1];
+  }
+
+  /** The chosen backup, once every byte of it has been checked. */
+  async verified(wanted?: string): Promise<Catalog> {
+    const catalog = await this.catalog(await this.choose(wanted));
     for (const [file, expected] of Object.entries(catalog.digests)) {
       const digest = await this.digestOf(file);
       if (digest !== expected) throw this.#damaged(file, digest ? 'has changed' : 'is missing');

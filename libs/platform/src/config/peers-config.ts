@@ -21,6 +21,8 @@ export interface RedisConfig {
 export interface PeersConfig {
   readonly s3?: S3Config;
   readonly redis?: RedisConfig;
+  /** The Docker engine's socket, through which each job is given a container. */
+  readonly jobEngineSocket?: string;
 }
 
 export const peersEnvironment = z.object({
@@ -36,6 +38,7 @@ export const peersEnvironment = z.object({
     .default(''),
   ROWHOUSE_S3_CACHE_MB: z.coerce.number().int().positive().default(20_480),
   ROWHOUSE_REDIS_URL: z.url({ protocol: /^rediss?$/ }).optional(),
+  ROWHOUSE_JOB_ENGINE_SOCKET: z.string().optional(),
 });
 
 type Secret = 'ROWHOUSE_S3_ACCESS_KEY_ID' | 'ROWHOUSE_S3_SECRET_ACCESS_KEY' | 'ROWHOUSE_REDIS_PASSWORD';
@@ -62,5 +65,6 @@ export function peersConfig(
         }
       : undefined,
     redis: url ? { url, password: secret('ROWHOUSE_REDIS_PASSWORD') } : undefined,
+    jobEngineSocket: values.ROWHOUSE_JOB_ENGINE_SOCKET,
   };
 }

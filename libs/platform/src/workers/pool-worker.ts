@@ -1,10 +1,15 @@
 import { Worker } from 'node:worker_threads';
 import { PlatformError } from '../errors.ts';
-import { type FromWorker, siblingModule, type Task, type TaskFailure, type ToWorker } from './task.ts';
+import { type FromWorker, reviveFailure, siblingModule, type Task, type ToWorker } from './task.ts';
 
 /** How long an interrupted task has to end by itself, which keeps its worker's caches warm. */
 const GRACE_MS = 250;
 const BLOATED_BYTES = 56 * 2 ** 20;
+
+export function outOfMemoryError(memoryMb: number): PlatformError {
+  const message = `This needs more than the ${memoryMb} MB of memory that one task may use. Ask for less at once, or have an administrator raise the limit.`;
+  return new PlatformError('UNPROCESSABLE', message);
+}
 
 /** One thread, which runs one task at a time. */
 export class PoolWorker {
@@ -21,8 +26,7 @@ export class PoolWorker {
     });
     this.#thread.on('message', (message: FromWorker) => this.#onMessage?.(message));
     this.#thread.on('error', (error: NodeJS.ErrnoException) => {
-      const tooLarge = `This needs more than the ${memoryMb} MB of memory that one task may use. Ask for less at once, or have an administrator raise the limit.`;
-      this.#died(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? new PlatformError('UNPROCESSABLE', tooLarge) : error);
+      this.#died(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? outOfMemoryError(memoryMb) : error);
     });
     this.#thread.on('exit', () =>
       this.#died(new PlatformError('SERVICE_UNAVAILABLE', 'The work was stopped. Try again.')),
@@ -45,7 +49,7 @@ export class PoolWorker {
     this.#onDeath = reject;
     this.#onMessage = (message) => {
       if (message.kind === 'done') resolve(message.output as O);
-      else reject(revive(message.error));
+      else reject(reviveFailure(message.error));
     };
     Atomics.store(this.#interrupt, 0, 0);
     signal.addEventListener('abort', onAbort);
@@ -80,8 +84,4 @@ export class PoolWorker {
     this.#alive = false;
     this.#onDeath?.(error);
   }
-}
-
-function revive({ name, message, stack, refusal }: TaskFailure): Error {
-  return Object.assign(refusal ? new PlatformError(refusal, message) : new Error(message), { name, stack });
 }

@@ -23,6 +23,9 @@ export interface RunOptions {
   readonly query?: boolean;
 }
 
+/** The pool as its users see it. A job may be given another. */
+export type TaskRunner = Pick<WorkerPool, 'run' | 'load'>;
+
 export class DeadlineError extends PlatformError {
   constructor(timeoutMs: number) {
     super('UNPROCESSABLE', `This took longer than the limit of ${timeoutMs / 1000} s. Ask for less at once.`);

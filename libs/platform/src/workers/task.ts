@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import type { ErrorCode } from '../errors.ts';
+import { type ErrorCode, PlatformError } from '../errors.ts';
 
 declare const signature: unique symbol;
 
@@ -53,4 +53,14 @@ export interface TaskFailure {
   readonly stack?: string;
   /** Present for a `PlatformError`. */
   readonly refusal?: ErrorCode;
+}
+
+export function describeFailure(error: unknown): TaskFailure {
+  if (!(error instanceof Error)) return { name: 'Error', message: String(error) };
+  const refusal = error instanceof PlatformError ? error.code : undefined;
+  return { name: error.name, message: error.message, stack: error.stack, refusal };
+}
+
+export function reviveFailure({ name, message, stack, refusal }: TaskFailure): Error {
+  return Object.assign(refusal ? new PlatformError(refusal, message) : new Error(message), { name, stack });
 }

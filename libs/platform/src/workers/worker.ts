@@ -1,6 +1,5 @@
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { PlatformError } from '../errors.ts';
-import type { FromWorker, TaskContext, TaskFailure, ToWorker } from './task.ts';
+import { describeFailure, type FromWorker, type TaskContext, type ToWorker } from './task.ts';
 
 const port = parentPort as MessagePort;
 const { interrupt, preload } = workerData as { interrupt: Int32Array; preload: readonly string[] };
@@ -9,18 +8,12 @@ const post = (message: FromWorker): void => port.postMessage(message);
 
 const context: TaskContext = { interrupted: () => Atomics.load(interrupt, 0) !== 0 };
 
-function describe(error: unknown): TaskFailure {
-  if (!(error instanceof Error)) return { name: 'Error', message: String(error) };
-  const refusal = error instanceof PlatformError ? error.code : undefined;
-  return { name: error.name, message: error.message, stack: error.stack, refusal };
-}
-
 port.on('message', async (message: ToWorker) => {
   try {
     const tasks = await import(message.module);
     post({ kind: 'done', output: await tasks[message.name](message.input, context) });
   } catch (error) {
-    post({ kind: 'failed', error: describe(error) });
+    post({ kind: 'failed', error: describeFailure(error) });
   }
 });
 
