@@ -63,6 +63,25 @@ export class Decimal {
 
   /** Reads `-12.50` or `1.5e3`; anything else gives `undefined`. */
   static parse(text: string): Decimal | undefined {
+    return Decimal.parsePlain(text) ?? Decimal.#parseAny(text);
+  }
+
+  /** As `parse`, and several times quicker, but only for up to 15 digits with a minus sign and a point. */
+  static parsePlain(text: string): Decimal | undefined {
+    const first = text.charCodeAt(0) === 45 ? 1 : 0;
+    if (text.length === first || text.length - first > 15) return undefined;
+    let coefficient = 0;
+    let scale = 0;
+    for (let at = first; at < text.length; at++) {
+      const digit = text.charCodeAt(at) - 48;
+      if (digit >= 0 && digit <= 9) coefficient = coefficient * 10 + digit;
+      else if (text[at] === '.' && scale === 0 && at < text.length - 1) scale = text.length - 1 - at;
+      else return undefined;
+    }
+    return new Decimal(first ? 0 - coefficient : coefficient, scale);
+  }
+
+  static #parseAny(text: string): Decimal | undefined {
     const [, sign, whole = '', fraction = '', exponent = '0'] = DECIMAL_TEXT.exec(text) ?? [];
     if (whole === '' && fraction === '') return undefined;
     const shift = Math.max(-MAX_EXPONENT, Math.min(MAX_EXPONENT, Number(exponent)));

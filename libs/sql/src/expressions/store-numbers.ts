@@ -24,11 +24,17 @@ function digitsReader({ type }: Operand, kind: 'integer' | 'decimal' | 'double',
   };
 }
 
+function parsingReader(from: Operand, kind: 'integer' | 'decimal', target: StoreTarget): Reader<Decimal> {
+  const digits = digitsReader(from, kind, target);
+  return (value) =>
+    (typeof value === 'string' ? Decimal.parsePlain(value) : undefined) ?? Decimal.parse(digits(value)) ?? Decimal.ZERO;
+}
+
 /** Unlike CAST, a column rounds the fraction of a text. */
 function roundingReader(from: Operand, target: StoreTarget): Reader<Integer> {
   if (!needsParsing(from)) return integerReader(from, target.context);
-  const read = digitsReader(from, 'integer', target);
-  return (value) => Decimal.parse(read(value))?.toInteger() ?? 0;
+  const read = parsingReader(from, 'integer', target);
+  return (value) => read(value).toInteger();
 }
 
 export function storeInteger(from: Operand, type: IntegerType, target: StoreTarget): Reader<Integer> {
@@ -51,9 +57,8 @@ export function storeDecimal(
   { precision, scale }: TypeOfKind<'decimal'>,
   target: StoreTarget,
 ): Reader<Decimal> {
-  const digits = digitsReader(from, 'decimal', target);
   const read: Reader<Decimal> = needsParsing(from)
-    ? (value) => Decimal.parse(digits(value)) ?? Decimal.ZERO
+    ? parsingReader(from, 'decimal', target)
     : decimalReader(from, target.context);
   const greatest = greatestDecimal(precision, scale);
   return (value) => {
@@ -71,7 +76,7 @@ export function storeDecimal(
 export function storeDouble(from: Operand, kind: 'float' | 'double', target: StoreTarget): Reader<number> {
   const digits = digitsReader(from, 'double', target);
   const read: Reader<number> = needsParsing(from)
-    ? (value) => Number(digits(value))
+    ? (value) => Number(typeof value === 'string' && Decimal.parsePlain(value) ? value : digits(value))
     : doubleReader(from, target.context);
   const greatest = kind === 'float' ? GREATEST_FLOAT : Number.MAX_VALUE;
   return (value) => {

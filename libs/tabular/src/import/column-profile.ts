@@ -23,6 +23,7 @@ export function isMissing(text: string): boolean {
 
 const SAMPLED_VALUES = 100;
 const PLAIN_INTEGER = /^(?:0|[1-9]\d*)$/;
+const PLAIN_FRACTION = /^[1-9]\d*\.\d+$/;
 const CLOCK_TIME = /^(?:[01]?\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?$/;
 
 /** A value, and where it stands. */
@@ -46,6 +47,13 @@ export class NumberProfile {
   /** Of the longer whole numbers, the least and the greatest. */
   least = 0n;
   greatest = 0n;
+
+  /** Whether a plain positive number of this shape would change nothing. */
+  covers(wholeDigits: number, scale: number): boolean {
+    const fits =
+      wholeDigits <= this.wholeDigits && scale <= this.scale && wholeDigits + scale <= this.significantDigits;
+    return this.misfit !== undefined || (fits && wholeDigits < 10 && (scale === 0 || this.hasFractions));
+  }
 
   /** Returns the number as SQL writes it. */
   observe(text: string, mark: DecimalMark, line: number): string | undefined {
@@ -149,8 +157,9 @@ export class ColumnProfile {
     const { point, comma } = this.numbers;
     if (point.misfit && comma.misfit) return false;
     // Most values of most numeric columns change nothing.
-    if (text.length < 10 && text.length <= Math.min(point.wholeDigits, comma.wholeDigits) && PLAIN_INTEGER.test(text))
-      return true;
+    if (point.covers(text.length, 0) && comma.covers(text.length, 0) && PLAIN_INTEGER.test(text)) return true;
+    const at = comma.misfit ? text.indexOf('.') : -1;
+    if (at > 0 && point.covers(at, text.length - at - 1) && PLAIN_FRACTION.test(text)) return true;
     this.hasCodes ||= /^-?0\d|^\+\d{7,}$|^\d+(?: \d+){2,}$/.test(text);
     const [a, b] = [point.observe(text, 'point', line), comma.observe(text, 'comma', line)];
     if (a !== undefined && b !== undefined && a !== b) this.ambiguousNumber ??= { text, line };

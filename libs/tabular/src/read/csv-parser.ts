@@ -35,7 +35,7 @@ export class CsvParser {
     const isLast = piece === undefined;
     const text = this.#rest + (piece ?? '');
     const records: CsvRecord[] = [];
-    let at = 0;
+    let at = this.#trims || text.length < this.#retryAt ? 0 : this.#plainRecords(text, records);
     while (at < text.length && (isLast || text.length >= this.#retryAt)) {
       const end = this.#record(text, at, isLast, records);
       if (end < 0) break;
@@ -47,6 +47,27 @@ export class CsvParser {
     throw new TabularError(
       `The row on line ${this.#line} is over ${MAX_ROW_CHARACTERS / 2 ** 20} MB. Look there for a quote that is never closed.`,
     );
+  }
+
+  /** Adds the whole lines that come before any quote or lone CR, which need only splitting, and returns their end. */
+  #plainRecords(text: string, records: CsvRecord[]): number {
+    const delimiter = this.#delimiter;
+    const odd = text.includes('\r') ? text.search(/"|\r(?!\n)/) : text.indexOf('"');
+    const limit = odd < 0 ? text.length : odd;
+    let start = 0;
+    let next = text.indexOf(delimiter);
+    for (let lineFeed = text.indexOf('\n'); lineFeed >= 0 && lineFeed < limit; lineFeed = text.indexOf('\n', start)) {
+      const end = lineFeed > start && text.charCodeAt(lineFeed - 1) === CR ? lineFeed - 1 : lineFeed;
+      const cells: (string | null)[] = [];
+      for (; next >= 0 && next < end; next = text.indexOf(delimiter, start)) {
+        cells.push(next === start ? null : text.slice(start, next));
+        start = next + delimiter.length;
+      }
+      cells.push(end === start ? null : text.slice(start, end));
+      records.push({ line: this.#line++, cells });
+      start = lineFeed + 1;
+    }
+    return start;
   }
 
   /** Adds the record at `start` and returns where the next begins, or -1 if the text ends before it does. */

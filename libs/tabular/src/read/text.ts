@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { createGunzip } from 'node:zlib';
 import { shown, TabularError } from '../errors.ts';
@@ -70,8 +70,12 @@ function undecodable(encoding: string, piece: Buffer, firstLine: number): Tabula
 export async function* decodeText(bytes: AsyncIterable<Buffer>, stated?: string): AsyncGenerator<string> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let line = 1;
+  let isBetweenCharacters = false;
   const decode = (piece: Buffer, stream: boolean): string => {
+    // The decoder's strings take two bytes a character, which slows all that reads them.
+    if (isBetweenCharacters && stream && isAscii(piece)) return piece.toString('latin1');
     decoder ??= decoderFor(encodingOf(piece, stated));
+    isBetweenCharacters = decoder.encoding === 'utf-8' && piece[piece.length - 1] < 128;
     try {
       return decoder.decode(piece, { stream });
     } catch {
