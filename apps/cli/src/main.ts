@@ -1,4 +1,5 @@
 import { enableCompileCache } from 'node:module';
+import { importQuickly } from './quick-import.ts';
 import { REPOSITORY_COMMANDS } from './repository/commands.ts';
 
 interface Command {
@@ -26,7 +27,7 @@ enableCompileCache();
 const [name = '--help', ...args] = process.argv.slice(2);
 try {
   if (['--help', '-h', 'help'].includes(name)) console.log(usage());
-  else if (Object.hasOwn(COMMANDS, name)) await (await COMMANDS[name].load()).run(args);
+  else if (Object.hasOwn(COMMANDS, name)) await (await importQuickly(COMMANDS[name].load)).run(args);
   else throw new Error(`There is no command '${name}'.\n\n${usage()}`);
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);
