@@ -1,13 +1,18 @@
-// The time and peak memory of uploading and importing a CSV, on an installed instance. Memory is read from /proc.
+// The time and peak memory of uploading and importing a CSV, on an installed instance that people are browsing.
+
 import { createHash } from 'node:crypto';
-import { createWriteStream, openAsBlob, readFileSync } from 'node:fs';
+import { createWriteStream, openAsBlob } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { parseArgs } from 'node:util';
 import { InstalledInstance, scratchFolder } from '@rowhouse/test-support';
+import { number } from './options.ts';
+import { megabytesOf } from './peers.ts';
+import { percentile } from './report.ts';
+import { browse, makeBrowsedDatabase } from './visitors.ts';
 
-const { values: options } = parseArgs({ options: { megabytes: { type: 'string', default: '1000' } }, strict: false });
-const BYTES = Number(options.megabytes) * 1e6;
+const BYTES = number('megabytes', 1000) * 1e6;
+const PEOPLE = number('people', 50);
+const CALM_SECONDS = 10;
 const PART_BYTES = 32 * 2 ** 20;
 
 /** About 130 bytes a row, in key order, with text that compresses poorly. */
@@ -43,11 +48,7 @@ async function upload(instance: InstalledInstance, base: string, file: Blob): Pr
   return token;
 }
 
-const path = join(scratchFolder(), 'items.csv');
-await pipeline(csv, createWriteStream(path));
-const instance = await InstalledInstance.install();
-try {
-  await instance.start();
+async function importFile(instance: InstalledInstance, path: string): Promise<void> {
   await instance.api('POST', '/databases', { name: 'large' });
   const [base, start] = ['/databases/admin/large', performance.now()];
   const token = await upload(instance, base, await openAsBlob(path));
@@ -61,11 +62,29 @@ try {
   do operation = await instance.api<Operation>('GET', `${href}?wait_ms=30000`);
   while (!operation.result && !operation.error);
   if (operation.error) throw new Error(operation.error.detail);
-  const peak = Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${instance.pid}/status`, 'utf8'))?.[1]) * 1024;
-  console.log(`${BYTES / 1e6} MB, ${operation.result?.message}`);
-  console.log(
-    `${Math.round((performance.now() - start) / 1000)} s; the whole instance peaked at ${Math.round(peak / 1e6)} MB`,
-  );
+  console.log(`${BYTES / 1e6} MB in ${Math.round((performance.now() - start) / 1000)} s. ${operation.result?.message}`);
+}
+
+function printWaits(when: string, times: readonly number[]): void {
+  const [middle, high, top] = [0.5, 0.95, 0.99].map((share) => Math.round(percentile(times, share)));
+  if (times.length > 0)
+    console.log(`${PEOPLE} people ${when}: ${times.length} pages; median ${middle} ms, 95% ${high} ms, 99% ${top} ms`);
+}
+
+const path = join(scratchFolder(), 'items.csv');
+await pipeline(csv, createWriteStream(path));
+const instance = await InstalledInstance.install();
+try {
+  await instance.start();
+  await makeBrowsedDatabase(instance);
+  printWaits('just after the start', await browse(instance, PEOPLE, AbortSignal.timeout(CALM_SECONDS * 1000)));
+  const imported = new AbortController();
+  const [times] = await Promise.all([
+    browse(instance, PEOPLE, imported.signal),
+    importFile(instance, path).finally(() => imported.abort()),
+  ]);
+  printWaits('during the import', times);
+  console.log(`The whole instance peaked at ${Math.round(megabytesOf(instance.pid, 'VmHWM'))} MB`);
 } finally {
   await instance.stop();
 }

@@ -1,9 +1,10 @@
 // The time of the calls behind each page, in a database with many branches and pull requests, beside one with ten.
-import { parseArgs } from 'node:util';
-import { InstalledInstance } from '@rowhouse/test-support';
 
-const { values: options } = parseArgs({ options: { pulls: { type: 'string', default: '2000' } }, strict: false });
-const SIZES = [10, Number(options.pulls)];
+import { InstalledInstance } from '@rowhouse/test-support';
+import { number } from './options.ts';
+import { median } from './report.ts';
+
+const SIZES = [10, number('pulls', 2000)];
 const REPEATS = 31;
 const PAGES = {
   database: ['', '/tables', '/tables/t/rows'],
@@ -13,8 +14,6 @@ const PAGES = {
   commits: ['/commits'],
 };
 const AT_ONCE = 4;
-
-const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
 async function propose(instance: InstalledInstance, base: string, name: string): Promise<void> {
   await instance.api('POST', `${base}/branches`, { name, from: { branch: 'change' } });

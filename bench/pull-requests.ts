@@ -1,112 +1,109 @@
 // What a reviewer waits for, on an installed instance, beside the same work in a dolt sql-server.
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
+
+import { deepStrictEqual, strictEqual } from 'node:assert';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parseArgs } from 'node:util';
-import { Dolt, freePort, InstalledInstance, scratchFolder } from '@rowhouse/test-support';
-import { type Connection, createConnection, type RowDataPacket } from 'mysql2/promise';
+import { chromium, type Page } from '@playwright/test';
+import { findProgram, InstalledInstance } from '@rowhouse/test-support';
+import { dataSet, includes, number, scratchCopy } from './options.ts';
+import { inTurn, megabytesOf, Servers, startServer, timeCommand } from './peers.ts';
+import { median, rounded, timed } from './report.ts';
+import { committedWide } from './wide-table.ts';
 
-const { values: options } = parseArgs({ options: { rows: { type: 'string', default: '1000000' } }, strict: false });
-const SIZES = [...new Set([10_000, Number(options.rows)])];
+const SIZES = [...new Set([10_000, number('rows', 1_000_000)])];
+const IDLE_SECONDS = number('idle', 45);
 /** Each is a new pull request, so no answer comes from a cache. */
 const PULLS = 9;
 const CHANGED_ROWS = 10;
-const IDLE_SECONDS = 45;
+const CHANGED_TEXT = 'proposed';
+const HASH = "SELECT dolt_hashof_table('wide')";
 
-async function timed(work: () => Promise<unknown>): Promise<number> {
-  const start = performance.now();
-  await work();
-  return performance.now() - start;
-}
-
-const median = (values: number[]): number => Math.round(values.toSorted((a, b) => a - b)[values.length >> 1]);
-
-/** A table, then branches that each change ten scattered rows, then a commit on main, so that no merge is a fast-forward. */
-function script(rows: number): string {
-  const branches = Array.from({ length: PULLS }, (_, pull) => {
-    const ids = Array.from({ length: CHANGED_ROWS }, (_, i) => (i * rows) / CHANGED_ROWS + 37 * pull + 1);
-    return `CALL dolt_checkout('-b', 'change${pull}', 'main');
-      UPDATE items SET price = price + 1, stock = stock + 1 WHERE id IN (${ids}); CALL dolt_commit('-am', 'Change ${pull}');`;
-  });
-  return `CREATE TABLE items (id bigint PRIMARY KEY, name varchar(40), price decimal(10,2), stock int, added date, KEY (stock));
-    INSERT INTO items WITH RECURSIVE d (i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM d WHERE i < 99),
-      n AS (SELECT (a.i * 100 + b.i) * 10000 + c.i * 100 + e.i AS id FROM (SELECT * FROM d WHERE i * 1000000 < ${rows}) a,
-        (SELECT * FROM d WHERE i * 10000 < ${rows}) b, d c, d e)
-      SELECT id, MD5(id), id % 9973 / 100, id % 1000, DATE '2020-01-01' + INTERVAL id % 1000 DAY FROM n ORDER BY id;
-    CALL dolt_commit('-Am', 'Add items'); ${branches.join('\n')}
-    CALL dolt_checkout('main'); UPDATE items SET name = 'renamed' WHERE id = 0; CALL dolt_commit('-am', 'Rename');`;
-}
-
-async function withDoltServer(dolt: Dolt, folder: string, work: (client: Connection) => Promise<void>): Promise<void> {
-  const port = await freePort();
-  const server = spawn('dolt', ['sql-server', '-H', '127.0.0.1', '-P', String(port)], {
-    cwd: folder,
-    env: dolt.env,
-    stdio: 'ignore',
-  });
-  const exited = once(server, 'exit');
-  try {
-    let client: Connection | undefined;
-    while (!client && server.exitCode === null) {
-      client = await createConnection({ host: '127.0.0.1', port, user: 'root', database: 'db' }).catch(() =>
-        sleep(100, undefined),
+/** Branches that each change ten scattered rows, one that changes a tenth of all, and a commit on main to merge with. */
+function branchedTable(rows: number): Promise<string> {
+  const branch = (name: string, condition: string): string[] => [
+    `CALL dolt_checkout('-b', '${name}', 'main')`,
+    `UPDATE wide SET city = '${CHANGED_TEXT}', amount = amount + 1 WHERE ${condition}`,
+    `CALL dolt_commit('-am', '${name}')`,
+  ];
+  return dataSet(`branches-${rows}`, async (folder) => {
+    cpSync(await committedWide(rows), folder, { recursive: true });
+    const server = await startServer('rowhouse', folder);
+    try {
+      await server.time('USE bench', ...branch('large', 'id % 10 = 0'));
+      for (let pull = 0; pull < PULLS; pull++) {
+        const ids = Array.from({ length: CHANGED_ROWS }, (_, i) => (i * rows) / CHANGED_ROWS + 37 * pull + 1);
+        await server.time(...branch(`change${pull}`, `id IN (${ids})`));
+      }
+      await server.time(
+        "CALL dolt_checkout('main')",
+        "UPDATE wide SET name = 'renamed' WHERE id = 2",
+        "CALL dolt_commit('-am', 'Rename')",
       );
+    } finally {
+      await server.stop();
     }
-    if (!client) throw new Error('dolt sql-server did not start');
-    await work(client).finally(() => client.end());
-  } finally {
-    server.kill();
-    await exited;
-  }
+  });
 }
 
-async function measure(instance: InstalledInstance, dolt: Dolt, rows: number): Promise<object> {
-  const name = `rows-${rows}`;
+async function review(instance: InstalledInstance, page: Page, name: string, branch: string, changed: number) {
   const base = `/databases/admin/${name}`;
-  const remote = `${instance.url}/admin/${name}`;
-  const folder = await dolt.init(script(rows));
-  await instance.api('POST', '/databases', { owner: 'admin', name, visibility: 'public' });
-  await dolt.run(folder, ['remote', 'add', 'origin', remote]);
-  await dolt.run(folder, ['push', '--user', 'admin', '--all', 'origin'], {
-    env: { DOLT_REMOTE_PASSWORD: instance.password },
+  const ends = { from_branch: { branch_name: branch }, to_branch: { branch_name: 'main' } };
+  const pull = await instance.api<{ pull_number: number }>('POST', `${base}/pulls`, { title: branch, ...ends });
+  const path = `${base}/pulls/${pull.pull_number}`;
+  await page.goto('about:blank');
+  const firstRows = await timed(async () => {
+    await page.goto(`${instance.url}/repositories/admin/${name}/pulls/${pull.pull_number}/compare`, {
+      waitUntil: 'commit',
+    });
+    await page.waitForFunction((text) => document.querySelector('table')?.textContent?.includes(text), CHANGED_TEXT);
+  });
+  const rest = await timed(async () => {
+    strictEqual((await instance.api<{ rows_modified: number }[]>('GET', `${path}/diff`))[0].rows_modified, changed);
+  });
+  await page.goto('about:blank');
+  return { firstRows, counts: firstRows + rest, merge: await timed(() => instance.operate(`${path}/merge`)) };
+}
+
+async function measure(instance: InstalledInstance, page: Page, rows: number): Promise<object[]> {
+  const name = `rows-${rows}`;
+  const folder = scratchCopy(await branchedTable(rows));
+  await instance.api('POST', '/databases', { name, visibility: 'public' });
+  const repository = join(folder, 'bench');
+  await timeCommand('rowhouse', repository, ['remote', 'add', 'origin', `${instance.url}/admin/${name}`]);
+  await timeCommand('rowhouse', repository, ['push', '--user', 'admin', '--all', 'origin'], {
+    DOLT_REMOTE_PASSWORD: instance.password,
   });
 
-  const times = { diff: [] as number[], merge: [] as number[], doltDiff: [] as number[], doltMerge: [] as number[] };
-  await withDoltServer(dolt, folder, async (client) => {
-    for (let pull = 0; pull < PULLS; pull++) {
-      const side = (branch: string): object => ({ database: { owner: 'admin', name }, branch_name: branch });
-      await instance.api('POST', `${base}/pulls`, {
-        title: 'Change',
-        from_branch: side(`change${pull}`),
-        to_branch: side('main'),
-      });
-      const path = `${base}/pulls/${pull + 1}`;
-      times.diff.push(
-        await timed(async () => {
-          const [{ rows_modified }] = await instance.api<{ rows_modified: number }[]>('GET', `${path}/diff`);
-          await instance.api('GET', `${path}/diff/items`);
-          if (rows_modified !== CHANGED_ROWS) throw new Error(`The diff has ${rows_modified} rows`);
-        }),
-      );
-      times.merge.push(await timed(() => instance.operate(`${path}/merge`)));
-      times.doltDiff.push(await timed(() => client.query(`SELECT * FROM dolt_diff('main...change${pull}', 'items')`)));
-      times.doltMerge.push(await timed(() => client.query(`CALL dolt_merge('change${pull}')`)));
-    }
-    const hashQuery = "SELECT dolt_hashof_table('items') AS hash";
-    const [[expected]] = await client.query<RowDataPacket[]>(hashQuery);
-    const clone = join(scratchFolder(), 'clone');
-    await dolt.run(dolt.home, ['clone', remote, clone]);
-    if ((await dolt.query(clone, hashQuery))[0].hash !== expected.hash)
-      throw new Error("The merged table differs from dolt's");
-  });
-  return {
-    rows,
-    'first page (ms)': median(times.diff),
-    'dolt_diff (ms)': median(times.doltDiff),
-    'merge (ms)': median(times.merge),
-    'dolt_merge (ms)': median(times.doltMerge),
-  };
+  await using dolt = await Servers.start(includes('dolt') ? ['dolt'] : [], () => folder);
+  await dolt.run('USE bench');
+  async function line(branches: readonly string[], changed: number): Promise<object> {
+    const rounds = await inTurn(branches, async (branch) => ({
+      ours: await review(instance, page, name, branch, changed),
+      diff: await dolt.run(`SELECT * FROM dolt_diff('main...${branch}', 'wide') LIMIT 100`),
+      merge: await dolt.run(`CALL dolt_merge('${branch}')`),
+    }));
+    const middle = (pick: (round: (typeof rounds)[number]) => number): number => rounded(median(rounds.map(pick)));
+    return {
+      rows,
+      changed,
+      'first rows': middle(({ ours }) => ours.firstRows),
+      counts: middle(({ ours }) => ours.counts),
+      merge: middle(({ ours }) => ours.merge),
+      ...(includes('dolt') && {
+        dolt_diff: middle(({ diff }) => diff[0].ms),
+        dolt_merge: middle(({ merge }) => merge[0].ms),
+      }),
+    };
+  }
+  const small = Array.from({ length: PULLS }, (_, pull) => `change${pull}`);
+  const lines = [await line(small, CHANGED_ROWS), await line(['large'], rows / 10)];
+  const merged = await (
+    await fetch(`${instance.url}/api/v1alpha1/admin/${name}/main?q=${encodeURIComponent(HASH)}`)
+  ).json();
+  for (const { rows: expected } of await dolt.run(HASH))
+    deepStrictEqual(merged.rows.map(Object.values), expected, "The merged table differs from dolt's");
+  return lines;
 }
 
 async function idleMegabytes(instance: InstalledInstance): Promise<number> {
@@ -114,16 +111,18 @@ async function idleMegabytes(instance: InstalledInstance): Promise<number> {
     await (await fetch(`${instance.url}/repositories/admin/rows-${SIZES[0]}/${page}`)).text();
   }
   await sleep(IDLE_SECONDS * 1000);
-  return Math.round(Number(execFileSync('ps', ['-o', 'rss=', '-p', String(instance.pid)])) / 1024);
+  return Math.round(megabytesOf(instance.pid, 'VmRSS'));
 }
 
 const instance = await InstalledInstance.install();
 try {
   const firstStart = await timed(() => instance.start());
-  const dolt = new Dolt();
-  const results: object[] = [];
-  for (const rows of SIZES) results.push(await measure(instance, dolt, rows));
-  console.table(results);
+  {
+    await using browser = await chromium.launch({ executablePath: findProgram('chromium') });
+    const page = await browser.newPage();
+    console.log('Milliseconds. Rows and counts are timed from opening the page in Chromium.');
+    console.table((await inTurn(SIZES, (rows) => measure(instance, page, rows))).flat());
+  }
   console.log(`Memory, ${IDLE_SECONDS} s after that work: ${await idleMegabytes(instance)} MB`);
   await instance.stop();
   const restart = await timed(() => instance.start());

@@ -1,7 +1,9 @@
 // The same stored programs on Rowhouse and on MariaDB, each over MySQL's protocol.
+
 import { startSqlServer } from '@rowhouse/db';
 import { scratchFolder, startMariaDb } from '@rowhouse/test-support';
 import { createConnection } from 'mysql2/promise';
+import { includes } from './options.ts';
 
 const RUNS = 5;
 
@@ -58,9 +60,9 @@ const rowhouse = await startSqlServer(
   { dataDir: scratchFolder(), host: '127.0.0.1', port: 0, user: 'root', password: '' },
   console.error,
 );
-const mariadb = await startMariaDb();
+const mariadb = includes('mariadb') ? await startMariaDb() : undefined;
 try {
-  console.table({ Rowhouse: await measure(rowhouse.port), MariaDB: await measure(mariadb.port) });
+  console.table({ Rowhouse: await measure(rowhouse.port), ...(mariadb && { MariaDB: await measure(mariadb.port) }) });
 } finally {
-  await Promise.all([rowhouse.close(), mariadb.stop()]);
+  await Promise.all([rowhouse.close(), mariadb?.stop()]);
 }
