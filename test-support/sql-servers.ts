@@ -1,5 +1,5 @@
-import { type Engine, type ResultColumn, SqlError } from '@rowhouse/sql';
-import { bitBytes, formatValue, type Integer, type Value } from '@rowhouse/values';
+import { type Engine, paddingFormatter, type ResultColumn, SqlError } from '@rowhouse/sql';
+import { bitBytes, type Integer, type Value } from '@rowhouse/values';
 import { createConnection, type FieldPacket } from 'mysql2';
 import { type Answer, type Cell, outcomeOf, type ScriptCase } from './sql-script-format.ts';
 
@@ -17,7 +17,7 @@ interface Collected {
 
 function cellOf(value: Value, { type }: ResultColumn): Cell {
   if (value === null || value instanceof Uint8Array) return value;
-  return type.kind === 'bit' ? bitBytes(value as Integer, type.width) : Buffer.from(formatValue(value, type));
+  return type.kind === 'bit' ? bitBytes(value as Integer, type.width) : Buffer.from(paddingFormatter(type)(value));
 }
 
 /** Sessions of an engine in this process. */

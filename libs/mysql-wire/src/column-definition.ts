@@ -1,4 +1,4 @@
-import type { ResultColumn } from '@rowhouse/sql';
+import { type ResultColumn, zeroFillWidth } from '@rowhouse/sql';
 import { LOB_BYTES, type SqlType } from '@rowhouse/values';
 import { FieldFlag, FieldType } from './constants.ts';
 import type { PacketWriter } from './packet-writer.ts';
@@ -90,8 +90,10 @@ function wireTypeOf(type: SqlType): WireType {
 export function writeColumnDefinition(writer: PacketWriter, column: ResultColumn, textCollation: number): PacketWriter {
   const { origin } = column;
   const { code, length, flags = 0, decimals = 0, isText } = wireTypeOf(column.type);
+  const filledWidth = zeroFillWidth(column.type);
   const allFlags =
     flags |
+    (filledWidth ? FieldFlag.zeroFill : 0) |
     (isText || NUMBERS.has(column.type.kind) ? 0 : FieldFlag.binary) |
     (column.nullable ? 0 : FieldFlag.notNull) |
     (origin?.primaryKey ? FieldFlag.primaryKey : 0) |
@@ -106,7 +108,7 @@ export function writeColumnDefinition(writer: PacketWriter, column: ResultColumn
     .lengthEncoded(origin?.column ?? '')
     .byte(0x0c)
     .int(isText ? textCollation : BINARY_COLLATION, 2)
-    .int(length, 4)
+    .int(filledWidth ?? length, 4)
     .byte(code)
     .int(allFlags, 2)
     .byte(decimals)

@@ -74,6 +74,7 @@ export const FieldFlag = {
   primaryKey: 2,
   blob: 16,
   unsigned: 32,
+  zeroFill: 64,
   binary: 128,
   enum: 256,
   autoIncrement: 512,

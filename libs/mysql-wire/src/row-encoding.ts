@@ -1,7 +1,7 @@
+import { paddingFormatter } from '@rowhouse/sql';
 import {
   bitBytes,
   encodeText,
-  formatterFor,
   type Integer,
   isBinary,
   isText,
@@ -25,7 +25,7 @@ function textCell(type: SqlType, charset: string): CellWriter {
     return (writer, value) => writer.lengthEncoded(value as Uint8Array);
   }
   if (type.kind === 'bit') return (writer, value) => writer.lengthEncoded(bitBytes(value as Integer, type.width));
-  const format = formatterFor(type);
+  const format = paddingFormatter(type);
   const transcodes = (isText(type) || type.kind === 'enum' || type.kind === 'set') && !/^(utf8|binary)/.test(charset);
   if (transcodes) return (writer, value) => writer.lengthEncoded(encodeText(format(value), charset));
   return (writer, value) => writer.lengthEncoded(format(value));

@@ -17,6 +17,27 @@ type Action<Kind> = Extract<AlterAction, { kind: Kind }>;
 /** Whatever their order, MySQL applies options first and drops before it adds. */
 const EARLY: readonly AlterAction['kind'][] = ['setOptions', 'convertCharset', 'dropConstraint', 'dropColumn'];
 
+/** The action, or what is left of it once its IF EXISTS is settled. */
+export function applicable(
+  action: AlterAction,
+  draft: TableDraft,
+  keys: ForeignKeyDraft | undefined,
+  context: StatementContext,
+): readonly AlterAction[] {
+  if (action.kind !== 'conditional') return [action];
+  const { subject, name, exists } = action;
+  const found =
+    subject === 'column'
+      ? draft.findColumn(name)
+      : subject === 'index'
+        ? draft.findIndex(name)
+        : (keys?.find(name) ?? draft.findCheck(name));
+  if (exists === (found !== undefined)) return action.actions;
+  if (exists) context.warn(1054, `Unknown ${subject} '${name}' in '${draft.name}'`, 'Note');
+  else context.warn(1060, `Duplicate ${subject} name '${name}'`, 'Note');
+  return [];
+}
+
 /** Applies all but new constraints and a new table name. */
 export function applyActions(
   draft: TableDraft,

@@ -3,7 +3,7 @@ import { addIntegers, type Integer } from '@rowhouse/values';
 import type { StatementContext } from '../engine/statement-context.ts';
 import type { AlterTable } from '../parser/index.ts';
 import type { Table, Work } from '../source/index.ts';
-import { applyActions } from './alter-actions.ts';
+import { applicable, applyActions } from './alter-actions.ts';
 import { completeTable } from './complete-table.ts';
 import { startingValue } from './create-table.ts';
 import { alterDriverIndex } from './driver-indexes.ts';
@@ -14,11 +14,11 @@ import { renameTable } from './rename-table.ts';
 import { rowConversion } from './row-conversion.ts';
 import { TableDraft } from './table-draft.ts';
 
-export function* alterTable({ table: name, actions }: AlterTable, context: StatementContext): Work {
+export function* alterTable({ table: name, actions: written }: AlterTable, context: StatementContext): Work {
   const { catalog } = context;
   const onlyIndexes =
-    actions.length > 0 &&
-    actions.every((action) =>
+    written.length > 0 &&
+    written.every((action) =>
       action.kind === 'addConstraint'
         ? action.constraint.kind === 'index'
         : action.kind === 'dropConstraint' && action.type === 'index',
@@ -32,10 +32,11 @@ export function* alterTable({ table: name, actions }: AlterTable, context: State
       ? wrongObject(catalog.database(home), name.name, 'BASE TABLE')
       : catalog.noSuchTable(name);
   }
-  if (yield* alterDriverIndex(found, actions, context)) return;
+  if (yield* alterDriverIndex(found, written, context)) return;
   const { database, table } = found;
   const draft = new TableDraft(table.name, table.schema);
   const keys = found.temporary ? undefined : new ForeignKeyDraft(draft, database, context);
+  const actions = written.flatMap((action) => applicable(action, draft, keys, context));
   applyActions(draft, actions, keys, context);
   const constraints = actions.flatMap((action) => (action.kind === 'addConstraint' ? [action.constraint] : []));
   const schema = completeTable(draft, constraints, keys, context);

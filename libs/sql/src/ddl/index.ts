@@ -1,6 +1,6 @@
 import type { Effect, Execution } from '../engine/execution.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
-import type { DdlStatement } from '../parser/index.ts';
+import type { DdlStatement, ObjectName } from '../parser/index.ts';
 import { alterTable } from './alter-table.ts';
 import { createTable } from './create-table.ts';
 import { alterDatabase, createDatabase, dropDatabase } from './databases.ts';
@@ -11,6 +11,15 @@ import { createView } from './views.ts';
 /** A temporary table comes and goes without ending the transaction. */
 export function effectOfDdl(statement: DdlStatement): Effect {
   return 'temporary' in statement && statement.temporary ? 'write' : 'definition';
+}
+
+/** For IF EXISTS, which turns the error into a note. */
+function isMissing(name: ObjectName, context: StatementContext): boolean {
+  const { catalog } = context;
+  if (catalog.findTable(name) || catalog.findObject('view', name)) return false;
+  const { code, message } = catalog.noSuchTable(name);
+  context.warn(code, message, 'Note');
+  return true;
 }
 
 export function* runDdl(statement: DdlStatement, context: StatementContext): Execution {
@@ -24,7 +33,9 @@ export function* runDdl(statement: DdlStatement, context: StatementContext): Exe
     case 'createTable':
       return yield* createTable(statement, context);
     case 'alterTable':
-      return yield* alterTable(statement, context);
+      return statement.ifExists && isMissing(statement.table, context)
+        ? undefined
+        : yield* alterTable(statement, context);
     case 'dropTable':
       return dropTables(statement, context);
     case 'truncateTable':
@@ -34,6 +45,7 @@ export function* runDdl(statement: DdlStatement, context: StatementContext): Exe
     case 'dropView':
       return dropViews(statement, context);
     case 'renameTable':
-      for (const { from, to } of statement.renames) renameTable(from, to, context);
+      for (const { from, to } of statement.renames)
+        if (!statement.ifExists || !isMissing(from, context)) renameTable(from, to, context);
   }
 }

@@ -6,7 +6,6 @@ import {
   encodeText,
   findCharset,
   formatDatetime,
-  formatterFor,
   type Integer,
   isBinary,
   isText,
@@ -14,6 +13,7 @@ import {
   type LobSize,
   type SqlType,
 } from '@rowhouse/values';
+import { paddingFormatter, zeroFillWidth } from '../source/zero-fill.ts';
 import type { EvaluationContext } from './context.ts';
 import type { Operand } from './expression.ts';
 import { identity, type Reader } from './reader.ts';
@@ -42,7 +42,7 @@ export function textReader(type: SqlType, context: EvaluationContext, charset = 
   if (isText(type)) return identity;
   if (holdsBytes(type)) return (value) => decodeText(value as Uint8Array, charset);
   if (type.kind === 'bit') return (value) => decodeText(bitBytes(value as Integer, type.width), charset);
-  if (type.kind !== 'timestamp') return formatterFor(type);
+  if (type.kind !== 'timestamp') return paddingFormatter(type);
   return (value) => formatDatetime(toLocalTime(value as Integer, sessionZone(context)), type.precision);
 }
 
@@ -73,7 +73,9 @@ export function displayLength({ type, constant }: Operand): number {
     case 'null':
       return 0;
     case 'integer':
-      return constant === undefined ? INTEGER_WIDTHS[type.bits] : String(constant).length;
+      return constant === undefined
+        ? Math.max(INTEGER_WIDTHS[type.bits], zeroFillWidth(type) ?? 0)
+        : String(constant).length;
     case 'decimal':
       return type.precision + 2;
     case 'float':

@@ -1,10 +1,10 @@
-import { collationOf, describeType, isBinary, isText, LOB_BYTES, type SqlType, typeName } from '@rowhouse/values';
+import { collationOf, isBinary, isText, LOB_BYTES, type SqlType, typeName } from '@rowhouse/values';
 import { viewColumns } from '../ddl/views.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
 import { parseExpression } from '../parser/index.ts';
 import { bytesPerCharacter } from '../parser/resolve-type.ts';
-import { type ColumnSchema, PRIMARY_INDEX, type TableSchema } from '../source/index.ts';
+import { asWritten, type ColumnSchema, PRIMARY_INDEX, type TableSchema } from '../source/index.ts';
 import { CATALOG, type Facts, type Listing, NAME_COLLATION, yesOrNo } from './listing.ts';
 import { objectsIn, tablesIn } from './survey.ts';
 
@@ -96,11 +96,11 @@ export function columnFacts(database: string, table: string, schema: TableSchema
       COLUMN_DEFAULT: computed ?? literalDefault(column)?.text,
       IS_NULLABLE: yesOrNo(column.nullable),
       ...typeFacts(column.type),
-      COLUMN_TYPE: describeType(column.type),
+      COLUMN_TYPE: asWritten(column).type,
       COLUMN_KEY: keyRole(schema, position),
       EXTRA: extras.filter(Boolean).join(' '),
       PRIVILEGES: 'select,insert,update,references',
-      COLUMN_COMMENT: column.comment ?? '',
+      COLUMN_COMMENT: asWritten(column).comment ?? '',
       GENERATION_EXPRESSION: unwrapped(column.generated?.expression ?? ''),
       SRS_ID: column.type.kind === 'geometry' ? column.type.srid : undefined,
     };

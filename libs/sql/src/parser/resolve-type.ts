@@ -12,6 +12,7 @@ import {
   type SqlType,
 } from '@rowhouse/values';
 import { collationMismatch, SqlError, unknownCharset, unknownCollation, unsupported } from '../errors.ts';
+import { zeroFilled } from '../source/zero-fill.ts';
 import type { CharsetOptions, TypeName } from './ast/index.ts';
 
 const INTEGER_BITS = { tinyint: 8, smallint: 16, mediumint: 24, int: 32, bigint: 64 } as const satisfies Record<
@@ -41,7 +42,14 @@ export function bytesPerCharacter(collation: string): number {
 /** Applies MySQL's defaults and limits. `subject` names the column or variable in errors. */
 export function resolveType(type: TypeName, defaultCollation = DEFAULT_COLLATION, subject = ''): SqlType {
   const resolved = mySqlType(type, defaultCollation, subject);
+  if (type.zerofill) return zeroFilled(resolved, filledWidth(resolved, type.length));
   return type.declared === undefined ? resolved : { ...resolved, declared: type.declared };
+}
+
+function filledWidth(type: SqlType, length: number | undefined): number {
+  if (type.kind === 'integer') return length || String(2n ** BigInt(type.bits)).length;
+  if (type.kind === 'decimal') return type.precision + Math.sign(type.scale);
+  throw unsupported('ZEROFILL on FLOAT and DOUBLE');
 }
 
 function mySqlType(type: TypeName, defaultCollation: string, subject: string): SqlType {
@@ -52,7 +60,6 @@ function mySqlType(type: TypeName, defaultCollation: string, subject: string): S
     case 'mediumint':
     case 'int':
     case 'bigint':
-      if (type.zerofill) throw unsupported('ZEROFILL');
       checkWidth(length, 255, subject);
       if (name === 'tinyint' && length === 1 && !type.unsigned) return BOOLEAN;
       return { kind: 'integer', bits: INTEGER_BITS[name], unsigned: type.unsigned ?? false };

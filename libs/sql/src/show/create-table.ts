@@ -1,8 +1,9 @@
-import { collationOf, describeType } from '@rowhouse/values';
+import { collationOf } from '@rowhouse/values';
 import { literalDefault } from '../information-schema/columns.ts';
 import { foreignKeysOf } from '../information-schema/constraints.ts';
 import { quoteName, quoteString } from '../parser/print.ts';
 import {
+  asWritten,
   type ColumnSchema,
   type Database,
   type ForeignKeySchema,
@@ -22,11 +23,12 @@ const quoteOnOneLine = (text: string): string => quoteString(text).replaceAll('\
 export function printColumn(column: ColumnSchema, tableCollation: string): string {
   const { type, generated } = column;
   const collation = 'collation' in type && type.collation !== tableCollation ? collationOf(type.collation) : undefined;
+  const written = asWritten(column);
   const literal = literalDefault(column);
   const fallback = literal ? (literal.quoted ? quoteOnOneLine(literal.text) : literal.text) : column.default;
   return join([
     quoteName(column.name),
-    'members' in type ? `${type.kind}(${type.members.map(quoteOnOneLine).join(',')})` : describeType(type),
+    'members' in type ? `${type.kind}(${type.members.map(quoteOnOneLine).join(',')})` : written.type,
     collation && collation.charset !== collationOf(tableCollation).charset && `CHARACTER SET ${collation.charset}`,
     collation && `COLLATE ${collation.name}`,
     generated && `GENERATED ALWAYS AS ${generated.expression}${generated.stored ? ' STORED' : ''}`,
@@ -36,7 +38,7 @@ export function printColumn(column: ColumnSchema, tableCollation: string): strin
     fallback !== undefined && `DEFAULT ${fallback}`,
     column.onUpdate && `ON UPDATE ${column.onUpdate}`,
     column.hidden && '/*!80023 INVISIBLE */',
-    column.comment && `COMMENT ${quoteOnOneLine(column.comment)}`,
+    written.comment && `COMMENT ${quoteOnOneLine(written.comment)}`,
   ]);
 }
 

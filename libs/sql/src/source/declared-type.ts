@@ -1,7 +1,7 @@
 import type { SqlType } from '@rowhouse/values';
 
 // Dolt's format has no place for another dialect's type, so it ends the column's comment. Dumps and merges carry it.
-const MARK = / ?\[((?:postgres|tsql) .+)\]$/;
+const MARK = / ?\[((?:postgres|tsql) .+|zerofill \d{1,3})\]$/;
 
 /** The comment to store for a column of this type. */
 export function commentWithDeclaredType(comment: string | undefined, { declared }: SqlType): string | undefined {

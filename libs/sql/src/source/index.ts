@@ -8,3 +8,4 @@ export * from './schema.ts';
 export * from './table.ts';
 export * from './work.ts';
 export * from './write-lock.ts';
+export * from './zero-fill.ts';

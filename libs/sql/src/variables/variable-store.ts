@@ -12,8 +12,15 @@ const SWITCH_POSITIONS: ReadonlyMap<string, number> = new Map([
   ['true', 1],
 ]);
 
-/** MySQL's and Dolt's, which would change results. */
-const LACKING = new Set(['timestamp', 'insert_id', 'dolt_override_schema']);
+/** MySQL's and Dolt's, which would change results or keep a log. */
+const LACKING = new Set([
+  'timestamp',
+  'insert_id',
+  'profiling',
+  'general_log',
+  'slow_query_log',
+  'dolt_override_schema',
+]);
 
 export function unknownVariable(name: string): SqlError {
   if (LACKING.has(name)) return unsupported(`the variable ${name}`);

@@ -43,6 +43,7 @@ export interface ForeignKeyDefinition {
   readonly kind: 'foreignKey';
   readonly name?: string;
   readonly indexName?: string;
+  readonly ifNotExists?: boolean;
   readonly columns: readonly string[];
   readonly parent: ObjectName;
   readonly parentColumns: readonly string[];
@@ -55,6 +56,7 @@ export interface CheckDefinition {
   readonly name?: string;
   readonly expression: Expression;
   readonly enforced: boolean;
+  readonly ifNotExists?: boolean;
   /** The column in whose definition it was written. */
   readonly column?: string;
 }
@@ -112,12 +114,21 @@ export type AlterAction =
   | { readonly kind: 'enforceCheck'; readonly name: string; readonly enforced: boolean }
   | { readonly kind: 'renameTable'; readonly newName: ObjectName }
   | { readonly kind: 'convertCharset'; readonly options: CharsetOptions }
-  | { readonly kind: 'setOptions'; readonly options: TableOptions };
+  | { readonly kind: 'setOptions'; readonly options: TableOptions }
+  /** MariaDB's IF EXISTS and IF NOT EXISTS, which ask about the table as it was before the statement. */
+  | {
+      readonly kind: 'conditional';
+      readonly subject: 'column' | 'index' | 'constraint';
+      readonly name: string;
+      readonly exists: boolean;
+      readonly actions: readonly AlterAction[];
+    };
 
 /** CREATE INDEX and DROP INDEX are parsed as this too. */
 export interface AlterTable {
   readonly kind: 'alterTable';
   readonly table: ObjectName;
+  readonly ifExists?: boolean;
   readonly actions: readonly AlterAction[];
 }
 
@@ -155,6 +166,7 @@ export type DdlStatement =
   | {
       readonly kind: 'renameTable';
       readonly renames: readonly { readonly from: ObjectName; readonly to: ObjectName }[];
+      readonly ifExists?: boolean;
     }
   | { readonly kind: 'truncateTable'; readonly table: ObjectName }
   | CreateView

@@ -55,13 +55,19 @@ export function create(parser: Parser, start: number): Statement {
   if (parser.acceptAll('temporary', 'table')) return createTable(parser, true);
   if (parser.accept('table')) return createTable(parser, false);
   if (parser.atAny('user', 'role')) return createUser(parser, parser.advance().key === 'role');
+  if (parser.acceptAll('spatial', 'reference')) throw unsupported('spatial reference systems');
+  parser.refuse('aggregate', 'loadable functions');
   refuseSpecialIndex(parser);
   if (parser.atAny('unique', 'index')) return createIndex(parser);
-  return view(parser, start, parser.acceptAll('or', 'replace') ? 'replace' : 'refuse');
+  if (!parser.acceptAll('or', 'replace')) return view(parser, start, 'refuse');
+  if (parser.atAny('table', 'temporary', 'unique', 'index', 'database', 'schema', 'user', 'role', ...OTHER_OBJECTS))
+    throw unsupported('CREATE OR REPLACE of anything but a view');
+  return view(parser, start, 'replace');
 }
 
 export function alter(parser: Parser, start: number): Statement {
-  if (parser.accept('table')) return alterTable(parser);
+  parser.refuse('ignore', 'ALTER IGNORE TABLE');
+  if (parser.accept('table') || parser.acceptAll('online', 'table')) return alterTable(parser);
   if (parser.accept('user')) return alterUser(parser);
   if (!parser.acceptAny('database', 'schema')) return view(parser, start, 'require');
   const name = parser.atName() && !parser.atAny('charset', 'encryption') ? parser.name() : undefined;
@@ -95,12 +101,13 @@ export function drop(parser: Parser): Statement {
 
 export function rename(parser: Parser): Statement {
   if (parser.expectAny('table', 'tables', 'user') === 'user') return renameUser(parser);
+  const ifExists = parser.ifExists();
   const renames = parser.list(() => {
     const from = parser.objectName();
     parser.expect('to');
     return { from, to: parser.objectName() };
   });
-  return { kind: 'renameTable', renames };
+  return { kind: 'renameTable', renames, ifExists };
 }
 
 function databaseOptions(parser: Parser): CharsetOptions {
@@ -133,6 +140,7 @@ function createTable(parser: Parser, temporary: boolean): CreateTable {
   }
   while (acceptTableOption(parser, options)) parser.accept(',');
   parser.refuse('partition', 'partitions');
+  parser.refuse('start', 'CREATE TABLE ... START TRANSACTION');
   const duplicates = parser.acceptAny('ignore', 'replace');
   const filled = parser.accept('as') || duplicates || atQuery(parser) || parser.at('(');
   return filled ? { ...head, duplicates, query: parser.query() } : head;

@@ -23,6 +23,7 @@ export function triggerHead(parser: Parser): TriggerHead {
 export function routineHead(parser: Parser, type: RoutineHead['type']): RoutineHead {
   const ifNotExists = parser.ifNotExists();
   const name = parser.objectName(`a ${type} name`);
+  parser.refuse('returns', 'loadable functions');
   const parameter = (): RoutineParameter => ({
     mode: (type === 'procedure' && parser.acceptAny('in', 'out', 'inout')) || 'in',
     name: parser.name('a parameter name'),

@@ -125,8 +125,10 @@ function select(parser: Parser): Select {
   acceptInto(parser);
   const from = parser.accept('from') && !parser.accept('dual') ? tableList(parser) : undefined;
   const where = acceptWhere(parser);
-  const groupBy = parser.accept('group') ? groupKeys(parser) : undefined;
-  const rollup = groupBy && parser.acceptAll('with', 'rollup');
+  const isRollupCall = parser.acceptAll('group', 'by', 'rollup', '(');
+  const groupBy = isRollupCall ? parser.expressionList() : parser.accept('group') ? groupKeys(parser) : undefined;
+  if (isRollupCall) parser.expect(')');
+  const rollup = groupBy && (isRollupCall || parser.acceptAll('with', 'rollup'));
   if (groupBy && parser.acceptAll('with', 'cube')) throw unsupported('WITH CUBE');
   const having = parser.accept('having') ? parser.expression() : undefined;
   const windows = parser.accept('window') ? parser.list(() => namedWindow(parser)) : undefined;

@@ -17,6 +17,8 @@ export function set(parser: Parser): Statement {
     return setPassword(parser);
   }
   if (parser.acceptAll('default', 'role') || (!assigns(next.key) && parser.accept('role'))) return setRole(parser);
+  if (parser.atAny('resource', 'statement') && next.type === 'word')
+    throw unsupported(parser.at('resource') ? 'resource groups' : 'SET STATEMENT');
   // A scope keyword holds until the next one.
   let scope: Scope;
   const items = parser.list((): SetItem[] => {
@@ -114,8 +116,13 @@ export function prepare(parser: Parser): Statement {
 export function flush(parser: Parser): Statement {
   parser.acceptAny('local', 'no_write_to_binlog');
   const what = parser.label('what to flush');
-  if (what !== 'tables' && what !== 'table') return { kind: 'flush', what: parser.accept('logs') ? 'logs' : what };
+  if (what !== 'tables' && what !== 'table') {
+    const first = parser.accept('logs') ? 'logs' : what;
+    if (parser.at(',')) throw unsupported('FLUSH of several things at once');
+    return { kind: 'flush', what: first };
+  }
   if (parser.atName()) parser.list(() => parser.objectName());
+  parser.refuse('for', 'FLUSH TABLES FOR EXPORT');
   parser.acceptAll('with', 'read', 'lock');
   return { kind: 'flush', what: 'tables' };
 }

@@ -66,6 +66,7 @@ function subject(parser: Parser): ShowSubject {
       return creation(parser);
     case 'procedure':
     case 'function':
+      parser.refuse('code', `SHOW ${word.toUpperCase()} CODE`);
       parser.expect('status');
       return { kind: 'routineStatus', type: word };
     case 'variables':
@@ -81,6 +82,7 @@ function subject(parser: Parser): ShowSubject {
     case 'master':
     case 'slave':
     case 'replica':
+      parser.refuse('hosts', 'replication');
       parser.expect('status');
       return { kind: 'replication' };
     default:

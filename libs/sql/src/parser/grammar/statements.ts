@@ -15,6 +15,7 @@ const REFUSED = new Set([
   'help',
   'install',
   'uninstall',
+  'backup',
   'binlog',
   'cache',
   'change',
@@ -51,6 +52,7 @@ export function statement(parser: Parser): Statement {
     case 'load':
       return loadData(parser);
     case 'begin':
+      parser.refuse('not', 'BEGIN NOT ATOMIC');
       parser.accept('work');
       return { kind: 'begin' };
     case 'start':
@@ -66,6 +68,7 @@ export function statement(parser: Parser): Statement {
     case 'lock':
       return lockTables(parser);
     case 'unlock':
+      parser.refuse('instance', 'UNLOCK INSTANCE');
       parser.expectAny('tables', 'table');
       return { kind: 'unlockTables' };
     case 'use':
@@ -82,6 +85,8 @@ export function statement(parser: Parser): Statement {
     case 'prepare':
       return prepare(parser);
     case 'execute':
+      if (parser.at('immediate') && !['using', ';'].includes(parser.peek().key) && parser.peek().type !== 'end')
+        throw unsupported('EXECUTE IMMEDIATE');
       return { kind: 'execute', name: parser.name(), using: parser.accept('using') ? parser.expressionList() : [] };
     case 'deallocate':
       parser.expect('prepare');
@@ -120,6 +125,7 @@ function explain(parser: Parser): Statement {
   const analyze = parser.accept('analyze');
   let format = parser.acceptAll('format', '=') ? explainFormat(parser) : undefined;
   parser.refuse('for', 'EXPLAIN FOR CONNECTION');
+  parser.refuse('into', 'EXPLAIN INTO');
   if (parser.atAny('plan', 'extended') && parser.peek().type === 'word' && parser.peek().key !== 'as') {
     // Dolt's way to ask for the tree.
     if (parser.atAny('plan')) format ??= 'tree';

@@ -33,6 +33,7 @@ const STORAGE_OPTIONS = new Set([
   'stats_auto_recalc',
   'stats_persistent',
   'stats_sample_pages',
+  'storage',
   'tablespace',
   'autoextend_size',
   'engine_attribute',
@@ -53,16 +54,25 @@ export function refuseSpecialIndex(parser: Parser): void {
 }
 
 export function constraint(parser: Parser): ConstraintDefinition {
-  const symbol = parser.accept('constraint') && parser.atName() ? parser.name() : undefined;
+  const isNamed = parser.accept('constraint');
+  const onlyIfNew = isNamed && parser.ifNotExists();
+  const symbol = isNamed && parser.atName() ? parser.name() : undefined;
   refuseSpecialIndex(parser);
   const word = parser.expectAny('primary', 'unique', 'key', 'index', 'foreign', 'check');
-  if (word === 'check') return check(parser, symbol);
+  if (word === 'check') return { ...check(parser, symbol), ifNotExists: onlyIfNew };
   if (word === 'primary' || word === 'foreign') parser.expect('key');
   if (word === 'unique') parser.acceptAny('key', 'index');
-  const ifNotExists = parser.ifNotExists();
+  const ifNotExists = parser.ifNotExists() || onlyIfNew;
   const name = parser.atName() ? parser.name() : undefined;
   if (word === 'foreign')
-    return { kind: 'foreignKey', name: symbol, indexName: name, columns: parser.nameList(), ...reference(parser) };
+    return {
+      kind: 'foreignKey',
+      name: symbol,
+      indexName: name,
+      ifNotExists,
+      columns: parser.nameList(),
+      ...reference(parser),
+    };
   const type = word === 'primary' || word === 'unique' ? word : 'plain';
   return { kind: 'index', type, name: name ?? symbol, ifNotExists, ...indexBody(parser) };
 }
@@ -81,7 +91,7 @@ export function indexBody(parser: Parser): Pick<IndexDefinition, 'parts' | 'comm
   for (;;) {
     parser.refuse('invisible', 'invisible indexes');
     if (parser.accept('comment')) comment = parser.string();
-    else if (parser.at('key_block_size')) skipOption(parser);
+    else if (parser.atAny('key_block_size', 'engine_attribute', 'secondary_engine_attribute')) skipOption(parser);
     else if (!acceptIndexMethod(parser) && !parser.accept('visible')) return { parts, comment };
   }
 }
@@ -165,14 +175,15 @@ function acceptAttribute(parser: Parser, column: Draft<ColumnDefinition>): boole
   else if (parser.accept('comment')) column.comment = parser.string();
   else if (parser.accept('collate')) column.type = { ...column.type, collation: parser.label('a collation') };
   else if (parser.atAny('visible', 'invisible')) column.invisible = parser.advance().key === 'invisible';
-  else if (parser.atAny('column_format', 'storage')) skipOption(parser);
+  else if (parser.atAny('column_format', 'storage', 'engine_attribute', 'secondary_engine_attribute'))
+    skipOption(parser);
   else if (parser.acceptAll('generated', 'always', 'as') || parser.accept('as')) {
     const expression = parser.bracketed(() => parser.expression());
     column.generated = {
       expression,
       stored: (parser.acceptAny('virtual', 'stored', 'persistent') ?? 'virtual') !== 'virtual',
     };
-  } else return false;
+  } else return parser.acceptAll('not', 'secondary');
   return true;
 }
 
@@ -201,6 +212,10 @@ export function acceptCharsetOption(parser: Parser, options: Draft<CharsetOption
 }
 
 export function acceptTableOption(parser: Parser, options: Draft<TableOptions>): boolean {
+  if (parser.atAny('data', 'index') && parser.peek().key === 'directory')
+    throw unsupported('DATA DIRECTORY and INDEX DIRECTORY');
+  if (parser.atAny('union', 'insert_method', 'connection')) throw unsupported('MERGE and FEDERATED tables');
+  if (parser.acceptAll('with', 'system')) throw unsupported('system-versioned tables');
   if (parser.accept('comment')) {
     parser.accept('=');
     options.comment = parser.string();

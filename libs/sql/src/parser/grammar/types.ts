@@ -40,7 +40,7 @@ const KEYWORDS = new Map<string, TypeKeyword>([
   ['long', 'mediumtext'],
 ]);
 
-const REFUSED = /^(geometry|geom(etry)?collection|(multi)?(point|linestring|polygon)|vector)$/;
+const REFUSED = /^(geometry|geom(etry)?collection|(multi)?(point|linestring|polygon)|vector|uuid|inet[46])$/;
 const CAST_TARGETS: TypeKeyword[] = [
   'char',
   'binary',
@@ -103,6 +103,7 @@ function textAttributes(parser: Parser, type: Draft): void {
     else if (parser.accept('collate')) type.collation = parser.label('a collation');
     else if (parser.accept('binary')) type.binaryCollation = true;
     else if (parser.accept('ascii')) type.charset = 'latin1';
+    else if (parser.at('unicode')) throw unsupported('the character set ucs2');
     else if (parser.accept('byte')) type.charset = 'binary';
     else return;
   }

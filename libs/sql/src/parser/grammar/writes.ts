@@ -116,6 +116,7 @@ export function deleteRows(parser: Parser, common?: With): Delete {
 
 export function loadData(parser: Parser): LoadData {
   parser.refuse('xml', 'LOAD XML');
+  parser.refuse('index', 'LOAD INDEX');
   parser.expect('data');
   parser.acceptAny('low_priority', 'concurrent');
   const local = parser.accept('local');
