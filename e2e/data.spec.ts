@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { expect } from '@playwright/test';
 import { SHOP, TestDatabase } from './support/databases.ts';
 import { alert, button, fill, gridRow, link, runSql, submitDialog, test } from './support/fixtures.ts';
+import { inspect } from './support/looks.ts';
 
 test('tables, schema and history are read at any ref, whatever its name', async ({ page, author }) => {
   const branch = 'fix/50%-off#1';
@@ -76,6 +77,8 @@ test('SQL and row edits gather in a workspace, and end as a pull request', async
   await runSql(page, 'UPDATE products SET price = 0');
   await button(page, 'Apply to this workspace').click();
   await expect(page.getByText('2 rows modified')).toBeVisible();
+  await button(page, 'Last change').click();
+  await expect(page.getByText('1 row deleted')).toBeHidden();
   await button(page, 'Undo the last').click();
   await expect(page.getByText('2 rows modified')).toBeHidden();
 
@@ -87,7 +90,13 @@ test('SQL and row edits gather in a workspace, and end as a pull request', async
   await page.getByLabel('note is NULL').check();
   await button(page, 'Save in a workspace').click();
   await expect(page.getByRole('dialog')).toHaveCount(0);
-  await submitDialog(page, 'Add row', 'Add in a workspace', { id: '4', name: 'Ash ladder' });
+  await button(page, 'Edit').click();
+  await button(page, 'Add row').click();
+  await page.keyboard.type('4');
+  await page.keyboard.press('Tab');
+  await page.keyboard.type('Ash ladder\n');
+  await button(page, 'Apply to this workspace').click();
+  await expect(page.getByText('Choose a cell to edit it.')).toBeVisible();
   await link(page, 'Review and commit').click();
   await expect(page.getByText('1 row added, 1 row deleted, 1 row modified')).toBeVisible();
   expect(await database.rows('SELECT COUNT(*) FROM products WHERE id = 3')).toEqual([['1']]);
@@ -99,6 +108,65 @@ test('SQL and row edits gather in a workspace, and end as a pull request', async
     ['2', "Pine 'stool' \\", null],
     ['4', 'Ash ladder', null],
   ]);
+});
+
+test('rows are edited in the grid by keyboard, outlast a reload, and merge with what came meanwhile', async ({
+  page,
+  author,
+}) => {
+  const database = await TestDatabase.create(author, SHOP);
+  const press = async (...keys: string[]): Promise<void> => {
+    for (const key of keys) await page.keyboard.press(key);
+  };
+  await page.goto(database.page('/data/main?tableName=products&view=edit'));
+  await page.getByRole('grid').focus();
+  await press('End', 'ArrowLeft', 'x', 'Enter');
+  await expect(page.getByText('price takes a number')).toBeVisible();
+  await expect(button(page, 'Propose changes')).toBeDisabled();
+  await press('ControlOrMeta+z', 'ArrowUp', '4', '2', 'Enter', '9', 'Escape', 'ArrowRight', 'Delete');
+  await press('ArrowDown', 'Shift+Delete', 'ControlOrMeta+Enter');
+  await expect(gridRow(page, 'required').first()).toBeVisible();
+  await page.evaluate(() => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData('text/plain', '4\tAsh "ladder"\t60\r\n5\tElm tray\t\r\n');
+    document.body.dispatchEvent(new ClipboardEvent('paste', { clipboardData, bubbles: true }));
+  });
+  await database.commit('main', 'Rename the shelf', "UPDATE products SET name = 'Oak rack' WHERE id = 1");
+  await page.reload();
+  await expect(page.getByText('2 rows added, 1 row deleted, 2 rows modified')).toBeVisible();
+  await inspect(page, 'grid-editor');
+
+  await submitDialog(page, 'Commit to main', 'Commit', { 'Commit message': 'Restock' });
+  expect(await database.rows('SELECT * FROM products')).toEqual([
+    ['1', 'Oak rack', '42.00', null],
+    ['2', 'Pine stool', '25.00', null],
+    ['4', 'Ash "ladder"', '60.00', null],
+    ['5', 'Elm tray', null, null],
+  ]);
+
+  await button(page, 'Blame').click();
+  await button(page, /^price/).click();
+  await button(page, /^price/).click();
+  await page.getByLabel('Search rows').fill('A');
+  await button(page, 'Filter').click();
+  await page.getByLabel('Column').selectOption('price');
+  await page.getByLabel('Condition').selectOption('is not NULL');
+  await button(page, 'Add filter').click();
+  await expect(page.getByRole('grid').locator('[data-position]')).toHaveText([/Restock.*Ash/, /Oak rack/]);
+  await expect(page.getByText('Oak rack')).toHaveAttribute('title', /Rename the shelf/);
+  await inspect(page, 'blame');
+  await page.getByText('42.00').click();
+  await expect(page.getByRole('region', { name: 'History' }).getByRole('listitem')).toHaveText([
+    /Restock/,
+    /Add the tables/,
+  ]);
+
+  await page.goto(database.page('/data/main?tableName=products&view=edit'));
+  await page.getByText('Elm tray').click();
+  await page.keyboard.type(', large\n');
+  await submitDialog(page, 'Propose changes', 'Create pull request');
+  await link(page, /^Changes/).click();
+  await expect(gridRow(page, '5').locator('ins')).toHaveText('now Elm tray, large');
 });
 
 test('a README is edited in place, and what users write stays text', async ({ page, author }) => {

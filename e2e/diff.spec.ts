@@ -1,6 +1,7 @@
 import { expect, type Page } from '@playwright/test';
-import { AWKWARD, TestDatabase, WIDE } from './support/databases.ts';
-import { button, gridRow, test } from './support/fixtures.ts';
+import { AWKWARD, SHOP, TestDatabase, WIDE } from './support/databases.ts';
+import { button, gridRow, link, test } from './support/fixtures.ts';
+import { inspect } from './support/looks.ts';
 
 /** ROWHOUSE_E2E_ROWS=1000000 runs the long form. */
 const MANY = Number(process.env.ROWHOUSE_E2E_ROWS ?? 20_000);
@@ -122,7 +123,7 @@ test('tables that are added, dropped, renamed, keyless or rekeyed each show thei
     'Reshape',
     `INSERT INTO log VALUES ('again'), ('again'), ('again'); DROP TABLE old; RENAME TABLE draft TO final;
      CREATE TABLE \`a/b c\` (code char(2) PRIMARY KEY); INSERT INTO \`a/b c\` VALUES ('zz');
-     ALTER TABLE pairs DROP PRIMARY KEY, ADD PRIMARY KEY (b);`,
+     ALTER TABLE pairs DROP PRIMARY KEY, ADD PRIMARY KEY (b); UPDATE pairs SET a = 7;`,
   );
   await page.goto(`${pull}/compare`);
   for (const [table, shown] of [
@@ -130,9 +131,42 @@ test('tables that are added, dropped, renamed, keyless or rekeyed each show thei
     [/^Dropped table old/, /41/],
     [/^Renamed table final/, /draft → final/],
     [/^Changed table log/, /×3.*again/],
-    [/^Changed table pairs/, /primary key.*Rows 1–2 of 2/i],
+    [/^Changed table pairs/, /matched by b, the new key.*was 1now 7/],
   ]) {
     await button(page, table).click();
     await expect(page.getByRole('region', { name: /^Changes to/ })).toContainText(shown);
   }
+});
+
+test('a changed routine is a diff of its text, which can be discussed, and is listed once merged', async ({
+  page,
+  author,
+}) => {
+  const total = (sum: string): string => `CREATE PROCEDURE total(IN least_price decimal(8,2))
+BEGIN
+  -- What the shelves are worth
+  DECLARE worth decimal(12,2) DEFAULT 0;
+  DECLARE items int;
+  DECLARE note varchar(20) DEFAULT 'in stock';
+  SELECT COUNT(*) INTO items FROM products;
+  SELECT ${sum} INTO worth FROM products WHERE price >= least_price;
+  SELECT worth, items, note;
+END;`;
+  const database = await TestDatabase.create(author, SHOP + total('SUM(price)'));
+  const pull = await database.propose('tax', 'Add tax', `DROP PROCEDURE total; ${total('SUM(price * 1.2)')}`);
+  await page.goto(`${pull}/compare`);
+  const change = page.getByRole('region', { name: 'procedure total' });
+  await expect(change.locator('ins mark')).toHaveText(/\* 1\.2/);
+  await expect(change.locator('del .code-keyword').first()).toHaveText('SELECT');
+  await inspect(page, 'diff-routine');
+  await button(change, /unchanged lines/).click();
+  await expect(change.locator('.code-comment')).toHaveText('-- What the shelves are worth');
+  await button(change, 'Comment').click();
+  await expect(page.getByRole('dialog')).toContainText('name = total');
+
+  await database.api('POST', '/pulls/1/merge', {});
+  await page.goto(database.page());
+  await link(page, 'total').click();
+  await expect(page.locator('.code')).toContainText('SUM(price * 1.2)');
+  await inspect(page, 'routine');
 });

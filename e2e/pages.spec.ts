@@ -31,10 +31,13 @@ test.describe('pages are accessible, and fit the screen', () => {
       commit: `${DEMO}/compare/main`,
       branches: `${DEMO}/branches`,
       tags: `${DEMO}/tags`,
+      forks: `${DEMO}/forks`,
       jobs: `${DEMO}/jobs`,
       pulls: `${DEMO}/pulls`,
       pull: `${DEMO}/pulls/1`,
       diff: `${DEMO}/pulls/1/compare`,
+      'pull-commits': `${DEMO}/pulls/1/commits`,
+      'pull-query': `${DEMO}/pulls/1/query?q=SHOW+TABLES`,
     });
   });
 
@@ -53,6 +56,8 @@ test.describe('pages are accessible, and fit the screen', () => {
       'UPDATE products SET price = price - 1; DELETE FROM products WHERE id = 3',
     );
     await database.commit('rename', 'Rename the stool', "UPDATE products SET name = 'Tall pine stool' WHERE id = 2");
+    await database.api('PUT', '/labels/data quality', { color: 'c4512f', description: 'Wrong or missing values' });
+    const [job] = await database.api<{ id: string }[]>('GET', '/operations');
     await database.api('POST', '/issues', { title: 'The hook is missing', body: 'It was there on Monday.' });
     await database.api('POST', '/releases', {
       tag: 'v1',
@@ -69,6 +74,9 @@ test.describe('pages are accessible, and fit the screen', () => {
       conflicts: `${pull}/conflicts`,
       issues: database.page('/issues'),
       issue: database.page('/issues/1'),
+      'new-issue': database.page('/issues/new'),
+      labels: database.page('/issues/labels'),
+      job: database.page(`/jobs/${job.id.split('/').at(-1)}`),
       releases: database.page('/releases'),
       workspace: database.page(`/workspaces/${id}`),
       'diff-wide': `${pull}/compare?tableName=wide`,
@@ -86,6 +94,8 @@ test.describe('pages are accessible, and fit the screen', () => {
   test('of settings', async ({ page, author }) => {
     await author.api('POST', '/databases', { name: 'empty' });
     await author.api('POST', '/organizations', { name: `${author.name}-group` });
+    await author.api('POST', `/organizations/${author.name}-group/teams`, { name: 'editors' });
+    await author.api('PUT', `/organizations/${author.name}-group/teams/editors/members/${author.name}`, {});
     const database = `/repositories/${author.name}/empty`;
     await author.api('PUT', `/databases/${author.name}/empty/collaborators/admin`, { role: 'write' });
     await author.api('PUT', `/databases/${author.name}/empty/branch-protections/main`, { required_approvals: 1 });
@@ -99,6 +109,10 @@ test.describe('pages are accessible, and fit the screen', () => {
       tokens: '/settings/tokens',
       credentials: `/settings/credentials#${'a'.repeat(52)}`,
       organization: `/organizations/${author.name}-group/people`,
+      teams: `/organizations/${author.name}-group/teams`,
+      'organization-settings': `/organizations/${author.name}-group/settings`,
+      organizations: '/settings/organizations',
+      protection: `${database}/settings/branch-protections/main`,
     });
   });
 });

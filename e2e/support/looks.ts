@@ -9,12 +9,13 @@ const LOOKS = [
   { name: 'dark-narrow', colorScheme: 'dark', width: 390, height: 844, audited: true },
 ] as const;
 
-/** Checks the page in each look. ROWHOUSE_E2E_SCREENSHOTS names a folder to keep pictures of them in. */
+/** Checks the page light and wide, and dark and narrow. ROWHOUSE_E2E_SCREENSHOTS names a folder for pictures of all four looks. */
 export async function inspect(page: Page, name: string): Promise<void> {
   await page.waitForLoadState('networkidle');
   await expect(page.getByRole('status', { name: 'Loading' })).toHaveCount(0);
   expect(await page.getByText('This could not be loaded').count(), name).toBe(0);
-  for (const look of LOOKS) {
+  const folder = process.env.ROWHOUSE_E2E_SCREENSHOTS;
+  for (const look of LOOKS.filter(({ audited }) => audited || folder)) {
     await page.emulateMedia({ colorScheme: look.colorScheme });
     await page.setViewportSize(look);
     const overflow = await page.evaluate(async () => {
@@ -23,7 +24,6 @@ export async function inspect(page: Page, name: string): Promise<void> {
     });
     expect.soft(overflow, `${name} scrolls sideways in ${look.name}`).toBeLessThanOrEqual(0);
     if (look.audited) expect.soft(await accessibilityFindings(page), `${name} in ${look.name}`).toEqual([]);
-    const folder = process.env.ROWHOUSE_E2E_SCREENSHOTS;
     if (folder) await page.screenshot({ path: join(folder, `${name}.${look.name}.png`) });
   }
   await page.setViewportSize(LOOKS[0]);

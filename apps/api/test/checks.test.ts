@@ -1,11 +1,14 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { LocalStore, reachableChunks, writeTableFiles } from '@rowhouse/chunks';
 import { branchRef, type Commit, RefMap, walkReferences } from '@rowhouse/history';
 import { accessTo, actorOf, changeRefs } from '@rowhouse/platform';
+import { Dolt, lacks, scratchFolder } from '@rowhouse/test-support';
 import { describe, expect, it } from 'vitest';
 import type { Client } from './client.ts';
 import { FRUIT } from './fruit.ts';
 import { startInstance } from './instance.ts';
+import { importFile, upload } from './uploading.ts';
 
 const instance = await startInstance();
 const { platform } = instance;
@@ -257,5 +260,47 @@ describe('dolt_tests alone', async () => {
       status: 'error',
       message: expect.stringContaining('The branches conflict'),
     });
+  });
+});
+
+describe('an uploaded workflow', async () => {
+  const fixture = (name: string) => readFileSync(join(import.meta.dirname, 'fixtures/workflows', name), 'utf8');
+  const db = await ann.database('uploaded', fixture('setup.sql'));
+  const verdicts = async (of: string) =>
+    (await ended(of, await ann.post(`${of}/checks`, { branch: 'main' }))).results.map(
+      ({ source, name, passed }: Result) => [source, name, passed],
+    );
+
+  it('replaces one of its name, and runs as the one that dolt imported does', async () => {
+    const earlier = fixture('quality.yaml').replace('nothing is free', 'to be replaced');
+    for (const text of [earlier, fixture('quality.yaml'), fixture('release.yaml')])
+      expect(await importFile(ann, db, 'workflow.yml', text)).toMatchObject({ status: 'succeeded', error: null });
+    expect(await verdicts(db)).toEqual(await verdicts(await withWorkflows('pushed')));
+  });
+
+  it.skipIf(lacks('dolt'))('is exported by dolt as if dolt had imported it', async () => {
+    const dolt = new Dolt();
+    const { id } = await platform.prisma.database.findFirstOrThrow({ where: { name: 'uploaded' } });
+    const exported = async (remote: string) => {
+      const folder = scratchFolder();
+      await dolt.run(folder, ['clone', `file://${remote}`, '.']);
+      await dolt.run(folder, ['ci', 'export', 'quality']);
+      return readFileSync(join(folder, 'quality.yaml'), 'utf8').split('\n').sort();
+    };
+    const { id: pushed } = await platform.prisma.database.findFirstOrThrow({ where: { name: 'pushed' } });
+    const hosted = (of: number) => join(platform.config.dataDir, 'hosted', String(of));
+    expect(await exported(hosted(id))).toEqual(await exported(hosted(pushed)));
+  });
+
+  it('is previewed, and each of its faults is named', async () => {
+    const preview = async (text: string) => ann.post(`${db}/imports/previews`, await upload(ann, db, 'w.yaml', text));
+    expect(await preview(fixture('release.yaml'))).toMatchObject({
+      is_workflow: true,
+      summary: expect.stringContaining('release, of 3 steps, in place of'),
+    });
+    const { problems } = await preview(
+      fixture('release.yaml').replace('"> 3"', 'about 3').replace('branches', 'brunches'),
+    );
+    expect(problems[0]).toMatch(/on\.push: .*brunches.*\njobs\[0\]\.steps\[1\]\.expected_rows: expected a comparator/);
   });
 });

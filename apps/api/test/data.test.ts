@@ -43,6 +43,39 @@ describe('browsing', () => {
     expect(await cells('fruit/rows?offset=2')).toEqual([['3', 'plum', '0.25', 'ripe']]);
   });
 
+  it('sorts and filters rows, which keep their keys', async () => {
+    const rowsOf = (table: string, more = {}) =>
+      user.all(`${db}/tables/${table}/rows?${new URLSearchParams({ limit: '2', ...more })}`);
+    const [apple, pear, plum] = await rowsOf('fruit');
+    expect(await rowsOf('fruit', { sort: 'PRICE', order: 'desc' })).toEqual([pear, apple, plum]);
+    expect(await rowsOf('fruit', { order: 'desc', where: "name LIKE 'p%' -- and a comment" })).toEqual([plum, pear]);
+    expect((await user.ok('GET', `${db}/tables/fruit/rows?limit=1&where=price>1`)).meta.total).toBe(2);
+    expect(await rowsOf('sale', { where: 'twice = 6' })).toEqual(await rowsOf('sale'));
+    const tally = (await rowsOf('tally')).sort((a, b) => b.cells[0] - a.cells[0]);
+    expect(await rowsOf('tally', { sort: 'n', order: 'desc' })).toEqual(tally);
+    expect(await user.refusal('GET', `${db}/tables/fruit/rows?sort=size`)).toMatch(/^400 .*It has id, name/);
+    for (const where of ['size > 1', '1) UNION (SELECT 1, 2, 3, 4', '1; DELETE FROM fruit'])
+      expect(await user.refusal('GET', `${db}/tables/fruit/rows?${new URLSearchParams({ where })}`)).toMatch(/^400 /);
+  });
+
+  it('blames each cell on the commit that wrote it, through a merge', async () => {
+    const [{ sha: first }] = await user.get(`${db}/commits`);
+    const priced = await user.write(db, 'ours', 'UPDATE fruit SET price = 9 WHERE id = 1');
+    const noted = await user.write(
+      db,
+      'theirs',
+      "UPDATE fruit SET note = 'dear' WHERE id = 1; INSERT INTO fruit (id, name) VALUES (4, 'fig')",
+    );
+    await user.write(db, 'ours', "CALL dolt_merge('theirs')");
+    await user.write(db, 'ours', 'ALTER TABLE fruit RENAME COLUMN price TO cost');
+    const { data, meta } = await user.ok('GET', `${db}/tables/fruit/rows?ref=ours&blame=true&where=id<>3`);
+    expect(data.map(({ blame }) => blame.map((at: number) => meta.commits[at].sha))).toEqual([
+      [first, first, priced, noted],
+      Array(4).fill(first),
+      Array(4).fill(noted),
+    ]);
+  });
+
   it('follows a row and a cell through history', async () => {
     const priced = await user.write(db, 'story', 'UPDATE fruit SET price = 9 WHERE id = 1');
     await user.write(db, 'story', 'UPDATE fruit SET price = 9 WHERE id = 2');
@@ -150,6 +183,17 @@ describe('a workspace', () => {
     expect(await user.get(`${db}/commits/desk`)).toMatchObject({ message: 'Reprice', parents: [moved] });
     expect((await user.rows(db, 'SELECT price FROM fruit', 'desk')).flat()).toEqual(['4.00', '2.00', '5.00']);
     expect(await user.refusal('GET', path)).toMatch(/^404 /);
+  });
+
+  it('can start at the commit that was read, and then overwrites nothing that came since', async () => {
+    const read = await user.write(db, 'busy', 'UPDATE fruit SET price = 1 WHERE id = 1');
+    const foreign = await user.write(db, 'apart', 'UPDATE fruit SET price = 7 WHERE id = 1');
+    await user.write(db, 'busy', 'UPDATE fruit SET price = 2 WHERE id = 1');
+    const { id } = await user.post(`${db}/workspaces`, { branch: 'busy', commit_sha: read });
+    await user.complete(`${db}/workspaces/${id}/sql`, { q: 'UPDATE fruit SET price = 3 WHERE id = 1' });
+    expect((await user.operate(`${db}/workspaces/${id}/commit`, { message: 'Late' })).error.code).toBe('CONFLICT');
+    expect(await user.refusal('POST', `${db}/workspaces`, { branch: 'busy', commit_sha: foreign })).toMatch(/^409 /);
+    await user.delete(`${db}/workspaces/${id}`);
   });
 
   it('can only propose its change to a protected branch', async () => {

@@ -72,6 +72,7 @@ export * from './pulls/threads.ts';
 export * from './pulls/update-branch.ts';
 export * from './reading/diffs.ts';
 export * from './reading/queries.ts';
+export * from './reading/rows.ts';
 export * from './reading/tasks.ts';
 export * from './reading/view.ts';
 export * from './sign-on/browser-flow.ts';

@@ -1,16 +1,41 @@
 import { z } from 'zod';
-import { accepted, Cells, count, created, flag, list, name, one, optionalRef, paging, text, time } from './common.ts';
+import {
+  accepted,
+  Cells,
+  count,
+  created,
+  flag,
+  hash,
+  list,
+  name,
+  one,
+  optionalRef,
+  paging,
+  text,
+  time,
+} from './common.ts';
 import { anyRange, pullRange } from './diffs.ts';
 import { Commit } from './history.ts';
 import { route } from './route.ts';
 
 const atRef = z.object({ ref: optionalRef });
 
+const Routine = z
+  .object({
+    dialect: z.string(),
+    kind: z.string().describe('Such as `function`, `procedure`, `trigger` or `event`'),
+    name: z.string(),
+    signature: z.string().describe('What tells apart two of one name, or empty'),
+    definition: z.string(),
+  })
+  .meta({ id: 'Routine' });
+
 const Contents = z
   .object({
     commit_sha: z.string(),
     tables: z.array(z.object({ name: z.string(), row_count: count, column_count: count })),
     views: z.array(z.object({ name: z.string(), definition: z.string() })),
+    routines: z.array(Routine),
     docs: z.array(z.string()),
     saved_queries: z.array(z.object({ name: z.string(), query: z.string(), description: z.string() })),
   })
@@ -64,20 +89,38 @@ export const QueryResult = z
 
 export const sql = text(1_000_000).min(1);
 
+const dialect = z
+  .enum(['mysql', 'postgres', 'tsql'])
+  .meta({
+    id: 'Dialect',
+    description: 'The language of `q`. When absent, MySQL, unless `q` opens with `-- dialect: NAME`',
+  })
+  .optional();
+
 export const Query = z.object({
   ref: optionalRef,
   q: sql,
+  dialect,
   limit: z.coerce.number().int().min(1).default(1000),
   timeout_ms: z.coerce.number().int().min(1).default(30_000).describe('At most 60000 is granted'),
   binary: z.enum(['placeholder', 'hex']).default('placeholder'),
 });
+
+const Row = z
+  .object({
+    key: z.string(),
+    cells: Cells,
+    truncated: z.array(z.int()),
+    blame: z.array(z.int()).optional().describe('For each cell, a position in `meta.commits`'),
+  })
+  .meta({ id: 'Row' });
 
 const RowChange = z
   .object({ commit: Commit, before: Cells.nullable(), after: Cells.nullable(), changed: z.array(z.int()) })
   .meta({ id: 'RowChange' });
 
 export const dataRoutes = {
-  getContents: route('GET', '~/tables', 'read', 'The tables, views, docs and saved queries at a ref', {
+  getContents: route('GET', '~/tables', 'read', 'The tables, views, routines, docs and saved queries at a ref', {
     query: atRef,
     returns: one(Contents),
   }),
@@ -86,14 +129,28 @@ export const dataRoutes = {
     returns: one(z.array(Table)),
   }),
   getTable: route('GET', '~/tables/{table}', 'read', "A table's definition", { query: atRef, returns: one(Table) }),
-  listRows: route('GET', '~/tables/{table}/rows', 'read', 'Rows in key order. A deep page costs what the first does', {
-    query: paging(100, 1000).extend({ ref: optionalRef, offset: z.coerce.number().int().min(0).optional() }),
-    returns: list(z.object({ key: z.string(), cells: Cells, truncated: z.array(z.int()) }).meta({ id: 'Row' }), {
-      columns: z.array(Column),
-      commit_sha: z.string(),
-      total: count,
-    }),
-  }),
+  listRows: route(
+    'GET',
+    '~/tables/{table}/rows',
+    'read',
+    "A table's rows. In key order, any page costs what the first does",
+    {
+      query: paging(100, 1000).extend({
+        ref: optionalRef,
+        offset: z.coerce.number().int().min(0).optional(),
+        where: text(8000).optional().describe('A condition in SQL, such as `price > 10`'),
+        sort: name().optional().describe('A column. The primary key when absent, and for ties'),
+        order: z.enum(['asc', 'desc']).optional(),
+        blame: flag.optional().describe('Also find the commit that last changed each cell'),
+      }),
+      returns: list(Row, {
+        columns: z.array(Column),
+        commit_sha: z.string(),
+        total: count.describe('Of the rows that meet `where`'),
+        commits: z.array(Commit).optional().describe('With `blame`, those that the rows refer to, newest first'),
+      }),
+    },
+  ),
   getRowHistory: route(
     'GET',
     '~/tables/{table}/history',
@@ -123,6 +180,7 @@ export const dataRoutes = {
       from_branch: name(),
       to_branch: name().describe('Made from `from_branch` if it is absent'),
       q: sql,
+      dialect,
       message: name(10_000).optional(),
     }),
     ...accepted,
@@ -154,7 +212,7 @@ export const downloadRoutes = {
     },
   ),
   downloadQuery: route('GET', '~/sql.csv', 'read', "A query's whole result", {
-    query: csvOptions.extend({ format: z.enum(FORMATS).default('csv'), ref: optionalRef, q: sql }),
+    query: csvOptions.extend({ format: z.enum(FORMATS).default('csv'), ref: optionalRef, q: sql, dialect }),
     produces: 'text/csv',
   }),
   downloadDiff: route('GET', '~/diff.csv', 'read', "A table's changed rows", {
@@ -188,7 +246,12 @@ const Workspace = z
 
 export const workspaceRoutes = {
   createWorkspace: route('POST', '~/workspaces', 'write', 'Open a place to try out changes to a branch', {
-    body: z.object({ branch: name() }),
+    body: z.object({
+      branch: name(),
+      commit_sha: hash
+        .optional()
+        .describe('An earlier commit of the branch to start from, such as the one that was read'),
+    }),
     ...created(Workspace),
   }),
   listWorkspaces: route('GET', '~/workspaces', 'write', 'Your open workspaces', {
@@ -196,7 +259,7 @@ export const workspaceRoutes = {
   }),
   getWorkspace: route('GET', '~/workspaces/{workspace}', 'read', 'One workspace', { returns: one(Workspace) }),
   writeWorkspace: route('POST', '~/workspaces/{workspace}/sql', 'write', 'Run SQL in your workspace', {
-    body: z.object({ q: sql }),
+    body: z.object({ q: sql, dialect }),
     ...accepted,
   }),
   undoWorkspace: route('POST', '~/workspaces/{workspace}/undo', 'write', 'Take back the last change', {

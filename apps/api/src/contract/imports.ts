@@ -19,7 +19,7 @@ const uploadedFile = z.object({
     .max(10_000)
     .optional(),
   file_parts_md5: z.string().max(100).optional().describe("The MD5 of the parts' own MD5s joined, in base64"),
-  table_name: text(64).trim().optional().describe('Not needed for SQL'),
+  table_name: text(64).trim().optional().describe('Not needed for SQL, or for a workflow in YAML'),
   import_operation: importOperation.optional().describe('Not needed for SQL'),
   primary_keys: primaryKeys.optional().describe('Of a new table'),
   column_map: z.record(text(255), name(64)).optional().describe("The table's names for the file's columns"),
@@ -35,6 +35,7 @@ const uploadedFile = z.object({
 const ImportPreview = z
   .object({
     is_whole: z.boolean().describe('False if only the start of the file was tried'),
+    is_workflow: z.boolean().optional().describe('The file is a `dolt ci` workflow, and so needs no table'),
     summary: z.string().nullable().describe('What the import would do. Null if there are problems'),
     problems: z.array(z.string()),
     notes: z.array(z.string()).describe('What was assumed'),

@@ -8,6 +8,8 @@ import {
   pageByOffset,
   queryAt,
   requestSqlWrite,
+  rowHistoryTask,
+  tableRows,
 } from '@rowhouse/platform';
 import { dataRoutes } from '../contract/data.ts';
 import type { Call, Reply } from '../http/call.ts';
@@ -45,10 +47,17 @@ export class DataController {
     if (query.pageToken && !commit) throw badPageToken();
     const at = await this.at(access, commit ?? query.ref);
     const offset = Number(position ?? 0) + (query.offset ?? 0);
-    const wanted = { ...at, table, offset, limit: query.limit };
-    const { rows, columns, total } = await this.platform.pool.run(contentsTask('readRows'), wanted, { signal });
-    const nextToken = offset + rows.length < total ? `${at.commit}.${offset + rows.length}` : undefined;
-    return listed({ items: rows, nextToken }, asItIs, { columns, total, commitSha: at.commit });
+    const { limit, where, sort, order } = query;
+    const wanted = { ...at, name: access.database.name, table, offset, limit, where, sort, order };
+    const { rows, columns, total } = await tableRows(this.platform, wanted, signal);
+    const blamed = { ...at, table, keys: rows.map(({ key }) => key) };
+    const blame = query.blame
+      ? await this.platform.pool.run(rowHistoryTask('blameRows'), blamed, { slow: true, signal })
+      : undefined;
+    const items = rows.map((row, place) => ({ ...row, blame: blame?.rows[place] }));
+    const nextToken =
+      rows.length > 0 && offset + rows.length < total ? `${at.commit}.${offset + rows.length}` : undefined;
+    return listed({ items, nextToken }, asItIs, { columns, total, commitSha: at.commit, commits: blame?.commits });
   }
 
   async getRowHistory({ access, params: { table }, query, signal }: Call<'getRowHistory'>): Reply<'getRowHistory'> {
@@ -56,7 +65,7 @@ export class DataController {
     const meta = { columns: [] as string[] };
     const page = await pageByOffset(pageAsked(query), async (window) => {
       const history = await this.platform.pool.run(
-        contentsTask('rowHistory'),
+        rowHistoryTask('rowHistory'),
         { ...row, ...window },
         { slow: true, signal },
       );

@@ -100,7 +100,8 @@ export class DownloadsController {
 
   async downloadQuery(call: Call<'downloadQuery'>): Reply<'downloadQuery'> {
     const place = await sqlPlace(await DatabaseView.open(this.platform, call.access.database), call.query.ref);
-    return sendFile(call, await this.export(call, exportTask('exportResult'), { ...place, sql: call.query.q }));
+    const { q: sql, dialect } = call.query;
+    return sendFile(call, await this.export(call, exportTask('exportResult'), { ...place, sql, dialect }));
   }
 
   async downloadDiff(call: Call<'downloadDiff'>): Reply<'downloadDiff'> {

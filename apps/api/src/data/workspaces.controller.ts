@@ -29,7 +29,7 @@ export class WorkspacesController {
   constructor(@InjectPlatform() private readonly platform: Platform) {}
 
   async createWorkspace({ access, body }: Call<'createWorkspace'>): Reply<'createWorkspace'> {
-    return this.describe(access, await createWorkspace(this.platform, access, body.branch));
+    return this.describe(access, await createWorkspace(this.platform, access, body.branch, body.commitSha));
   }
 
   async listWorkspaces({ actor, access }: Call<'listWorkspaces'>): Reply<'listWorkspaces'> {
@@ -46,7 +46,9 @@ export class WorkspacesController {
   }
 
   async writeWorkspace({ access, params: { workspace }, body }: Call<'writeWorkspace'>): Reply<'writeWorkspace'> {
-    return accepted(await requestWorkspaceWrite(this.platform, access, { workspace, sql: body.q }));
+    return accepted(
+      await requestWorkspaceWrite(this.platform, access, { workspace, sql: body.q, dialect: body.dialect }),
+    );
   }
 
   async undoWorkspace({ access, params }: Call<'undoWorkspace'>): Reply<'undoWorkspace'> {

@@ -8,6 +8,7 @@ import { DataFrame } from '@/data/data-frame';
 import { queryPath, selectAll } from '@/data/data-paths';
 import { useEditableBranch } from '@/data/use-editable-branch';
 import { useDatabase, usePageRef } from '@/database/database-context';
+import { withQuery } from '@/shell/paths';
 import { useAddressQuery } from '@/ui/use-address-query';
 import { OpenWorkspaces } from '@/workspaces/open-workspaces';
 import { useStartWorkspace } from '@/workspaces/use-start-workspace';
@@ -27,7 +28,7 @@ export function ConsolePage(): ReactNode {
       {({ data }) => (
         <DataFrame
           contents={data}
-          pathTo={(other) => queryPath(database, other, query.get('q') ?? '')}
+          pathTo={(other) => withQuery(database.path('query', other), Object.fromEntries(query))}
           tableHref={(table) => queryPath(database, ref, selectAll(table))}
         >
           <div className="stack">
@@ -36,13 +37,13 @@ export function ConsolePage(): ReactNode {
               downloadable
               schemaRef={data.commit_sha}
               initial={data.tables.length ? selectAll(data.tables[0].name) : ''}
-              read={(q, signal) => call('postQuery', database.at, { ref, q, binary: 'hex' }, signal)}
+              read={(script, signal) => call('postQuery', database.at, { ref, ...script, binary: 'hex' }, signal)}
               actions={(text) =>
                 branch && <SaveQueryButton branch={branch} query={text} order={data.saved_queries.length + 1} />
               }
-              offerWrite={(q) =>
+              offerWrite={(script) =>
                 branch && (
-                  <WriteOffer label="Run it in a workspace" onRun={() => startWorkspace(branch, q)}>
+                  <WriteOffer label="Run it in a workspace" onRun={() => startWorkspace(branch, script)}>
                     This statement changes data. A workspace lets you check the result before it reaches {branch}.
                   </WriteOffer>
                 )

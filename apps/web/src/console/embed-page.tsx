@@ -3,6 +3,7 @@
 import type { ReactNode } from 'react';
 import { useApi } from '@/api/hooks';
 import { Loaded } from '@/api/loaded';
+import { dialectNamed, withDialectLine } from '@/code/dialects';
 import { queryPath } from '@/data/data-paths';
 import { useDatabase, usePageRef } from '@/database/database-context';
 import { refLabel } from '@/text/format';
@@ -13,7 +14,8 @@ import { QueryResultCard } from './query-result';
 export function EmbedPage(): ReactNode {
   const database = useDatabase();
   const ref = usePageRef();
-  const q = useAddressQuery()[0].get('q') || 'SHOW TABLES';
+  const [query] = useAddressQuery();
+  const q = withDialectLine(query.get('q') || 'SHOW TABLES', dialectNamed(query.get('dialect')) ?? 'mysql');
   const result = useApi('getQuery', { ...database.at, ref, q, binary: 'hex' });
   return (
     <div className="stack tight embedded">

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { urlOf } from '@/api/client';
-import type { QueryResult } from '@/api/generated/schema';
-import { DownloadMenu } from '@/data/download-menu';
+import type { Dialect, QueryResult } from '@/api/generated/schema';
+import { DownloadMenu, ROW_FORMATS } from '@/data/download-menu';
 import { useDatabase } from '@/database/database-context';
 import { ResultGrid } from '@/grid/result-grid';
 import { formatCount, plural } from '@/text/format';
@@ -9,12 +9,14 @@ import { Notice } from '@/ui/states';
 
 export interface FinishedQuery {
   readonly q: string;
+  readonly dialect?: Dialect;
   readonly result: QueryResult;
   readonly milliseconds?: number;
 }
 
 export function QueryResultCard({
   q,
+  dialect,
   result,
   milliseconds,
   downloadable,
@@ -39,7 +41,8 @@ export function QueryResultCard({
         </span>
         {downloadable && (
           <DownloadMenu
-            urlFor={(options) => urlOf('downloadQuery', { ...at, ref: result.commit_sha, q, ...options })}
+            formats={ROW_FORMATS}
+            urlFor={(options) => urlOf('downloadQuery', { ...at, ref: result.commit_sha, q, dialect, ...options })}
           />
         )}
       </div>

@@ -1,12 +1,14 @@
 import { Play, Square } from 'lucide-react';
 import dynamic from 'next/dynamic';
 import { type ReactNode, useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
-import type { QueryResult } from '@/api/generated/schema';
+import type { Dialect, QueryResult } from '@/api/generated/schema';
 import { useApi } from '@/api/hooks';
+import { DIALECT_LABELS, dialectNamed, dialectOfText, withDialectLine } from '@/code/dialects';
 import { useDatabase } from '@/database/database-context';
 import { Button } from '@/ui/button';
 import { ErrorNotice, Loading } from '@/ui/states';
 import { useAddressQuery } from '@/ui/use-address-query';
+import type { Script } from '@/workspaces/use-start-workspace';
 import { type FinishedQuery, QueryResultCard } from './query-result';
 
 const SqlEditor = dynamic(() => import('./sql-editor'), { ssr: false, loading: () => <Loading /> });
@@ -18,12 +20,12 @@ interface QueryRunnerProps {
   /** Whose tables and columns to complete. */
   readonly schemaRef: string;
   readonly initial: string;
-  readonly read: (q: string, signal: AbortSignal) => Promise<{ data: QueryResult }>;
+  readonly read: (script: Script, signal: AbortSignal) => Promise<{ data: QueryResult }>;
   /** What to offer when the statement turns out to be a write. `done` clears the offer. */
-  readonly offerWrite?: (q: string, done: () => void) => ReactNode;
+  readonly offerWrite?: (script: Script, done: () => void) => ReactNode;
   /** Whether a result can be downloaded by running its query again at its commit. */
   readonly downloadable?: boolean;
-  /** More to do with the text in the editor. */
+  /** More to do with the text in the editor, which is given with a line that names its dialect. */
   readonly actions?: (text: string) => ReactNode;
 }
 
@@ -40,6 +42,7 @@ export function QueryRunner({
   const addressed = query.get('q');
   const [text, setText] = useState(addressed ?? initial);
   const [state, setState] = useState<'running' | FinishedQuery | Error>();
+  const dialectFor = (q: string): Dialect => dialectOfText(q) ?? dialectNamed(query.get('dialect')) ?? 'mysql';
   const latest = useRef<{ q: string; request: AbortController }>(null);
 
   const schema = useApi('getSchema', { ...useDatabase().at, ref: schemaRef }, { immutable: true }).answer;
@@ -58,8 +61,9 @@ export function QueryRunner({
     setState('running');
     const started = performance.now();
     try {
-      const { data } = await read(q, request.signal);
-      setState({ q, result: data, milliseconds: performance.now() - started });
+      const script = { q, dialect: dialectFor(q) };
+      const { data } = await read(script, request.signal);
+      setState({ ...script, result: data, milliseconds: performance.now() - started });
     } catch (error) {
       if (!request.signal.aborted) setState(error as Error);
     }
@@ -87,7 +91,7 @@ export function QueryRunner({
       );
     if (state === undefined || state instanceof Error) return <ErrorNotice error={state} />;
     return (
-      (state.result.status === 'not_workspace' && offerWrite?.(state.q, stop)) || (
+      (state.result.status === 'not_workspace' && offerWrite?.({ q: state.q, dialect: state.dialect }, stop)) || (
         <QueryResultCard {...state} downloadable={downloadable} />
       )
     );
@@ -96,7 +100,7 @@ export function QueryRunner({
   return (
     <div className="stack">
       <div className="card editor">
-        <SqlEditor value={text} tables={tables} onChange={setText} onRun={() => run(text)} />
+        <SqlEditor value={text} dialect={dialectFor(text)} tables={tables} onChange={setText} onRun={() => run(text)} />
         <div className="card-footer">
           <Button
             compact
@@ -116,7 +120,24 @@ export function QueryRunner({
           <span className="wide-only">
             <kbd>Ctrl</kbd> <kbd>Enter</kbd>
           </span>
-          <div className="push">{text.trim() && actions?.(text)}</div>
+          <div className="row push">
+            {text.trim() && actions?.(withDialectLine(text, dialectFor(text)))}
+            <select
+              className="input fit compact"
+              aria-label="Dialect"
+              value={dialectFor(text)}
+              disabled={dialectOfText(text) !== undefined}
+              onChange={({ target: { value } }) =>
+                changeQuery({ dialect: value === 'mysql' ? null : value }, 'replace')
+              }
+            >
+              {Object.entries(DIALECT_LABELS).map(([value, label]) => (
+                <option key={value} value={value}>
+                  {label}
+                </option>
+              ))}
+            </select>
+          </div>
         </div>
       </div>
       {outcome()}

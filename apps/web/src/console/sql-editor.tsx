@@ -1,14 +1,17 @@
 import { acceptCompletion, autocompletion, closeBrackets } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
-import { MySQL, sql } from '@codemirror/lang-sql';
-import { bracketMatching, HighlightStyle, syntaxHighlighting } from '@codemirror/language';
+import { sql } from '@codemirror/lang-sql';
+import { bracketMatching, syntaxHighlighting } from '@codemirror/language';
 import { Compartment } from '@codemirror/state';
 import { EditorView, keymap, placeholder } from '@codemirror/view';
-import { tags } from '@lezer/highlight';
 import { type ReactNode, useEffect, useEffectEvent, useRef } from 'react';
+import type { Dialect } from '@/api/generated/schema';
+import { highlighter, LANGUAGES } from '@/code/languages';
+import '@/code/code.css';
 
 interface SqlEditorProps {
   readonly value: string;
+  readonly dialect: Dialect;
   /** Column names by table, for completion. */
   readonly tables: Readonly<Record<string, readonly string[]>>;
   readonly onChange: (value: string) => void;
@@ -18,15 +21,7 @@ interface SqlEditorProps {
 const language = new Compartment();
 
 const look = [
-  syntaxHighlighting(
-    HighlightStyle.define([
-      { tag: tags.keyword, color: 'var(--merged)' },
-      { tag: tags.string, color: 'var(--added)' },
-      { tag: [tags.number, tags.bool, tags.null], color: 'var(--accent)' },
-      { tag: [tags.typeName, tags.standard(tags.name)], color: 'var(--modified)' },
-      { tag: tags.comment, color: 'var(--muted)', fontStyle: 'italic' },
-    ]),
-  ),
+  syntaxHighlighting(highlighter),
   EditorView.theme({
     '&.cm-focused': { outline: 'none' },
     '.cm-scroller': { maxHeight: '45vh', font: '13px / 1.6 var(--mono)' },
@@ -36,7 +31,7 @@ const look = [
   }),
 ];
 
-export default function SqlEditor({ value, tables, onChange, onRun }: SqlEditorProps): ReactNode {
+export default function SqlEditor({ value, dialect, tables, onChange, onRun }: SqlEditorProps): ReactNode {
   const parent = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(null);
   const changed = useEffectEvent(onChange);
@@ -72,9 +67,9 @@ export default function SqlEditor({ value, tables, onChange, onRun }: SqlEditorP
 
   useEffect(() => {
     view.current?.dispatch({
-      effects: language.reconfigure(sql({ dialect: MySQL, schema: tables, upperCaseKeywords: true })),
+      effects: language.reconfigure(sql({ dialect: LANGUAGES[dialect], schema: tables, upperCaseKeywords: true })),
     });
-  }, [tables]);
+  }, [dialect, tables]);
 
   useEffect(() => {
     const text = view.current?.state.doc.toString() ?? '';

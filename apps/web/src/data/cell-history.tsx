@@ -14,9 +14,9 @@ interface CellHistoryProps {
   readonly column: string | undefined;
 }
 
-/** Who changed a cell or a row, and when. Walking history is dear, so it waits to be asked. */
-export function CellHistory({ column, ...row }: CellHistoryProps): ReactNode {
-  const [scope, setScope] = useState<'cell' | 'row'>();
+/** Who changed a cell or a row, and when. Walking history is dear, so it waits to be asked, unless `unasked`. */
+export function CellHistory({ column, unasked, ...row }: CellHistoryProps & { readonly unasked: boolean }): ReactNode {
+  const [scope, setScope] = useState(unasked && (column ? 'cell' : 'row'));
   return (
     <>
       <div className="row wrap">

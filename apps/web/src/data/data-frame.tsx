@@ -1,22 +1,25 @@
-import { Bookmark, BookOpen, Eye, Table2 } from 'lucide-react';
+import { Bookmark, BookOpen, CalendarClock, Eye, SquareFunction, Table2, Zap } from 'lucide-react';
 import { Fragment, type ReactNode, useState } from 'react';
 import type { Contents } from '@/api/generated/schema';
+import { DIALECT_LABELS, dialectNamed } from '@/code/dialects';
 import { type OpenDatabase, useDatabase, usePageRef } from '@/database/database-context';
 import { PageRefPicker } from '@/database/ref-picker';
 import { SearchBox } from '@/ui/fields';
 import { type Destination, NavItem } from '@/ui/navigation';
-import { docPath, queryPath, selectAll, tablePath } from './data-paths';
+import { docPath, queryPath, routineId, routinePath, selectAll, tablePath } from './data-paths';
 
 /** All that a ref holds, in groups, each thing with the page that shows it. */
 export function groupContents(
   database: OpenDatabase,
   ref: string,
   contents: Contents,
-): { title: string; items: Destination[] }[] {
+): { title: string; items: (Destination & { note?: string })[] }[] {
+  const storesRoutines = contents.routines.some(({ dialect }) => dialect !== 'mysql');
+  const tables = contents.tables.filter(({ name }) => !(storesRoutines && name === 'rowhouse_routines'));
   const groups = [
     {
       title: 'Tables',
-      items: contents.tables.map(({ name, row_count }) => ({
+      items: tables.map(({ name, row_count }) => ({
         label: name,
         icon: Table2,
         count: row_count,
@@ -29,6 +32,21 @@ export function groupContents(
         label: name,
         icon: Eye,
         href: queryPath(database, ref, selectAll(name)),
+      })),
+    },
+    {
+      title: 'Routines',
+      items: contents.routines.map((routine) => ({
+        label: routine.name,
+        icon: routine.kind === 'trigger' ? Zap : routine.kind === 'event' ? CalendarClock : SquareFunction,
+        href: routinePath(database, ref, routineId(routine)),
+        note: [
+          routine.dialect !== 'mysql' && DIALECT_LABELS[dialectNamed(routine.dialect) ?? 'mysql'],
+          routine.kind,
+          routine.signature,
+        ]
+          .filter(Boolean)
+          .join(' '),
       })),
     },
     {
@@ -49,6 +67,7 @@ export function groupContents(
 
 interface DataFrameProps {
   readonly contents: Contents;
+  /** The address of the item on show. */
   readonly current?: string;
   /** The same page at another ref. */
   readonly pathTo: (ref: string) => string;
@@ -78,10 +97,10 @@ export function DataFrame({ contents, current, pathTo, tableHref, children }: Da
                 .filter(({ label }) => label.toLowerCase().includes(filter))
                 .map((item) => (
                   <NavItem
-                    key={item.label}
+                    key={`${item.label} ${item.href}`}
                     {...item}
                     href={(title === 'Tables' && tableHref?.(item.label)) || item.href}
-                    current={item.label === current}
+                    current={item.href === current}
                   />
                 ))}
             </Fragment>

@@ -1,3 +1,4 @@
+import type { Routine } from '@/api/generated/schema';
 import type { OpenDatabase } from '@/database/database-context';
 import { withQuery } from '@/shell/paths';
 import { sqlName } from '@/text/quoting';
@@ -12,3 +13,9 @@ export const queryPath = (database: OpenDatabase, ref: string, q: string): strin
   withQuery(database.path('query', ref), { q });
 
 export const selectAll = (table: string): string => `SELECT * FROM ${sqlName(table)} LIMIT 200`;
+
+export const routineId = ({ dialect, kind, name, signature }: Routine): string =>
+  `${dialect} ${kind} ${name} ${signature}`.trim();
+
+export const routinePath = (database: OpenDatabase, ref: string, routine: string): string =>
+  withQuery(database.path('data', ref), { routine });

@@ -18,7 +18,11 @@ export function DocPage(): ReactNode {
   return (
     <Loaded resource={contents}>
       {({ data }) => (
-        <DataFrame contents={data} current={name} pathTo={(other) => docPath(database, other, name)}>
+        <DataFrame
+          contents={data}
+          current={docPath(database, ref, name)}
+          pathTo={(other) => docPath(database, other, name)}
+        >
           <div>
             <h1 className="visually-hidden">{name}</h1>
             {data.docs.includes(name) ? (

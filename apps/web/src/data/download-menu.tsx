@@ -1,24 +1,31 @@
 import { Download, FileSpreadsheet, FileText } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Params } from '@/api/client';
 import { Popover } from '@/ui/popover';
 
-type Options = Pick<Params<'downloadCsv'>, 'spreadsheet' | 'format'>;
+const LABELS = { tsv: 'TSV', json: 'JSON', jsonl: 'JSON Lines', parquet: 'Parquet', sql: 'SQL' } as const;
 
-const OTHER_FORMATS = { tsv: 'TSV', json: 'JSON', jsonl: 'JSON Lines', parquet: 'Parquet' } as const;
+export const ROW_FORMATS = ['tsv', 'json', 'jsonl', 'parquet'] as const;
 
-interface DownloadMenuProps {
-  readonly urlFor: (options: Options) => string;
-  readonly csvOnly?: boolean;
+interface Options<Format> {
+  readonly spreadsheet?: boolean;
+  readonly format?: Format;
 }
 
-export function DownloadMenu({ urlFor, csvOnly }: DownloadMenuProps): ReactNode {
-  const others = csvOnly ? [] : Object.entries(OTHER_FORMATS);
-  const files = [
+interface DownloadMenuProps<Format> {
+  /** What there is beside CSV. */
+  readonly formats: readonly Format[];
+  readonly urlFor: (options: Options<Format>) => string;
+}
+
+export function DownloadMenu<Format extends keyof typeof LABELS>({
+  formats,
+  urlFor,
+}: DownloadMenuProps<Format>): ReactNode {
+  const files: { label: string; options: Options<Format> }[] = [
     { label: 'CSV, exact values', options: {} },
     { label: 'CSV for a spreadsheet', options: { spreadsheet: true } },
-    ...others.map(([format, label]) => ({ label, options: { format } })),
-  ] as { label: string; options: Options }[];
+    ...formats.map((format) => ({ label: LABELS[format], options: { format } })),
+  ];
   return (
     <Popover label="Download" buttonClass="button compact square" trigger={<Download />}>
       {() =>

@@ -56,7 +56,7 @@ export function Overview({ contents }: { readonly contents: Contents }): ReactNo
             <ul className="list">
               {groups
                 .flatMap(({ items }) => items)
-                .map(({ icon: Icon, label, href, count }) => (
+                .map(({ icon: Icon, label, href, count, note }) => (
                   <li key={`${label} ${href}`}>
                     <Icon className="muted" />
                     <span className="grow truncate">
@@ -64,6 +64,7 @@ export function Overview({ contents }: { readonly contents: Contents }): ReactNo
                         {label}
                       </Link>
                     </span>
+                    {note && <span className="muted small truncate">{note}</span>}
                     {count !== undefined && (
                       <span className="muted small">
                         {plural(count, 'row')}

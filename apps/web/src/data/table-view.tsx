@@ -1,31 +1,37 @@
-import { SquareTerminal, Table2 } from 'lucide-react';
+import { Table2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { urlOf } from '@/api/client';
 import { useApi } from '@/api/hooks';
 import { Loaded } from '@/api/loaded';
-import { useDatabase, usePageRef } from '@/database/database-context';
+import { useDatabase } from '@/database/database-context';
+import { useDraft } from '@/editor/use-draft';
 import { UploadButton } from '@/imports/upload-button';
 import { plural } from '@/text/format';
 import { LinkButton } from '@/ui/button';
 import { Segmented } from '@/ui/segmented';
 import { useAddressQuery } from '@/ui/use-address-query';
-import { AddRowButton, usePageWorkspace } from '@/workspaces/row-editor';
-import { queryPath, selectAll } from './data-paths';
-import { DownloadMenu } from './download-menu';
+import { usePageWorkspace } from '@/workspaces/row-editor';
+import { DownloadMenu, ROW_FORMATS } from './download-menu';
 import { TableRows } from './table-rows';
 import { TableSchema } from './table-schema';
+import { useEditableBranch } from './use-editable-branch';
 
-const views = [
-  { value: 'rows', label: 'Rows' },
-  { value: 'schema', label: 'Schema' },
-] as const;
-
-export function TableView({ commit, table }: { readonly commit: string; readonly table: string }): ReactNode {
+export function TableView({ commit: head, table }: { readonly commit: string; readonly table: string }): ReactNode {
   const database = useDatabase();
-  const ref = usePageRef();
   const workspace = usePageWorkspace();
+  const editable = useEditableBranch() !== undefined || (workspace !== undefined && database.canWrite);
+  const state = useDraft(table, head);
+  const edits = state.draft.length > 0 && <span className="counter">{state.draft.length}</span>;
+  const views = [
+    { value: 'rows', label: 'Rows' },
+    ...(editable ? [{ value: 'edit', label: <>Edit {edits}</> }] : []),
+    { value: 'blame', label: 'Blame' },
+    { value: 'schema', label: 'Schema' },
+  ];
   const [query, changeQuery] = useAddressQuery();
-  const view = query.get('view') === 'schema' ? 'schema' : 'rows';
+  const view = views.find(({ value }) => value === query.get('view'))?.value ?? 'rows';
+  const editing = view === 'edit' ? state : undefined;
+  const commit = editing?.commit ?? head;
   const definition = useApi('getTable', { ...database.at, table, ref: commit }, { immutable: true });
   return (
     <div className="card">
@@ -45,23 +51,21 @@ export function TableView({ commit, table }: { readonly commit: string; readonly
             value={view}
             onChange={(chosen) => changeQuery({ view: chosen === 'rows' ? null : chosen })}
           />
-          {definition.answer && <AddRowButton table={table} columns={definition.answer.data.columns} />}
-          <LinkButton
-            compact
-            className="wide-only"
-            icon={SquareTerminal}
-            href={queryPath(database, ref, selectAll(table))}
-          >
-            Query
-          </LinkButton>
           <UploadButton table={table} />
           <DownloadMenu
+            formats={[...ROW_FORMATS, 'sql']}
             urlFor={(options) => urlOf('downloadCsv', { ...database.at, path: `${commit}/${table}`, ...options })}
           />
         </div>
       </div>
       <Loaded resource={definition}>
-        {({ data }) => (view === 'rows' ? <TableRows commit={commit} table={data} /> : <TableSchema table={data} />)}
+        {({ data }) =>
+          view === 'schema' ? (
+            <TableSchema table={data} />
+          ) : (
+            <TableRows key={`${view} ${commit}`} table={data} head={head} blame={view === 'blame'} editing={editing} />
+          )
+        }
       </Loaded>
     </div>
   );

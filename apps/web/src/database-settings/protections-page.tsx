@@ -4,12 +4,13 @@ import { Pencil, ShieldCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { BranchProtection } from '@/api/generated/schema';
 import { change, useApi } from '@/api/hooks';
-import { LoadedList } from '@/api/loaded';
+import { Loaded, LoadedList } from '@/api/loaded';
 import { useDatabase } from '@/database/database-context';
+import { useRoutePart } from '@/shell/use-route-part';
 import { plural } from '@/text/format';
 import { DialogButton } from '@/ui/dialog';
 import { Choice, TextField } from '@/ui/fields';
-import type { FormValues } from '@/ui/form';
+import { Form, type FormValues } from '@/ui/form';
 import { RemoveButton } from '@/ui/remove-button';
 import { Section } from '@/ui/section';
 import { Empty } from '@/ui/states';
@@ -55,6 +56,8 @@ function RuleFields({ rule }: { readonly rule?: BranchProtection }): ReactNode {
   );
 }
 
+const ABOUT = 'A rule holds however the branch is changed: by a push, by SQL, or in the browser.';
+
 export function ProtectionsPage(): ReactNode {
   const { at, default_branch } = useDatabase();
   const protect = (branch: string, { text, checked }: FormValues): unknown =>
@@ -69,10 +72,24 @@ export function ProtectionsPage(): ReactNode {
         allow_deletion: checked('deletion'),
       },
     );
+  const [rules, named] = [useApi('listProtections', at), useRoutePart('branch')];
+  if (named) {
+    return (
+      <Section title={`Protect ${named}`} about={ABOUT}>
+        <Loaded resource={rules}>
+          {({ data }) => (
+            <Form submit="Save" success="Saved" onSubmit={(values) => protect(named, values)}>
+              <RuleFields rule={data.find(({ branch }) => branch === named)} />
+            </Form>
+          )}
+        </Loaded>
+      </Section>
+    );
+  }
   return (
     <Section
       title="Branch protection"
-      about="A rule holds however the branch is changed: by a push, by SQL, or in the browser."
+      about={ABOUT}
       action={
         <DialogButton
           compact
@@ -86,10 +103,7 @@ export function ProtectionsPage(): ReactNode {
       }
     >
       <div className="card">
-        <LoadedList
-          resource={useApi('listProtections', at)}
-          empty={<Empty icon={ShieldCheck} title="No branch is protected" />}
-        >
+        <LoadedList resource={rules} empty={<Empty icon={ShieldCheck} title="No branch is protected" />}>
           {(rule) => (
             <li key={rule.branch}>
               <ShieldCheck className="muted" />

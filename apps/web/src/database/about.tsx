@@ -6,7 +6,7 @@ import { call, finished } from '@/api/client';
 import { change } from '@/api/hooks';
 import { NameFields } from '@/databases/database-fields';
 import { WatchMenu } from '@/notifications/watch-menu';
-import { databasePath } from '@/shell/paths';
+import { databasePath, withQuery } from '@/shell/paths';
 import { formatBytes, plural } from '@/text/format';
 import { ActionButton } from '@/ui/action-button';
 import { DialogButton } from '@/ui/dialog';
@@ -23,6 +23,7 @@ export function About(): ReactNode {
     { icon: Package, text: 'Releases', href: path('releases') },
     { icon: ListChecks, text: 'Checks', href: path('checks') },
     { icon: Activity, text: 'Jobs', href: path('jobs') },
+    { icon: GitFork, text: 'Forks', href: path('forks') },
     { icon: Star, text: plural(database.star_count, 'star') },
     { icon: HardDrive, text: formatBytes(database.size_bytes) },
   ];
@@ -36,6 +37,19 @@ export function About(): ReactNode {
           <Link href={databasePath(parent)}>
             {parent.owner}/{parent.name}
           </Link>
+          {database.canWrite && (
+            <>
+              {' · '}
+              <Link
+                href={withQuery(path('pulls', 'new'), {
+                  from: `${parent.owner}/${parent.name}`,
+                  head: database.default_branch ?? '',
+                })}
+              >
+                Catch up with it
+              </Link>
+            </>
+          )}
         </p>
       )}
       <ul className="stack tight muted">

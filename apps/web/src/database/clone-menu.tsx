@@ -1,4 +1,4 @@
-import { ChevronDown, Download, FileArchive } from 'lucide-react';
+import { ChevronDown, Download, FileArchive, FileCode } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { urlOf } from '@/api/client';
 import { Snippet } from '@/ui/copy';
@@ -31,6 +31,10 @@ export function CloneMenu({ commit }: { readonly commit: string }): ReactNode {
           <a className="nav-item" href={urlOf('downloadCsv', { ...at, path: commit })} download>
             <FileArchive />
             Download every table as CSV
+          </a>
+          <a className="nav-item" href={urlOf('downloadCsv', { ...at, path: commit, format: 'sql' })} download>
+            <FileCode />
+            Download as a SQL dump
           </a>
         </>
       )}

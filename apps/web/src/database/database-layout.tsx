@@ -44,7 +44,7 @@ function DatabaseTabs({ section }: { readonly section: string }): ReactNode {
       label: 'Data',
       icon: Table2,
       href: ref ? withRef('data') : database.path(),
-      sections: ['data', 'doc', 'diagram', 'upload'],
+      sections: ['data', 'doc', 'diagram', 'upload', 'forks', 'jobs'],
     },
     { label: 'SQL', icon: SquareTerminal, href: withRef('query'), sections: ['query', 'workspaces'] },
     {

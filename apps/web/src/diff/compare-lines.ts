@@ -43,10 +43,11 @@ function replaced(deleted: readonly string[], added: readonly string[]): Line[] 
   return [...oldLines, ...newLines];
 }
 
-export function compareLines(before: string, after: string): Line[] {
+/** With `exact`, a comma at a line's end counts. With `whole`, no unchanged line is skipped. */
+export function compareLines(before: string, after: string, { exact = false, whole: all = false } = {}): Line[] {
   const [oldLines, newLines] = [before, after].map((text) => (text ? text.split('\n') : []));
   const edits = diffArrays(oldLines, newLines, {
-    comparator: (left, right) => withoutComma(left) === withoutComma(right),
+    comparator: (left, right) => (exact ? left === right : withoutComma(left) === withoutComma(right)),
     maxEditLength: MOST_EDITS,
   });
   if (!edits) return [...oldLines.map(whole('deleted')), ...newLines.map(whole('added'))];
@@ -54,6 +55,6 @@ export function compareLines(before: string, after: string): Line[] {
     const [previous, next] = [edits[place - 1], edits[place + 1]];
     if (edit.removed) return replaced(edit.value, next?.added ? next.value : []);
     if (edit.added) return previous?.removed ? [] : replaced([], edit.value);
-    return unchanged(edit.value, !previous, !next);
+    return all ? edit.value.map(whole('same')) : unchanged(edit.value, !previous, !next);
   });
 }

@@ -10,6 +10,7 @@ import { Button } from '@/ui/button';
 import { centre } from '@/ui/navigation';
 import { Empty } from '@/ui/states';
 import { useAddressQuery } from '@/ui/use-address-query';
+import { definitionsIn } from './definition-changes';
 import { CountsSentence, countRows, ShortCounts } from './diff-counts';
 import { type DiffNotes, type DiffSource, diffRoute } from './diff-source';
 import { TableDiffCard } from './table-diff-card';
@@ -24,15 +25,13 @@ const tableLooks: Readonly<Record<TableDiff['status'], StateLook>> = {
 
 interface DiffViewProps {
   readonly source: DiffSource;
-  /** Set when the newer end lives in a fork, where this database's SQL and downloads cannot reach. */
-  readonly foreign?: boolean;
   readonly notes?: DiffNotes;
   /** Controls for the end of the summary line. */
   readonly actions?: ReactNode;
 }
 
 /** The changed tables, and the changes in one of them. */
-export function DiffView({ source, foreign, notes, actions }: DiffViewProps): ReactNode {
+export function DiffView({ source, notes, actions }: DiffViewProps): ReactNode {
   const { at } = useDatabase();
   const [query, changeQuery] = useAddressQuery();
 
@@ -90,7 +89,7 @@ export function DiffView({ source, foreign, notes, actions }: DiffViewProps): Re
                   >
                     <StateIcon {...tableLooks[table.status]} />
                     <span className="grow truncate" title={table.table}>
-                      {table.table}
+                      {definitionsIn(table)?.title ?? table.table}
                     </span>
                     {table.schema_changed && !table.data_changed && <span className="muted small">schema</span>}
                     {counts && <ShortCounts counts={counts} />}
@@ -103,7 +102,6 @@ export function DiffView({ source, foreign, notes, actions }: DiffViewProps): Re
               source={pinned}
               table={chosen}
               look={tableLooks[chosen.status]}
-              foreign={foreign}
               notes={notes}
             />
           </div>

@@ -25,7 +25,7 @@ interface RowChangeDrawerProps extends Pick<ComponentProps<typeof RowDrawer>, 'o
 }
 
 /** As much as a page can compare and lay out without stalling. */
-const LONGEST_VALUE = 300_000;
+export const LONGEST_VALUE = 300_000;
 
 export function RowChangeDrawer({ source, table, row: listed, notes, ...drawer }: RowChangeDrawerProps): ReactNode {
   const { at } = useDatabase();

@@ -1,10 +1,10 @@
-import { ChartColumn, Rows3, SquareTerminal } from 'lucide-react';
+import { Braces, ChartColumn, Rows3, SquareTerminal } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { urlOf } from '@/api/client';
 import type { DiffColumn, TableDiff } from '@/api/generated/schema';
-import { queryPath } from '@/data/data-paths';
 import { DownloadMenu } from '@/data/download-menu';
-import { useDatabase } from '@/database/database-context';
+import { type OpenDatabase, useDatabase } from '@/database/database-context';
+import { databasePath, withQuery } from '@/shell/paths';
 import { plural } from '@/text/format';
 import { sqlString } from '@/text/quoting';
 import { Badge, type StateLook } from '@/ui/badge';
@@ -13,6 +13,7 @@ import { Segmented } from '@/ui/segmented';
 import { Notice } from '@/ui/states';
 import { ChangedRows } from './changed-rows';
 import { ColumnSummaries } from './column-summaries';
+import { DefinitionChanges, definitionsIn } from './definition-changes';
 import type { DiffNotes, DiffSource } from './diff-source';
 import { LineDiff } from './line-diff';
 import { LinkedRow } from './row-change-drawer';
@@ -22,78 +23,86 @@ interface TableDiffCardProps {
   readonly source: DiffSource;
   readonly table: TableDiff;
   readonly look: StateLook;
-  readonly foreign?: boolean;
   readonly notes?: DiffNotes;
 }
 
-const views = [
-  {
-    value: 'rows',
-    label: (
-      <>
-        <Rows3 />
-        Rows
-      </>
-    ),
-  },
-  {
-    value: 'summary',
-    label: (
-      <>
-        <ChartColumn />
-        By column
-      </>
-    ),
-  },
-] as const;
+const views = {
+  definitions: { icon: Braces, label: 'Text' },
+  rows: { icon: Rows3, label: 'Rows' },
+  summary: { icon: ChartColumn, label: 'By column' },
+};
 
-export function TableDiffCard({ source, table, look, foreign, notes }: TableDiffCardProps): ReactNode {
+type View = keyof typeof views;
+
+/** A head in a fork is read through its pull request, or before there is one, in the fork. */
+function changesQueryPath(
+  database: OpenDatabase,
+  { number, head_database, from, to }: DiffSource,
+  table: string,
+): string {
+  const q = `SELECT * FROM dolt_diff(${[from ?? to, to, table].map(sqlString).join(', ')}) LIMIT 200`;
+  if (number !== undefined) return withQuery(database.path('pulls', number, 'query'), { on: 'head', q });
+  const [owner = database.owner, name = database.name] = head_database?.split('/') ?? [];
+  return withQuery(databasePath({ owner, name }, 'query', to), { q });
+}
+
+export function TableDiffCard({ source, table, look, notes }: TableDiffCardProps): ReactNode {
   const database = useDatabase();
-  const [view, setView] = useState<'rows' | 'summary'>('rows');
-  const { from, to } = source;
-  const sql = from && `SELECT * FROM dolt_diff(${[from, to, table.table].map(sqlString).join(', ')}) LIMIT 200`;
+  const definitions = definitionsIn(table);
+  const offered: View[] = definitions ? ['definitions', 'rows'] : table.rows_modified ? ['rows', 'summary'] : ['rows'];
+  const [view, setView] = useState(offered[0]);
+  const options = offered.map((value) => {
+    const { icon: Icon, label } = views[value];
+    return {
+      value,
+      label: (
+        <>
+          <Icon />
+          {label}
+        </>
+      ),
+    };
+  });
+  const download = source.number === undefined ? 'downloadDiff' : ('downloadPullDiff' as 'downloadDiff');
   return (
     <div className="stack">
-      {' '}
       <section className="card" aria-label={`Changes to ${table.table}`}>
         <div className="card-header">
           <h2>
             {table.status === 'renamed' && <span className="muted">{table.old_name} → </span>}
-            {table.table}
+            {definitions?.title ?? table.table}
           </h2>
-          {table.status !== 'modified' && <Badge {...look} />}
-          <div className="row push">
-            {!!table.rows_modified && <Segmented label="View" options={views} value={view} onChange={setView} />}
-            {table.data_changed && !foreign && (
-              <>
-                {sql && (
-                  <LinkButton
-                    compact
-                    icon={SquareTerminal}
-                    href={queryPath(database, to, sql)}
-                    title="Query these changes"
-                  >
-                    SQL
-                  </LinkButton>
-                )}
-                <DownloadMenu
-                  csvOnly
-                  urlFor={(options) =>
-                    urlOf('downloadDiff', { ...database.at, table: table.table, from, to, ...options })
-                  }
-                />
-              </>
-            )}
-          </div>
+          {table.status !== 'modified' && !definitions && <Badge {...look} />}
+          {table.data_changed && (
+            <div className="row push">
+              {options.length > 1 && <Segmented label="View" options={options} value={view} onChange={setView} />}
+              {source.from && (
+                <LinkButton
+                  compact
+                  icon={SquareTerminal}
+                  href={changesQueryPath(database, source, table.table)}
+                  title="Query these changes"
+                >
+                  SQL
+                </LinkButton>
+              )}
+              <DownloadMenu
+                formats={[]}
+                urlFor={({ spreadsheet }) =>
+                  urlOf(download, { ...database.at, ...source, table: table.table, spreadsheet })
+                }
+              />
+            </div>
+          )}
         </div>
         {table.note && <Notice tone="warning">{table.note}</Notice>}
-        {table.from_create_statement !== table.to_create_statement && <SchemaChange table={table} />}
-        {table.data_changed &&
-          (view === 'rows' ? (
-            <ChangedRows source={source} table={table} notes={notes} />
-          ) : (
-            <ColumnSummaries source={source} table={table.table} onRows={() => setView('rows')} />
-          ))}
+        {table.from_create_statement !== table.to_create_statement &&
+          (view !== 'definitions' || table.status === 'modified' || !table.data_changed) && (
+            <SchemaChange table={table} />
+          )}
+        {table.data_changed && view === 'definitions' && <DefinitionChanges {...{ source, table, notes }} />}
+        {table.data_changed && view === 'rows' && <ChangedRows {...{ source, table, notes }} />}
+        {view === 'summary' && <ColumnSummaries source={source} table={table.table} onRows={() => setView('rows')} />}
       </section>
       {notes?.forTable(table.table)}
       <LinkedRow source={source} table={table} notes={notes} />

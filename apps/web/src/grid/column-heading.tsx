@@ -1,4 +1,4 @@
-import { KeyRound } from 'lucide-react';
+import { ArrowDown, ArrowUp, KeyRound } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { shortType } from './column-types';
 import { CELL_PADDING, textWidth } from './column-widths';
@@ -29,5 +29,21 @@ export function ColumnHeading({
       </div>
       <div className="column-note truncate">{children ?? shortType(column.type)}</div>
     </div>
+  );
+}
+
+export interface Sorting {
+  readonly column: string | undefined;
+  readonly direction: 'ascending' | 'descending';
+  readonly onSort: (column: string) => void;
+}
+
+export function SortButton({ column, sorting }: { readonly column: ColumnInfo; readonly sorting: Sorting }): ReactNode {
+  const Arrow = sorting.column === column.name && sorting.direction === 'descending' ? ArrowDown : ArrowUp;
+  return (
+    <button type="button" className="sort-button" onClick={() => sorting.onSort(column.name)}>
+      <ColumnHeading column={column} />
+      <Arrow />
+    </button>
   );
 }

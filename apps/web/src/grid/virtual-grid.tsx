@@ -1,6 +1,20 @@
-import { type KeyboardEvent, type MouseEvent, memo, type ReactNode, useEffect, useId, useMemo, useState } from 'react';
+import {
+  type KeyboardEvent,
+  type MouseEvent,
+  memo,
+  type ReactNode,
+  type Ref,
+  useEffect,
+  useEffectEvent,
+  useId,
+  useImperativeHandle,
+  useMemo,
+  useRef,
+  useState,
+} from 'react';
 import { classes } from '@/ui/classes';
 import { sumOf } from './column-widths';
+import type { OpenCell } from './row-drawer';
 import { HEADER_HEIGHT, useViewport } from './use-viewport';
 import './grid.css';
 
@@ -11,7 +25,22 @@ export interface GridColumn<Row> {
   /** Stays in view when the grid scrolls sideways. Only leading columns can. */
   readonly sticky?: boolean;
   readonly className?: string;
+  readonly sorted?: 'ascending' | 'descending';
   readonly cell: (row: Row, position: number) => ReactNode;
+}
+
+export interface GridHandle {
+  /** Gives the grid the keyboard again, this far from the cell that it was on. */
+  step(rows: number, columns: number): void;
+  moveTo(row: number, column: number): void;
+}
+
+/** What an editor adds to a grid. */
+export interface GridInput {
+  readonly handle: Ref<GridHandle>;
+  /** True if the key meant something, and the grid should leave it alone. */
+  readonly onKey: (event: KeyboardEvent, cell: OpenCell) => boolean;
+  readonly onPaste: (text: string, cell: OpenCell) => void;
 }
 
 export interface GridProps<Row> {
@@ -23,7 +52,8 @@ export interface GridProps<Row> {
   readonly total?: number;
   readonly target?: { readonly row: number };
   readonly heightOf: (row: Row) => number;
-  readonly classOf?: (row: Row) => string;
+  readonly classOf?: (row: Row, position: number) => string | undefined;
+  readonly input?: GridInput;
   readonly onOpen: (position: number, columnId: string) => void;
   readonly onShow?: (from: number, to: number) => void;
   readonly footer: (from: number, to: number) => ReactNode;
@@ -53,6 +83,7 @@ export function VirtualGrid<Row>({
   target,
   heightOf,
   classOf,
+  input,
   onOpen,
   onShow,
   footer,
@@ -87,9 +118,36 @@ export function VirtualGrid<Row>({
 
   const activeShown = active.row >= from && active.row <= to;
 
+  const activeCell = { position: active.row, columnId: columns[Math.min(active.column, columns.length - 1)].id };
+  const table = useRef<HTMLTableElement>(null);
+
+  useImperativeHandle(input?.handle, () => ({
+    moveTo,
+    step(down, across) {
+      table.current?.focus({ preventScroll: true });
+      moveTo(active.row + down, active.column + across);
+    },
+  }));
+
+  // A paste goes to where text is selected, which a table that only has the focus is not.
+  const paste = useEffectEvent((event: ClipboardEvent) => {
+    if (!input || !activeShown || document.activeElement !== table.current) return;
+    event.preventDefault();
+    input.onPaste(event.clipboardData?.getData('text/plain') ?? '', activeCell);
+  });
+  useEffect(() => {
+    const listening = new AbortController();
+    document.addEventListener('paste', (event) => paste(event), listening);
+    return () => listening.abort();
+  }, []);
+
   function onKeyDown(event: KeyboardEvent): void {
-    if (event.target !== event.currentTarget || event.altKey || event.metaKey || event.ctrlKey || rows.length === 0)
+    if (event.target !== event.currentTarget || rows.length === 0) return;
+    if (activeShown && input?.onKey(event, activeCell)) {
+      event.preventDefault();
       return;
+    }
+    if (event.altKey || event.metaKey || event.ctrlKey) return;
     const { row, column } = active;
     const screen = Math.max(1, to - from);
     const moves: Record<string, [number, number] | undefined> = {
@@ -108,7 +166,7 @@ export function VirtualGrid<Row>({
     // After scrolling by other means, the first key picks up from what is on screen.
     if (row < from - screen || row > to + screen || row < first) moveTo(from, column);
     else if (move) moveTo(...move);
-    else onOpen(row, columns[Math.min(column, columns.length - 1)].id);
+    else onOpen(row, activeCell.columnId);
   }
 
   function onClick(event: MouseEvent): void {
@@ -127,6 +185,7 @@ export function VirtualGrid<Row>({
     <>
       <div className="grid-scroller" ref={scroller} onScroll={onScroll}>
         <table
+          ref={table}
           className="grid"
           // biome-ignore lint/a11y/noNoninteractiveElementToInteractiveRole: ARIA's own pattern for a table worked by keyboard
           role="grid"
@@ -143,10 +202,11 @@ export function VirtualGrid<Row>({
         >
           <thead>
             <tr aria-rowindex={1} style={{ height: HEADER_HEIGHT }}>
-              {placed.map(({ id: key, header, className, left, width }) => (
+              {placed.map(({ id: key, header, className, left, width, sorted }) => (
                 <th
                   key={key}
                   scope="col"
+                  aria-sort={sorted}
                   className={classes(className, left !== undefined && 'stuck')}
                   style={{ left, width }}
                 >
@@ -165,7 +225,7 @@ export function VirtualGrid<Row>({
                   key={position}
                   {...{ row, position, placed }}
                   height={heightOf(row)}
-                  className={classOf?.(row)}
+                  className={classOf?.(row, position)}
                   activeId={id}
                   activeColumn={position === active.row ? active.column : undefined}
                 />

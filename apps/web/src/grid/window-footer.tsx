@@ -23,8 +23,9 @@ export function RowRange({ from, to, total }: Range): ReactNode {
 /** Says where the reader is in a long sequence, and offers the ways to get elsewhere without scrolling. */
 export function WindowFooter({
   rowWindow,
+  hint,
   ...range
-}: Range & { readonly rowWindow: RowWindow<RowPage<unknown>> }): ReactNode {
+}: Range & { readonly rowWindow: RowWindow<RowPage<unknown>>; readonly hint?: ReactNode }): ReactNode {
   const { loading, error } = rowWindow.state;
   const { from, to, total } = range;
   return (
@@ -40,7 +41,11 @@ export function WindowFooter({
         </span>
       )}
       <span className="push wide-only">
-        Click a row, or use the arrow keys and <kbd>Enter</kbd>
+        {hint ?? (
+          <>
+            Click a row, or use the arrow keys and <kbd>Enter</kbd>
+          </>
+        )}
       </span>
       {total !== undefined && to - from + 1 < total && (
         <form

@@ -73,7 +73,12 @@ export function ImportForm({ file, branch, tables, table, transform, job, onJob 
       commit_message: text('message'),
       pull_request_branch_name: proposes ? text('branch').trim() : undefined,
     };
-    const started = await call('createImport', at, { ...request, ...landing, skip_transform: !transforms });
+    const started = await call('createImport', at, {
+      ...request,
+      ...(preview?.is_workflow && { table_name: undefined }),
+      ...landing,
+      skip_transform: !transforms,
+    });
     onJob(started.data.id);
     const result = await settle(Promise.resolve(started)).finally(() => onJob(undefined));
     // Someone who has gone elsewhere during a long import is left there.
@@ -97,7 +102,7 @@ export function ImportForm({ file, branch, tables, table, transform, job, onJob 
             onChange={(event) => setTransforms(event.target.checked)}
           />
         )}
-        {!sql && <TargetFields tables={tables} {...fields} />}
+        {!sql && !preview?.is_workflow && <TargetFields tables={tables} {...fields} />}
         {!transforms && (
           <>
             <ReadingFields

@@ -6,6 +6,7 @@ import type { Label } from '@/api/generated/schema';
 import { change, useApi } from '@/api/hooks';
 import { LoadedList } from '@/api/loaded';
 import { useDatabase } from '@/database/database-context';
+import { BackLink } from '@/ui/back-link';
 import { DialogButton } from '@/ui/dialog';
 import { TextField } from '@/ui/fields';
 import type { FormValues } from '@/ui/form';
@@ -32,7 +33,7 @@ function LabelFields({ label }: { readonly label?: Label }): ReactNode {
 }
 
 export function LabelsPage(): ReactNode {
-  const { at, canWrite } = useDatabase();
+  const { at, path, canWrite } = useDatabase();
   const save = ({ text }: FormValues): unknown =>
     change(
       'putLabel',
@@ -41,6 +42,7 @@ export function LabelsPage(): ReactNode {
     );
   return (
     <div className="page medium stack">
+      <BackLink href={path('issues')}>Issues</BackLink>
       <div className="row">
         <h1 className="grow">Labels</h1>
         {canWrite && (

@@ -141,7 +141,6 @@ function Preview({ comparison, ...proposal }: Proposal & { readonly comparison: 
       </div>
       {comparison.merge_base_sha && (
         <DiffView
-          foreign={!!source}
           source={{
             from: comparison.merge_base_sha,
             to: comparison.head_commit_sha,

@@ -114,7 +114,7 @@ function PullTabs({ section }: { readonly section: string | null }): ReactNode {
     ...(verdict?.conflicts.length
       ? [{ label: 'Conflicts', icon: TriangleAlert, section: 'conflicts', count: conflicts }]
       : []),
-    ...(verdict && !verdict.conflicts.length
+    ...((verdict && !verdict.conflicts.length) || section === 'query'
       ? [{ label: 'Query the result', icon: SquareTerminal, section: 'query' }]
       : []),
   ];

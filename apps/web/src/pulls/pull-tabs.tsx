@@ -15,7 +15,9 @@ import { useDiffNotes } from '@/review/use-diff-notes';
 import { useRoutePart } from '@/shell/use-route-part';
 import { refLabel } from '@/text/format';
 import { LinkButton } from '@/ui/button';
+import { Segmented } from '@/ui/segmented';
 import { Empty } from '@/ui/states';
+import { useAddressQuery } from '@/ui/use-address-query';
 import { commitRange, usePull } from './pull-context';
 
 export function PullCommitsPage(): ReactNode {
@@ -37,7 +39,7 @@ export function PullCommitsPage(): ReactNode {
 }
 
 export function PullChangesPage(): ReactNode {
-  const { at, path, pull, shownHead, fromFork } = usePull();
+  const { at, path, shownHead } = usePull();
   const { user } = useSession();
   const { from, to } = parseRange(useRoutePart('range') || shownHead);
   const notes = useDiffNotes(to);
@@ -48,7 +50,6 @@ export function PullChangesPage(): ReactNode {
   return (
     <DiffView
       source={{ number: at.number, from, to }}
-      foreign={fromFork && pull.state !== 'merged'}
       notes={notes}
       actions={
         <>
@@ -80,17 +81,37 @@ export function PullChangesPage(): ReactNode {
   );
 }
 
+const SUBJECTS = [
+  { value: 'merge', label: 'Merge result' },
+  { value: 'head', label: 'Its branch' },
+] as const;
+
 export function PullQueryPage(): ReactNode {
   const { at, pull, shownHead, fromFork } = usePull();
+  const [query, changeQuery] = useAddressQuery();
+  const on = query.get('on') === 'head' ? 'head' : 'merge';
   return (
     <>
-      <p className="muted">
-        Queries here see the data as merging would leave {pull.to_branch.branch_name}. Nothing is changed.
-      </p>
+      <div className="row wrap">
+        <Segmented
+          label="What to query"
+          options={SUBJECTS}
+          value={on}
+          onChange={(chosen) => changeQuery({ on: chosen })}
+        />
+        <p className="muted">
+          Queries here see the data as{' '}
+          {on === 'head'
+            ? `${pull.from_branch.branch_name} has it`
+            : `merging would leave ${pull.to_branch.branch_name}`}
+          . Nothing is changed.
+        </p>
+      </div>
       <QueryRunner
+        key={on}
         schemaRef={fromFork ? pull.base_commit_sha : shownHead}
         initial="SHOW TABLES"
-        read={(q, signal) => call('queryMergeResult', at, { q, binary: 'hex' }, signal)}
+        read={(script, signal) => call('queryMergeResult', at, { ...script, on, binary: 'hex' }, signal)}
       />
     </>
   );

@@ -1,4 +1,4 @@
-import { Pencil, Plus, Trash2 } from 'lucide-react';
+import { Pencil, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { call } from '@/api/client';
 import type { Column, Row } from '@/api/generated/schema';
@@ -9,7 +9,7 @@ import type { Cell } from '@/grid/value';
 import { DialogButton } from '@/ui/dialog';
 import { Choice } from '@/ui/fields';
 import type { FormValues } from '@/ui/form';
-import { type Assignment, deleteRow, insertRow, updateRow } from './row-statements';
+import { type Assignment, deleteRow, updateRow } from './row-statements';
 import { useStartWorkspace } from './use-start-workspace';
 
 /** The workspace that the page is reading, if it is. */
@@ -22,7 +22,7 @@ function useApply(): ((q: string) => Promise<unknown>) | undefined {
   const { at, canWrite } = useDatabase();
   const [workspace, branch, start] = [usePageWorkspace(), useEditableBranch(), useStartWorkspace()];
   if (workspace && canWrite) return (q) => settle(call('writeWorkspace', { ...at, workspace }, { q }));
-  return branch ? (q) => start(branch, q) : undefined;
+  return branch ? (q) => start(branch, { q }) : undefined;
 }
 
 interface EditorProps {
@@ -30,29 +30,10 @@ interface EditorProps {
   readonly columns: readonly Column[];
 }
 
-/** Only fields that were touched are sent, so that defaults apply and no other value is rewritten. */
+/** Only fields that were touched are sent, so that no other value is rewritten. */
 function touched(columns: readonly Column[], { text, checked }: FormValues): Assignment[] {
   return columns.flatMap((column, place) =>
     checked(`touched ${place}`) ? [{ column, value: checked(`null ${place}`) ? null : text(`value ${place}`) }] : [],
-  );
-}
-
-export function AddRowButton({ table, columns }: EditorProps): ReactNode {
-  const apply = useApply();
-  return (
-    apply && (
-      <DialogButton
-        compact
-        icon={Plus}
-        label="Add row"
-        submit="Add in a workspace"
-        onSubmit={(values) => apply(insertRow(table, touched(columns, values)))}
-      >
-        {columns.map(
-          (column, place) => !column.generated && <CellField key={column.name} column={column} place={place} />,
-        )}
-      </DialogButton>
-    )
   );
 }
 
@@ -99,10 +80,9 @@ function CellField({
 }: {
   readonly column: Column;
   readonly place: number;
-  readonly initial?: Cell;
+  readonly initial: Cell;
 }): ReactNode {
   const [value, setValue] = useState(initial);
-  const unset = column.auto_increment ? 'Automatic' : (column.default ?? (column.nullable ? 'NULL' : 'Required'));
   return (
     <div className="field">
       <div className="row">
@@ -125,7 +105,7 @@ function CellField({
         aria-label={column.name}
         name={`value ${place}`}
         value={value ?? ''}
-        placeholder={value === undefined ? unset : value === null ? 'NULL' : 'Empty string'}
+        placeholder={value === null ? 'NULL' : 'Empty string'}
         onChange={(event) => setValue(event.target.value)}
       />
       {value !== initial && <input type="hidden" name={`touched ${place}`} />}

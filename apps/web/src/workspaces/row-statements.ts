@@ -1,5 +1,5 @@
 import type { ColumnInfo } from '../grid/column-heading';
-import { isNumericType } from '../grid/column-types';
+import { isBinaryType, isNumericType } from '../grid/column-types';
 import type { Cell } from '../grid/value';
 import { sqlName, sqlString } from '../text/quoting';
 
@@ -9,11 +9,12 @@ export interface Assignment {
 }
 
 /** Numbers go unquoted, since SQL compares a number with a string as doubles, and long keys would then collide. */
-function literal({ column: { type }, value }: Assignment): string {
+export function literal({ column: { type }, value }: Assignment): string {
   if (value === null) return 'NULL';
   const isNumber = (isNumericType(type) || type.startsWith('bit')) && /^-?\d+(\.\d+)?$/.test(value);
-  const isBytes = /^(\w*blob|\w*binary|bit)\b/.test(type) && /^0x([0-9a-f]{2})+$/i.test(value);
-  return isNumber || isBytes ? value : sqlString(value);
+  const isBytes = isBinaryType(type) && /^0x([0-9a-f]{2})*$/i.test(value);
+  if (isBytes) return `X'${value.slice(2)}'`;
+  return isNumber ? value : sqlString(value);
 }
 
 const equations = (assignments: readonly Assignment[]): string[] =>
@@ -22,8 +23,22 @@ const equations = (assignments: readonly Assignment[]): string[] =>
 export const insertRow = (table: string, values: readonly Assignment[]): string =>
   `INSERT INTO ${sqlName(table)} (${values.map(({ column }) => sqlName(column.name)).join(', ')}) VALUES (${values.map(literal).join(', ')})`;
 
-export const updateRow = (table: string, key: readonly Assignment[], values: readonly Assignment[]): string =>
-  `UPDATE ${sqlName(table)} SET ${equations(values).join(', ')} WHERE ${equations(key).join(' AND ')}`;
+/** A float or a JSON document does not equal its own text, and in some collations two different texts are equal. */
+function holds(cell: Assignment): string {
+  const { column, value } = cell;
+  const name = sqlName(column.name);
+  if (value === null) return `${name} IS NULL`;
+  const byText =
+    /^(float|double|json)\b/.test(column.type) || (!column.is_primary_key && /^\w*(char|text)\b/.test(column.type));
+  return byText ? `HEX(CAST(${name} AS CHAR)) = HEX(${sqlString(value)})` : `${name} = ${literal(cell)}`;
+}
 
-export const deleteRow = (table: string, key: readonly Assignment[]): string =>
-  `DELETE FROM ${sqlName(table)} WHERE ${equations(key).join(' AND ')}`;
+/** `identity` is the row's key. In a table without one it is all the row's values, and one such row is chosen. */
+const whereRow = (identity: readonly Assignment[]): string =>
+  `WHERE ${identity.map(holds).join(' AND ')}${identity[0].column.is_primary_key ? '' : ' LIMIT 1'}`;
+
+export const updateRow = (table: string, identity: readonly Assignment[], values: readonly Assignment[]): string =>
+  `UPDATE ${sqlName(table)} SET ${equations(values).join(', ')} ${whereRow(identity)}`;
+
+export const deleteRow = (table: string, identity: readonly Assignment[]): string =>
+  `DELETE FROM ${sqlName(table)} ${whereRow(identity)}`;

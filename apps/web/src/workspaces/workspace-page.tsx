@@ -2,7 +2,7 @@
 
 import { Table2, Undo2 } from 'lucide-react';
 import { useRouter } from 'next/navigation';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { useSession } from '@/account/session';
 import { call, finished } from '@/api/client';
 import type { Workspace } from '@/api/generated/schema';
@@ -16,10 +16,15 @@ import { plural } from '@/text/format';
 import { ActionButton } from '@/ui/action-button';
 import { LinkButton } from '@/ui/button';
 import { DialogButton } from '@/ui/dialog';
-import { TextField } from '@/ui/fields';
-import type { FormValues } from '@/ui/form';
+import { Segmented } from '@/ui/segmented';
 import { Time } from '@/ui/time';
+import { CommitButtons, type Ending } from './commit-buttons';
 import { WriteOffer } from './write-offer';
+
+const SCOPES = [
+  { value: 'all', label: 'All changes' },
+  { value: 'last', label: 'Last change' },
+] as const;
 
 export function WorkspacePage(): ReactNode {
   const workspace = useApi('getWorkspace', { ...useDatabase().at, workspace: useRoutePart('workspace') });
@@ -29,6 +34,7 @@ export function WorkspacePage(): ReactNode {
 function WorkspaceView({ workspace }: { readonly workspace: Workspace }): ReactNode {
   const { at } = useDatabase();
   const here = { ...at, workspace: workspace.id };
+  const [scope, setScope] = useState<'all' | 'last'>('all');
   const mine = useSession().user?.username === workspace.creator;
   return (
     <div className="page wide stack">
@@ -46,12 +52,12 @@ function WorkspaceView({ workspace }: { readonly workspace: Workspace }): ReactN
         downloadable
         schemaRef={workspace.head_commit_sha}
         initial=""
-        read={(q, signal) => call('postQuery', at, { ref: workspace.ref, q, binary: 'hex' }, signal)}
-        offerWrite={(q, done) =>
+        read={(script, signal) => call('postQuery', at, { ref: workspace.ref, ...script, binary: 'hex' }, signal)}
+        offerWrite={(script, done) =>
           mine && (
             <WriteOffer
               label="Apply to this workspace"
-              onRun={() => settle(call('writeWorkspace', here, { q })).then(done)}
+              onRun={() => settle(call('writeWorkspace', here, script)).then(done)}
             >
               This statement changes data.
             </WriteOffer>
@@ -77,25 +83,29 @@ function WorkspaceView({ workspace }: { readonly workspace: Workspace }): ReactN
           </ol>
         </section>
       )}
-      <DiffView source={{ from: workspace.base_commit_sha, to: workspace.head_commit_sha }} />
+      <DiffView
+        source={{
+          from: (scope === 'last' && workspace.changes[1]?.sha) || workspace.base_commit_sha,
+          to: workspace.head_commit_sha,
+        }}
+        actions={
+          workspace.changes.length > 1 && (
+            <Segmented label="Changes to show" options={SCOPES} value={scope} onChange={setScope} />
+          )
+        }
+      />
     </div>
   );
 }
 
-function Endings({ workspace: { id, branch, creator, changes } }: { readonly workspace: Workspace }): ReactNode {
+function Endings({ workspace: { id, branch, changes } }: { readonly workspace: Workspace }): ReactNode {
   const { at, path } = useDatabase();
   const router = useRouter();
   const here = { ...at, workspace: id };
-  async function commit({ text }: FormValues): Promise<void> {
-    const result = await finished(
-      await call('commitWorkspace', here, {
-        message: text('message'),
-        pull_request_branch_name: text('branch') || undefined,
-      }),
-    );
+  async function commit(ending: Ending): Promise<void> {
+    const result = await finished(await call('commitWorkspace', here, ending));
     router.push(result?.pull_id ? path('pulls', result.pull_id) : path('commits', branch));
   }
-  const message = <TextField label="Commit message" name="message" required />;
   return (
     <div className="row wrap push">
       <LinkButton icon={Table2} href={path('data', 'workspaces', id)}>
@@ -111,17 +121,7 @@ function Endings({ workspace: { id, branch, creator, changes } }: { readonly wor
       >
         <p>Its changes will be lost.</p>
       </DialogButton>
-      {changes.length > 0 && (
-        <>
-          <DialogButton label={`Commit to ${branch}`} submit="Commit" onSubmit={commit}>
-            {message}
-          </DialogButton>
-          <DialogButton variant="primary" label="Propose changes" submit="Create pull request" onSubmit={commit}>
-            {message}
-            <TextField label="New branch" name="branch" defaultValue={`${creator}/edit-${id.slice(0, 6)}`} required />
-          </DialogButton>
-        </>
-      )}
+      {changes.length > 0 && <CommitButtons branch={branch} onCommit={commit} />}
     </div>
   );
 }

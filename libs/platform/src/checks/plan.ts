@@ -49,7 +49,10 @@ function objectsUsedBy(query: string, { objects }: Definitions): string[] {
     const lower = text.toLowerCase();
     const words = new Set(lower.match(/[\p{L}\p{N}_$]+/gu));
     const isNamed = (name: string): boolean =>
-      words.has(name) || lower.includes(`\`${name.replaceAll('`', '``')}\``) || lower.includes(`"${name}"`);
+      words.has(name) ||
+      lower.includes(`\`${name.replaceAll('`', '``')}\``) ||
+      lower.includes(`"${name}"`) ||
+      lower.includes(`[${name}]`);
     for (const { name, definition } of objects) if (isNamed(name.toLowerCase())) texts.add(definition);
   }
   return [...texts].slice(1).sort();

@@ -40,6 +40,9 @@ export interface FileOptions extends Pick<ImportOptions, 'allText' | 'decimalMar
 export const isSql = ({ fileType, fileName }: FileOptions): boolean =>
   fileType ? fileType === 'sql' : /\.sql(\.gz)?$/i.test(fileName);
 
+export const isYaml = ({ fileType, fileName }: FileOptions): boolean =>
+  fileType ? fileType === 'yaml' : /\.ya?ml(\.gz)?$/i.test(fileName);
+
 export function targetOf({ tableName, importOperation }: FileOptions): { table: string; mode: ImportMode } {
   if (tableName && importOperation) return { table: tableName, mode: importOperation };
   throw new PlatformError(

@@ -18,7 +18,7 @@ import type { ImportPreview } from '../tasks/import-preview.ts';
 import { tasksIn } from '../workers/task.ts';
 import { changeRefs, checkNewBranch, checkRefName, freeBranchName, type PlannedMove } from '../writing/refs.ts';
 import { personOf } from '../writing/retry.ts';
-import { describeImport, type FileOptions, isSql, targetOf } from './file-options.ts';
+import { describeImport, type FileOptions, isSql, isYaml, targetOf } from './file-options.ts';
 import { withGauge } from './progress.ts';
 import { transformFile } from './transform.ts';
 import { savedTransform } from './transform-settings.ts';
@@ -82,7 +82,8 @@ export async function requestImport(platform: Platform, access: Access, input: I
     );
   }
   if (transformUrl) new OutboundGuard(config.outboundAllow).checkUrl(transformUrl);
-  else if (!isSql(options) && (skipTransform || !(await savedTransform(platform, access)))) targetOf(options);
+  else if (!isSql(options) && !isYaml(options) && (skipTransform || !(await savedTransform(platform, access))))
+    targetOf(options);
   return queueJob(platform, access, 'import', describeImport(options), input);
 }
 

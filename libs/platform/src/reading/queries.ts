@@ -12,6 +12,7 @@ const LONGEST_QUERY_MS = 60_000;
 
 export interface QueryRequest {
   readonly q: string;
+  readonly dialect?: Query['dialect'];
   readonly limit: number;
   readonly timeoutMs: number;
   readonly binary: QueryLimits['binary'];
@@ -34,7 +35,7 @@ export async function sqlPlace(
 
 async function run<Place>(
   { pool, config, tally }: Platform,
-  task: Task<Place & Pick<Query, 'sql' | 'limits'>, QueryOutcome>,
+  task: Task<Place & Pick<Query, 'sql' | 'dialect' | 'limits'>, QueryOutcome>,
   place: Place,
   request: QueryRequest,
   signal: AbortSignal | undefined,
@@ -46,7 +47,8 @@ async function run<Place>(
   };
   const timeoutMs = Math.min(request.timeoutMs, LONGEST_QUERY_MS);
   try {
-    const outcome = pool.run(task, { ...place, sql: request.q, limits }, { query: true, timeoutMs, signal });
+    const input = { ...place, sql: request.q, dialect: request.dialect, limits };
+    const outcome = pool.run(task, input, { query: true, timeoutMs, signal });
     return await tally.timing('queries', outcome, ({ status }) => status === 'error');
   } catch (error) {
     if (!(error instanceof DeadlineError)) throw error;

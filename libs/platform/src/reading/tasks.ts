@@ -2,6 +2,11 @@ import { tasksIn } from '../workers/task.ts';
 
 export const historyTask = tasksIn<typeof import('../tasks/history.ts')>(import.meta.url, '../tasks/history');
 export const contentsTask = tasksIn<typeof import('../tasks/contents.ts')>(import.meta.url, '../tasks/contents');
+export const rowsTask = tasksIn<typeof import('../tasks/rows.ts')>(import.meta.url, '../tasks/rows');
+export const rowHistoryTask = tasksIn<typeof import('../tasks/row-history.ts')>(
+  import.meta.url,
+  '../tasks/row-history',
+);
 export const diffTask = tasksIn<typeof import('../tasks/diff.ts')>(import.meta.url, '../tasks/diff');
 export const summaryTask = tasksIn<typeof import('../tasks/column-summary.ts')>(
   import.meta.url,
@@ -17,7 +22,7 @@ export const exportTask = tasksIn<typeof import('../tasks/export.ts')>(import.me
 /** What the worker that stays warm loads before anyone asks. */
 export const COMMON_TASK_MODULES: readonly string[] = [
   historyTask('refsSince'),
-  contentsTask('readContents'),
+  rowsTask('readRows'),
   diffTask('diffRows'),
   mergeTask('stageMerge'),
 ].map(({ module }) => module);

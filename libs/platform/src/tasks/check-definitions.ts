@@ -1,12 +1,8 @@
 import type { RootValue } from '@rowhouse/history';
 import { recordsOf, storedObjects, type TableRecord } from '@rowhouse/versioned-sql';
-import type { Assertion, CheckEvent, Definitions, Step, Workflow } from '../checks/definitions.ts';
-
-/** By the numbers that `dolt ci import` stores. */
-const EVENTS: readonly (CheckEvent | undefined)[] = [undefined, 'push', 'pull_request', 'workflow_dispatch'];
-const COMPARATORS = ['', '==', '!=', '<', '>', '<=', '>='];
-const TRIGGER = { branches: 1, closed: 3 };
-const STEP = { savedQuery: 1, tests: 2 };
+import type { Assertion, Definitions, Step, Workflow } from '../checks/definitions.ts';
+import { COMPARATORS, EVENTS, STEP, TRIGGER } from '../checks/workflow-codes.ts';
+import { programsIn } from './programs.ts';
 
 const text = (value: unknown): string => String(value ?? '');
 const textOrNull = (value: unknown): string | null => (value === null || value === undefined ? null : String(value));
@@ -100,6 +96,9 @@ export function definitionsIn(root: RootValue): Definitions {
       steps: children('jobs', 'workflow_name_fk', name).toSorted(byText('name')).flatMap(stepsOf),
     })),
     savedQueries: rows('dolt_query_catalog').map(({ name, query }) => ({ name: text(name), query: text(query) })),
-    objects: (['view', 'function', 'procedure'] as const).flatMap((kind) => storedObjects(root, kind)),
+    objects: [
+      ...storedObjects(root, 'view'),
+      ...programsIn(root).filter(({ kind }) => kind !== 'trigger' && kind !== 'event'),
+    ],
   };
 }

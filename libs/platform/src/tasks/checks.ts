@@ -9,6 +9,7 @@ import type { HostedStore } from '../hosted/open-snapshot.ts';
 import type { TaskContext } from '../workers/task.ts';
 import { type Cell, cellFormatter, truncate } from './cells.ts';
 import { definitionsIn } from './check-definitions.ts';
+import { enterDialect } from './dialects.ts';
 import { type Merge, previewMerge } from './merge.ts';
 import { type AtCommit, confinedTo, rootAt, withStore } from './open.ts';
 import { withSession } from './sql-session.ts';
@@ -54,6 +55,7 @@ async function answerTo(session: Session, query: string): Promise<Answer | strin
   };
   const notQuery = 'A check must be one query, which only reads.';
   try {
+    await enterDialect(session, { sql: query });
     await session.run(session.prepare(query), [], sink);
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;

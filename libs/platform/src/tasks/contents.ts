@@ -1,32 +1,13 @@
-import {
-  type Column,
-  type ForeignKeyEnd,
-  findColumn,
-  log,
-  type RootValue,
-  readCommit,
-  type Table,
-  virtualColumnFiller,
-} from '@rowhouse/history';
+import { type Column, type ForeignKeyEnd, findColumn, type RootValue, type Table } from '@rowhouse/history';
 import { describeType } from '@rowhouse/values';
-import { createTableStatement, sqlCompiler } from '@rowhouse/versioned-sql';
-import { PlatformError } from '../errors.ts';
-import {
-  type Cell,
-  DEFAULT_CELL_LENGTH,
-  keyText,
-  PAGE_CHARACTERS,
-  rowAt,
-  rowFormatter,
-  storedColumns,
-  truncate,
-} from './cells.ts';
-import { type CommitInfo, commitInfo } from './history.ts';
+import { createTableStatement } from '@rowhouse/versioned-sql';
+import { rowFormatter } from './cells.ts';
 import { type AtCommit, rootAt, tableIn, withStore } from './open.ts';
+import { programsIn } from './programs.ts';
 
 const isUserTable = (name: string): boolean => !/^dolt_/i.test(name);
 
-function visibleColumns({ schema }: Table): number[] {
+export function visibleColumns({ schema }: Table): number[] {
   return schema.columns.flatMap((column, at) => (column.systemHidden ? [] : [at]));
 }
 
@@ -61,6 +42,7 @@ export function readContents(input: AtCommit) {
         columnCount: visibleColumns(table).length,
       })),
       views: objects.filter(([type]) => type === 'view').map(([, name, definition]) => ({ name, definition })),
+      routines: programsIn(root),
       docs: systemRows(root, 'dolt_docs', 'doc_name').flat(),
       savedQueries: queries.map(([name, query, description]) => ({ name, query, description })),
     };
@@ -77,7 +59,7 @@ export function readDoc(input: AtCommit & { name: string }): Promise<{ name: str
   });
 }
 
-function describeColumns(table: Table) {
+export function describeColumns(table: Table) {
   return visibleColumns(table).map((at) => {
     const column: Column = table.schema.columns[at];
     return {
@@ -127,76 +109,5 @@ export function describeTables(input: AtCommit & { table?: string }) {
     if (input.table === undefined) return userTables(root).map(([name, table]) => describeTable(root, name, table));
     const { name, table } = tableIn(root, input.table);
     return [describeTable(root, name, table)];
-  });
-}
-
-export function readRows(input: AtCommit & { table: string; offset: number; limit: number }) {
-  return withStore(input, (store) => {
-    const { table } = tableIn(rootAt(store, input.commit), input.table);
-    const format = rowFormatter(table, visibleColumns(table));
-    const fill = virtualColumnFiller(table.schema, sqlCompiler);
-    const { codec } = table;
-    // The tree counts entries, and an entry of a table without a key may stand for many rows.
-    const cursor = table.rows.scanFrom(codec.keyless ? 0 : input.offset);
-    let toPass = codec.keyless ? input.offset : 0;
-    const rows: { key: string; cells: Cell[]; truncated: number[] }[] = [];
-    for (let size = 0; rows.length < input.limit && size < PAGE_CHARACTERS && cursor.next(); ) {
-      const copies = codec.countOf(cursor.valueBytes, cursor.valueStart);
-      const wanted = Math.min(copies - toPass, input.limit - rows.length);
-      toPass = Math.max(0, toPass - copies);
-      if (wanted <= 0) continue;
-      const cells = format(fill(codec.decode(cursor.key(), cursor.value(), store)));
-      const { truncated, characters } = truncate([cells], DEFAULT_CELL_LENGTH);
-      rows.push(...new Array(wanted).fill({ key: keyText(cursor.key()), cells, truncated }));
-      size += characters * wanted;
-    }
-    return { columns: describeColumns(table), rows, total: table.rowCount };
-  });
-}
-
-export interface RowRevision {
-  readonly commit: CommitInfo;
-  readonly before: Cell[] | null;
-  readonly after: Cell[] | null;
-  readonly changed: number[];
-}
-
-/** The commits in which a row, or one cell of it, differs from how every parent had it. Columns are today's, by name. */
-export function rowHistory(
-  input: AtCommit & { table: string; key: string; column?: string; skip: number; take: number },
-) {
-  return withStore(input, (store) => {
-    const { name, table: newest } = tableIn(rootAt(store, input.commit), input.table);
-    const columns = storedColumns(newest).map((at) => newest.schema.columns[at]);
-    const watched = columns.findIndex((column) => column.name.toLowerCase() === input.column?.toLowerCase());
-    if (input.column && watched < 0)
-      throw new PlatformError('VALIDATION_FAILED', `${name} has no column ${input.column}.`);
-    const cellsIn = (table: Table | undefined): Cell[] | null => {
-      const row = rowAt(table, input.key);
-      if (!table || !row) return null;
-      const positions = columns.map(({ tag, name }) => {
-        const tagged = table.schema.columns.findIndex((column) => column.tag === tag);
-        return tagged >= 0 ? tagged : findColumn(table.schema, name);
-      });
-      return rowFormatter(table, positions)(row);
-    };
-    const gist = (cells: Cell[] | null): string => JSON.stringify(cells && watched >= 0 ? [cells[watched]] : cells);
-    const revisions = log(store, [readCommit(store, input.commit)]).flatMap((commit): RowRevision[] => {
-      const [table, ...earlier] = [commit.address, ...commit.parents].map((address) =>
-        rootAt(store, address).table(name),
-      );
-      if (earlier.some((parent) => parent?.address === table?.address)) return [];
-      const after = cellsIn(table);
-      const befores = earlier.length > 0 ? earlier.map(cellsIn) : [null];
-      if (befores.some((before) => gist(before) === gist(after))) return [];
-      const [before] = befores;
-      const changed = before && after ? [...after.keys()].filter((at) => after[at] !== before[at]) : [];
-      truncate([before, after], DEFAULT_CELL_LENGTH);
-      return [{ commit: commitInfo(commit), before, after, changed }];
-    });
-    return {
-      columns: columns.map((column) => column.name),
-      revisions: revisions.drop(input.skip).take(input.take).toArray(),
-    };
   });
 }

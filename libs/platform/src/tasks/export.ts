@@ -14,6 +14,7 @@ import { NULL_TYPE, varchar } from '@rowhouse/values';
 import { PlatformError } from '../errors.ts';
 import type { TaskContext } from '../workers/task.ts';
 import { userTables } from './contents.ts';
+import { enterDialect } from './dialects.ts';
 import { type Between, DiffLayout, kindOf } from './diff-layout.ts';
 import { type AtCommit, rootAt, tableIn, withStore } from './open.ts';
 import type { Query } from './query.ts';
@@ -115,7 +116,10 @@ export function exportResult(
   context: TaskContext,
 ): Promise<ExportedFile> {
   return withStore(input, (store) =>
-    withSession(store, input, context, (session) => writeFile(input, 'query', [], rowsOf(session, input.sql, input))),
+    withSession(store, input, context, async (session) => {
+      await enterDialect(session, input);
+      return writeFile(input, 'query', [], rowsOf(session, input.sql, input));
+    }),
   );
 }
 

@@ -1,5 +1,6 @@
 import { type ResultSink, type Session, SqlError } from '@rowhouse/sql';
 import { scriptStatements, TabularError } from '@rowhouse/tabular';
+import { commitScript } from './dialects.ts';
 
 const ABOUT_DATABASE = /^(\/\*!\d*\s*)?(use\b|(create|drop)\s+(database|schema)\b)/i;
 const INSERTS = /^(insert|replace)\b/i;
@@ -44,7 +45,7 @@ export async function loadDump(
     const inserts = INSERTS.test(text);
     if (isBatching && !inserts) await session.query('COMMIT');
     isBatching &&= inserts;
-    if (inserts && !context.transaction.lasting) {
+    if (inserts && context.dialect === 'mysql' && !context.transaction.lasting) {
       await session.query('START TRANSACTION');
       isBatching = true;
     }
@@ -60,7 +61,7 @@ export async function loadDump(
       throw new TabularError(`The statement on line ${line} failed. ${error.message}`);
     });
   }
-  await session.query('COMMIT');
+  await commitScript(session);
   const counted = (count: number, noun: string): string =>
     `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
   return {

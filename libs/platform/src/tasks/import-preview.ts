@@ -14,6 +14,7 @@ import type { TaskContext } from '../workers/task.ts';
 import { type Cell, truncate } from './cells.ts';
 import { type FileOnBranch, faultIn, importOptionsOf, openRows, reworded, summaryOf } from './import.ts';
 import { loadDump } from './import-dump.ts';
+import { storeWorkflow, uploadedWorkflow } from './import-workflow.ts';
 import { withStore } from './open.ts';
 import { onBranch } from './stage-changes.ts';
 
@@ -36,6 +37,7 @@ export interface PreviewColumn {
 export interface ImportPreview {
   /** False if only the start of the file was tried. */
   readonly isWhole: boolean;
+  readonly isWorkflow?: boolean;
   /** Null if there are problems. */
   readonly summary: string | null;
   readonly problems: readonly string[];
@@ -148,6 +150,9 @@ export function previewFile(input: FileOnBranch, context: TaskContext): Promise<
   return withStore(input, async (store) => {
     const trial: Trial = (work) => onBranch(store, input, context, work);
     try {
+      const workflow = await uploadedWorkflow(input.path, input.options);
+      if (workflow)
+        return { ...NOTHING, isWorkflow: true, summary: await trial((session) => storeWorkflow(session, workflow)) };
       if (!isSql(input.options)) return await previewRows(input, trial);
       const pieces = readText(input.path, input.options.encoding);
       return { ...NOTHING, ...(await trial((session) => loadDump(session, pieces, MOST_CHARACTERS))) };

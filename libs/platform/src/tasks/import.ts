@@ -15,6 +15,7 @@ import { type FileOptions, isSql, targetOf } from '../imports/file-options.ts';
 import { type Gauge, setGauge } from '../imports/progress.ts';
 import type { TaskContext } from '../workers/task.ts';
 import { loadDump } from './import-dump.ts';
+import { storeWorkflow, uploadedWorkflow } from './import-workflow.ts';
 import { type BranchPlace, type StagedChanges, stageChanges } from './stage-changes.ts';
 
 export interface FileOnBranch extends BranchPlace {
@@ -99,6 +100,8 @@ export async function stageImport(
   const { gauge, options } = input;
   try {
     return await stageChanges({ ...input, mayBranch: isSql(options) }, context, async (session) => {
+      const workflow = await uploadedWorkflow(input.path, options);
+      if (workflow) return storeWorkflow(session, workflow);
       const summary = await (isSql(options)
         ? loadSql(session, input, gauge)
         : loadRows(session, input, gauge, context));

@@ -2,6 +2,7 @@ import { type ResultSink, type Session, SqlError } from '@rowhouse/sql';
 import { describeType, type Value } from '@rowhouse/values';
 import type { TaskContext } from '../workers/task.ts';
 import { type Cell, cellFormatter, isBinary } from './cells.ts';
+import { runUsersScript, type UsersSql } from './dialects.ts';
 import { type Merge, previewMerge } from './merge.ts';
 import { confinedTo, type Stores, withStore } from './open.ts';
 import { type SessionPlace, withSession } from './sql-session.ts';
@@ -21,8 +22,7 @@ export interface QueryOutcome {
   readonly warnings: readonly string[];
 }
 
-export type Query = Stores &
-  Pick<SessionPlace, 'name' | 'revision'> & { readonly sql: string; readonly limits: QueryLimits };
+export type Query = Stores & Pick<SessionPlace, 'name' | 'revision'> & UsersSql & { readonly limits: QueryLimits };
 
 const READ_ONLY = 1290;
 
@@ -30,7 +30,10 @@ const READ_ONLY = 1290;
 class Full extends Error {}
 
 /** The last result set of a script. A fault in the SQL is an outcome, not an error. */
-async function collect(session: Session, sql: string, limits: QueryLimits): Promise<QueryOutcome> {
+async function collect(
+  session: Session,
+  { limits, ...script }: UsersSql & { limits: QueryLimits },
+): Promise<QueryOutcome> {
   let columns: QueryOutcome['columns'] = [];
   let rows: Cell[][] = [];
   let formats: ((value: Value) => Cell)[] = [];
@@ -65,7 +68,7 @@ async function collect(session: Session, sql: string, limits: QueryLimits): Prom
   const warnings = () =>
     session.context.diagnostics.conditions.filter(({ level }) => level !== 'Error').map(({ message }) => message);
   try {
-    await session.runScript(sql, sink);
+    await runUsersScript(session, script, sink);
     return { columns, rows, status: 'success', message: '', warnings: warnings() };
   } catch (error) {
     if (error instanceof Full) {
@@ -89,9 +92,7 @@ async function collect(session: Session, sql: string, limits: QueryLimits): Prom
 }
 
 export function runQuery(input: Query, context: TaskContext): Promise<QueryOutcome> {
-  return withStore(input, (store) =>
-    withSession(store, input, context, (session) => collect(session, input.sql, input.limits)),
-  );
+  return withStore(input, (store) => withSession(store, input, context, (session) => collect(session, input)));
 }
 
 /** Runs on their side of a merge, or on its result, which is then thrown away. */
@@ -99,9 +100,7 @@ export function queryProposal(input: Query & Merge & { merged: boolean }, contex
   return withStore(input, async (store) => {
     const commit = input.merged ? await previewMerge(store, input, 'query') : input.theirs;
     return confinedTo(store, { ...input, commit }, (confined) =>
-      withSession(confined, { ...input, revision: commit }, context, (session) =>
-        collect(session, input.sql, input.limits),
-      ),
+      withSession(confined, { ...input, revision: commit }, context, (session) => collect(session, input)),
     );
   });
 }

@@ -3,11 +3,11 @@ import type { Person } from '@rowhouse/history';
 import { type ResultSink, type Session, SqlError, typedParameter } from '@rowhouse/sql';
 import { PlatformError } from '../errors.ts';
 import type { TaskContext } from '../workers/task.ts';
+import { commitScript, runUsersScript, type UsersSql } from './dialects.ts';
 import type { AtCommit } from './open.ts';
 import { stageChanges } from './stage-changes.ts';
 
-export interface Script {
-  readonly sql: string;
+export interface Script extends UsersSql {
   /** For the `?` marks of a script that is one statement. */
   readonly parameters?: readonly string[];
 }
@@ -15,7 +15,8 @@ export interface Script {
 export type ScriptToStage = AtCommit &
   Script & { readonly name: string; readonly branch: string; readonly author: Person; readonly message: string };
 
-async function execute(session: Session, { sql, parameters }: Script): Promise<number> {
+async function execute(session: Session, script: Script): Promise<number> {
+  const { sql, parameters } = script;
   let affected = 0;
   const sink: ResultSink = {
     columns() {},
@@ -27,8 +28,8 @@ async function execute(session: Session, { sql, parameters }: Script): Promise<n
   try {
     await (parameters
       ? session.run(session.prepare(sql), parameters.map(typedParameter), sink)
-      : session.runScript(sql, sink));
-    await session.query('COMMIT');
+      : runUsersScript(session, script, sink));
+    await commitScript(session);
   } catch (error) {
     throw error instanceof SqlError ? new PlatformError('UNPROCESSABLE', error.message) : error;
   }

@@ -46,7 +46,16 @@ export async function planWrite(
   write: Script & { message?: string; branch: string; ref: string; before: Address | null; start: Address },
   run: JobRun,
 ): Promise<PlannedMove<void>> {
-  const { sql, parameters, branch, ref, before, start, message = sql.trim().slice(0, 10_000).toWellFormed() } = write;
+  const {
+    sql,
+    dialect,
+    parameters,
+    branch,
+    ref,
+    before,
+    start,
+    message = sql.trim().slice(0, 10_000).toWellFormed(),
+  } = write;
   const author = personOf(requireRole(access, 'write', 'change its data'));
   const input = {
     snapshots: view.snapshots,
@@ -54,6 +63,7 @@ export async function planWrite(
     name: access.database.name,
     branch,
     sql,
+    dialect,
     parameters,
     message,
     author,

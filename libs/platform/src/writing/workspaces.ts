@@ -11,6 +11,7 @@ import { insertPull } from '../pulls/pulls.ts';
 import { historyTask } from '../reading/tasks.ts';
 import { DatabaseView } from '../reading/view.ts';
 import type { Queries } from '../store/prisma.ts';
+import type { UsersSql } from '../tasks/dialects.ts';
 import type { CommitInfo } from '../tasks/history.ts';
 import { stageMerge } from './merges.ts';
 import { changeRefs, checkNewBranch } from './refs.ts';
@@ -53,11 +54,16 @@ export async function readWorkspace(
   return { ...workspace, head, changes: await platform.pool.run(historyTask('readLog'), range) };
 }
 
-export function createWorkspace(platform: Platform, access: Access, branch: string): Promise<string> {
+/** Starting at the commit that its author read lets the final merge see what others have changed since. */
+export function createWorkspace(platform: Platform, access: Access, branch: string, start?: string): Promise<string> {
   const authorId = requireRole(access, 'write', 'open a workspace').id;
   const id = randomUUID();
   return changeRefs(platform, access, async (view) => {
-    const baseCommit = view.branch(branch);
+    const head = view.branch(branch);
+    const baseCommit = (start ?? head) as Address;
+    const descent = { snapshots: view.snapshots, commit: baseCommit, head };
+    if (baseCommit !== head && !(await platform.pool.run(historyTask('leadsTo'), descent)))
+      throw new PlatformError('CONFLICT', `${branch} does not have the commit ${start}. Start from its head instead.`);
     const data = { id, databaseId: access.database.id, authorId, branch, baseCommit };
     return {
       changes: [{ ref: refOf(id), before: null, after: baseCommit }],
@@ -85,9 +91,8 @@ export async function undoInWorkspace(platform: Platform, access: Access, id: st
   });
 }
 
-export interface WorkspaceWrite {
+export interface WorkspaceWrite extends UsersSql {
   readonly workspace: string;
-  readonly sql: string;
 }
 
 export async function requestWorkspaceWrite(
@@ -99,11 +104,16 @@ export async function requestWorkspaceWrite(
   return queueJob(platform, access, 'workspace_write', `Run SQL in a workspace: ${write.sql}`, write);
 }
 
-export const runWorkspaceWrite: JobHandler<WorkspaceWrite> = async (platform, access, { workspace: id, sql }, run) => {
+export const runWorkspaceWrite: JobHandler<WorkspaceWrite> = async (
+  platform,
+  access,
+  { workspace: id, ...script },
+  run,
+) => {
   const { branch } = await ownWorkspace(platform.prisma, access, id);
   await changeRefs(platform, access, (view) => {
     const start = headOf(view, id);
-    return planWrite(platform, access, view, { sql, branch, ref: refOf(id), before: start, start }, run);
+    return planWrite(platform, access, view, { ...script, branch, ref: refOf(id), before: start, start }, run);
   });
 };
 

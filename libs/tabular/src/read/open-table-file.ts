@@ -44,3 +44,13 @@ export async function openTableFile(path: string, options: ReadOptions = {}): Pr
       return openDelimited(path, DELIMITERS[format], options);
   }
 }
+
+/** A YAML file's value, if that is a mapping with this key: a way to tell settings from rows. Integers are bigints. */
+export async function yamlWithKey(key: string, path: string, encoding?: string): Promise<unknown> {
+  const { document } = await (await import('./yaml-file.ts')).parseYaml(path, encoding);
+  try {
+    return document.has(key) ? document.toJS() : undefined;
+  } catch (error) {
+    throw new TabularError(`The YAML cannot be read: ${(error as Error).message}.`);
+  }
+}

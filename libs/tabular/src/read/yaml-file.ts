@@ -36,7 +36,10 @@ function exactNumbers(_: string, value: unknown): unknown {
     : value;
 }
 
-export async function openYaml(path: string, { encoding }: ReadOptions): Promise<TableFile> {
+export async function parseYaml(
+  path: string,
+  encoding?: string,
+): Promise<{ document: Document; lineAt: (offset?: number) => number }> {
   const lineCounter = new LineCounter();
   const document = parseDocument(await wholeText(path, encoding), {
     lineCounter,
@@ -49,6 +52,11 @@ export async function openYaml(path: string, { encoding }: ReadOptions): Promise
     const cause = fault.code === 'MULTIPLE_DOCS' ? `a second document starts here. ${SHAPES}` : `${fault.message}.`;
     throw new TabularError(`The YAML cannot be read at line ${lineAt(fault.pos[0])}: ${cause}`);
   }
+  return { document, lineAt };
+}
+
+export async function openYaml(path: string, { encoding }: ReadOptions): Promise<TableFile> {
+  const { document, lineAt } = await parseYaml(path, encoding);
   const { contents } = document;
   const list = isMap(contents) && contents.items.length === 1 ? contents.items[0].value : contents;
   if (!isSeq(list)) throw new TabularError(`The file holds no list of rows. ${SHAPES}`);

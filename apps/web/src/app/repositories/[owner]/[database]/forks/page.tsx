@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export { ForksPage as default } from '@/database/forks-page';
+
+export const metadata: Metadata = { title: 'Forks' };
