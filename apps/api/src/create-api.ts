@@ -7,6 +7,7 @@ import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fa
 import type { Platform } from '@rowhouse/platform';
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { apiModuleOn } from './api.module.ts';
+import { acceptJson } from './http/json-bodies.ts';
 import { sendProblem } from './http/problem.filter.ts';
 import { problemOf } from './http/problems.ts';
 import { acceptStreams } from './http/streamed-bodies.ts';
@@ -21,8 +22,6 @@ export interface Api {
   close(): Promise<void>;
 }
 
-const BODY_LIMIT = 8 * 2 ** 20;
-
 /** Answers depend on who asks, and hold users' text, which a browser must never run. */
 const HEADERS = {
   'cache-control': 'no-store',
@@ -32,7 +31,7 @@ const HEADERS = {
 
 export async function createApi(platform: Platform): Promise<Api> {
   const adapter = new FastifyAdapter({
-    bodyLimit: BODY_LIMIT,
+    bodyLimit: platform.config.limits.bodyBytes,
     // Only the nearest proxy is believed: a client can put anything further up the header.
     trustProxy: platform.config.trustProxy ? (_: string, hop: number) => hop === 0 : false,
     genReqId: () => randomUUID(),
@@ -44,7 +43,7 @@ export async function createApi(platform: Platform): Promise<Api> {
   const app = await NestFactory.create<NestFastifyApplication>(apiModuleOn(platform), adapter, options);
   const fastify: FastifyInstance = adapter.getInstance();
   await fastify.register(cookies);
-  acceptEmptyJson(fastify);
+  acceptJson(fastify);
   acceptStreams(fastify);
   acceptOneClick(fastify);
   const metrics = app.get(Metrics);
@@ -65,13 +64,4 @@ export async function createApi(platform: Platform): Promise<Api> {
     scrape: async () => (await metrics.scrape()).text,
     close: () => app.close(),
   };
-}
-
-/** Scripts often send JSON's content type with no body at all. */
-function acceptEmptyJson(fastify: FastifyInstance): void {
-  const parse = fastify.getDefaultJsonParser('error', 'error');
-  fastify.removeAllContentTypeParsers();
-  fastify.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) =>
-    body.trim() === '' ? done(null, undefined) : parse(request, body, done),
-  );
 }

@@ -28,6 +28,34 @@ describe('a browser', () => {
     expect((await anonymous.send('GET', 'users/ada')).text).not.toMatch(/example\.test|scrypt/);
   });
 
+  it('holds a cookie that is stored only as a hash, expires, and needs HTTPS where there is any', async () => {
+    const { prisma, config } = instance.platform;
+    await Promise.all(['hal', 'ivy'].map(instance.user));
+    const hal = await browser('session', { username: 'hal', password: PASSWORD });
+    const accounts = await prisma.account.findMany({
+      where: { name: { in: ['hal', 'ivy'] } },
+      include: { signIns: true },
+    });
+    expect(new Set(accounts.map(({ passwordHash }) => passwordHash?.match(/^scrypt\$16384\$8\$5\$.+/)?.[0])).size).toBe(
+      2,
+    );
+    for (const secret of [PASSWORD, hal.headers.cookie.split('=')[1]])
+      expect(JSON.stringify(accounts)).not.toContain(secret);
+    const { headers } = await hal.send('GET', 'user');
+    expect(Object.fromEntries(headers)).toMatchObject({
+      'cache-control': 'no-store',
+      'content-security-policy': "default-src 'none'; frame-ancestors 'none'",
+      'x-content-type-options': 'nosniff',
+    });
+    await prisma.signIn.updateMany({ where: { user: { name: 'hal' } }, data: { expiresAt: new Date(1000) } });
+    expect(await hal.get('session')).toBeNull();
+
+    Object.assign(config, { baseUrl: 'https://data.example.test' });
+    const secure = await anonymous.send('POST', 'session', { username: 'hal', password: PASSWORD });
+    Object.assign(config, { baseUrl: url });
+    expect(secure.headers.get('set-cookie')).toContain('; Secure');
+  });
+
   it('changes nothing for another site', async () => {
     await instance.user('bea');
     const { headers } = await browser('session', { username: 'bea', password: PASSWORD });

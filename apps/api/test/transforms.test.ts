@@ -83,6 +83,14 @@ it('does not import half an answer', async () => {
   expect((await importFile(bo, db, 'a.csv', 'id\n1\n')).error.detail).toMatch(/broke off its answer/);
 });
 
+it('is not led to a private address by a redirect', async () => {
+  const inner = await startReceiver();
+  answer('', { location: `http://127.0.0.1:${inner.port}/` }, 307);
+  const { error } = await importFile(bo, db, 'a.csv', 'id\n1\n', { ...into('fruit', 'update'), transform_url: url });
+  inner.stop();
+  expect([error.detail, inner.requests]).toEqual([expect.stringContaining('private address'), []]);
+});
+
 it('refuses a private address that is not allowed, and headers of its own', async () => {
   const literal = `http://127.0.0.1:${service.port}/`;
   const file = await upload(bo, db, 'a.csv', 'id\n1\n');

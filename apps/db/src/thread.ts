@@ -7,6 +7,7 @@ export interface ThreadEvents {
   readonly onFault: (error: unknown) => void;
   /** The server stopped without being asked to. */
   readonly onDeath: (error: unknown) => void;
+  readonly onListening?: (thread: Worker) => void;
 }
 
 /** Starts a module, named from this folder, that calls `serveParent`. */
@@ -27,6 +28,7 @@ export async function startServerThread(
     });
   });
   worker.on('error', events.onDeath);
+  events.onListening?.(worker);
   return {
     port,
     async close() {

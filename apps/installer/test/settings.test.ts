@@ -72,6 +72,41 @@ it('remembers flags among the comments, and keeps secrets out of every generated
   expect(() => instanceEnvironment(dir, {})).toThrow('keeps its data in containers');
 });
 
+it("hands DoltLab's sign-on, logo and colours to the services, and to containers", async () => {
+  const dir = folderWith(`runtime: docker
+enterprise:
+  oidc: {issuer_url: "https://id.example.test/", client_id: lab, client_secret: hush-hush, label: "a: $b\\" #"}
+  saml: {metadata_descriptor_file: provider.xml, cert_common_name: lab, service_provider_issuer: "urn:lab"}
+  customize: {logo: logo.png, color_overrides: {rgb_button_1: "20, 89, 126"}}
+sign_on: {allowed_groups: [Data Staff, auditors]}
+`);
+  const certificate = read(makeCertificate().certificate).replace(/-----.*-----/g, '');
+  const metadata = `\uFEFF<md:EntityDescriptor xmlns:md="urn:md" entityID="idp"><md:IDPSSODescriptor>
+    <md:KeyDescriptor><X509Certificate xmlns="urn:ds">${certificate}</X509Certificate></md:KeyDescriptor>
+    <md:SingleSignOnService Binding="urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect" Location="https://id.example.test/"/>
+    </md:IDPSSODescriptor></md:EntityDescriptor>`;
+  writeFileSync(join(dir, 'provider.xml'), metadata, 'utf16le');
+  const logo = Buffer.from('89504e470d0a1a0aff', 'hex');
+  writeFileSync(join(dir, 'logo.png'), logo);
+  expect(await run(dir)).not.toMatch(/oidc|saml|customize/);
+  expect(configOf(dir)).toMatchObject({
+    signOn: {
+      oidc: { issuerUrl: 'https://id.example.test/', clientId: 'lab', clientSecret: 'hush-hush' },
+      saml: { metadataFile: join(dir, 'provider.xml'), commonName: 'lab', entityId: 'urn:lab' },
+      allowedGroups: ['data staff', 'auditors'],
+    },
+    branding: { logoFile: join(dir, 'logo.png'), colours: { button_1: '#14597e' } },
+  });
+  expect(read(dir, 'docker-compose.yaml') + read(dir, 'environment.json')).not.toContain('hush-hush');
+  const { environment, secrets } = parse(read(dir, 'docker-compose.yaml')).services.api;
+  expect(environment.ROWHOUSE_OIDC_LABEL).toBe('a: $$b" #');
+  const mounted = (variable) =>
+    join(dir, '.secrets', secrets.find(({ target }) => target === environment[variable]).source);
+  expect(readFileSync(mounted('ROWHOUSE_LOGO'))).toEqual(logo);
+  expect(readFileSync(mounted('ROWHOUSE_SAML_METADATA'), 'utf16le')).toBe(metadata);
+  expect(await run(dir, '--dry-run')).toContain('change nothing');
+});
+
 it('writes nothing in a dry run', async () => {
   const dir = join(scratchFolder(), 'new');
   expect(await run(dir, '--dry-run', '--config', join(folderWith(DOLTLAB), 'installer_config.yaml'))).toContain(
@@ -99,6 +134,16 @@ it.each([
   ['host: a\n\tport: 1\n', 'is not valid YAML'],
   ['smtp:\n  password: [a]\n', 'Put quotes around it'],
   ['smtp: {host: a, no_reply_email: a@b, auth_method: login, username: a}\n', 'needs smtp.password (--smtp-password)'],
+  ['oidc: {issuer_url: "http://id.example.test", client_id: a}\n', 'use https://'],
+  ['oidc: {issuer_url: "https://id.example.test"}\n', 'OIDC needs oidc.client_id'],
+  [
+    'saml: {metadata_descriptor_file: installer_config.yaml}\n',
+    /saml.metadata_descriptor_file .* Download the identity/,
+  ],
+  ['ldap: {url: "ldaps://a.test", user_base: "o=a", bind_dn: "cn=a"}\n', 'needs ldap.bind_password'],
+  ['sign_on: {required: true}\n', 'would lock users out'],
+  ['customize: {logo: installer_config.yaml}\n', 'is not a PNG'],
+  ['customize: {color_overrides: {rgb_link_1: "1, 2, 3); color: red"}}\n', 'is not a colour'],
   ['scheme: https\n', 'HTTPS needs tls.full_chain_cert'],
   ['port: 9000\nsql_port: 9000\n', 'are both 9000'],
   ['public_url: https://example.test/lab\n', 'without a path'],

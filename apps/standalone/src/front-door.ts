@@ -27,6 +27,18 @@ const HTTP2_PREFACE = 'PRI ';
 const TLS_HANDSHAKE = 0x16;
 const IDLE_TIMEOUT_MS = 5 * 60_000;
 
+const FULL = 'Rowhouse has too many connections. Try again, or have an administrator raise ROWHOUSE_CONNECTIONS.\n';
+
+/** Answers before the protocol is known, so only plain HTTP/1.1 can read why. */
+function turnAway(socket: Socket): void {
+  const head = `HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\ncontent-length: ${FULL.length}\r\n\r\n`;
+  socket
+    .on('error', () => {})
+    .resume()
+    .end(head + FULL);
+  setTimeout(() => socket.destroy(), 1000).unref();
+}
+
 function tlsServerOf({ certificate, key }: TlsFiles): TlsServer {
   try {
     return createTlsServer({
@@ -49,7 +61,7 @@ export async function openFrontDoor(
   address: string | undefined,
   port: number,
   routes: FrontDoorRoutes,
-  tls?: TlsFiles & { readonly url: string },
+  { tls, connections = Infinity }: { tls?: TlsFiles & { readonly url: string }; connections?: number } = {},
 ): Promise<FrontDoor> {
   const secure = tls && tlsServerOf(tls);
   function serve(request: IncomingMessage, response: ServerResponse): void {
@@ -74,6 +86,7 @@ export async function openFrontDoor(
   const sockets = new Set<Socket>();
   const silent = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
+    if (sockets.size >= connections) return turnAway(socket);
     sockets.add(socket);
     silent.add(socket);
     const drop = (): void => void socket.destroy();

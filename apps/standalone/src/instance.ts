@@ -1,5 +1,5 @@
 import { listenFailure } from '@rowhouse/db/listening';
-import { loadConfig } from '@rowhouse/platform/config';
+import { loadConfig, loadLimits } from '@rowhouse/platform/config';
 import { LOOPBACK, readAddresses } from './addresses.ts';
 import { refuseIfHalfRestored } from './admin/restore-marker.ts';
 import { startApplicationDatabase, usesExternalDatabase } from './application-database.ts';
@@ -49,8 +49,9 @@ export async function startInstance(dir: string, services: readonly Service[]): 
   }
   /** Gives the address at which the pages reach the API. */
   async function openDoors(): Promise<string> {
-    await open('--port', host, port, current, tls && { ...tls, url });
-    if (remotePort) await open('--remote-port', host, remotePort, current, tls && { ...tls, url });
+    const options = { tls: tls && { ...tls, url }, connections: loadLimits(dir, process.env).limits.connections };
+    await open('--port', host, port, current, options);
+    if (remotePort) await open('--remote-port', host, remotePort, current, options);
     // The certificate names the public host, which this machine may not even resolve.
     if (tls) return `http://${LOOPBACK}:${await open('--port', LOOPBACK, 0, current)}`;
     return `http://${host?.includes(':') ? `[${host}]` : (host ?? LOOPBACK)}:${port}`;

@@ -96,6 +96,7 @@ export type { QueryOutcome } from './tasks/query.ts';
 export * from './webhooks/delivery-outbox.ts';
 export { WEBHOOK_EVENTS, type WebhookEvent } from './webhooks/payloads.ts';
 export * from './webhooks/webhooks.ts';
+export * from './workers/memory-watch.ts';
 export { DeadlineError } from './workers/pool.ts';
 export { type Task, type TaskContext, tasksIn } from './workers/task.ts';
 export * from './writing/refs.ts';

@@ -5,8 +5,8 @@ import { tasksIn } from '../src/workers/task.ts';
 const task = tasksIn<typeof import('./pool-tasks.ts')>(import.meta.url, './pool-tasks');
 let pool: WorkerPool;
 
-const start = (size: number, idleMs?: number) => {
-  pool = new WorkerPool({ size, memoryMb: 64, timeoutMs: 60_000, idleMs });
+const start = (size: number, idleMs?: number, memoryMb = 64) => {
+  pool = new WorkerPool({ size, memoryMb, timeoutMs: 60_000, idleMs });
 };
 const thread = () => pool.run(task('whichThread'), null);
 afterEach(() => pool.close());
@@ -27,7 +27,8 @@ it('ends a task that ignores its deadline, or outgrows its memory, and carries o
   const first = await thread();
   await expect(pool.run(task('spin'), false, { timeoutMs: 50 })).rejects.toBeInstanceOf(DeadlineError);
   expect(await thread()).not.toBe(first);
-  await expect(pool.run(task('hoard'), null)).rejects.toThrow(/more than the 64 MB/);
+  for (const name of ['hoard', 'hoardBuffers', 'hoardLargeStrings'] as const)
+    await expect(pool.run(task(name), null), name).rejects.toThrow(/more than the 64 MB/);
   expect(await thread()).toBeGreaterThan(first);
 });
 
@@ -47,7 +48,7 @@ it('keeps room for quick work and for jobs, however many queries wait', async ()
 });
 
 it('replaces its last idle worker when a task has left it large', async () => {
-  start(1, 1);
+  start(1, 1, 256);
   const first = await thread();
   await pool.run(task('retain'), 100);
   await expect.poll(thread, { timeout: 30_000, interval: 200 }).not.toBe(first);

@@ -2,6 +2,7 @@ export { TabularError } from './errors.ts';
 export { textOf } from './import/cell-readers.ts';
 export * from './import/import-table.ts';
 export { findName } from './import/match-columns.ts';
+export { expandsTooFar } from './read/expansion.ts';
 export { formatNamed, openTableFile, yamlWithKey } from './read/open-table-file.ts';
 export { scriptStatements } from './read/sql-script.ts';
 export type { FileFormat, ReadOptions, SourceRow, TableFile } from './read/table-file.ts';

@@ -102,7 +102,12 @@ export const Query = z.object({
   q: sql,
   dialect,
   limit: z.coerce.number().int().min(1).default(1000),
-  timeout_ms: z.coerce.number().int().min(1).default(30_000).describe('At most 60000 is granted'),
+  timeout_ms: z.coerce
+    .number()
+    .int()
+    .min(1)
+    .default(30_000)
+    .describe('At most 60000 is granted, unless the administrator chose otherwise'),
   binary: z.enum(['placeholder', 'hex']).default('placeholder'),
 });
 

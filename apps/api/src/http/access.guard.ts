@@ -42,7 +42,13 @@ export class AccessGuard implements CanActivate {
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const request = context.switchToHttp().getRequest<FastifyRequest>();
     request.contract = this.reflector.get<Route>(ROUTE, context.getHandler());
-    const actor = request.contract.ownProof ? null : await this.authenticate(request);
+    const actor = request.contract.ownProof
+      ? null
+      : await this.authenticate(request).catch((error: unknown) => {
+          // A wrong token costs a query too.
+          this.requests.take(request.ip);
+          throw error;
+        });
     if (actor?.isApp && CLOSED_TO_APPS.has(request.contract))
       throw new PlatformError(
         'PERMISSION_DENIED',

@@ -16,6 +16,11 @@ const STATUSES: Record<ErrorCode, number> = {
   SERVICE_UNAVAILABLE: 503,
 };
 
+const REMEDIES: Partial<Record<number, string>> = {
+  413: '. Send less at once, upload it as a file, or have an administrator raise ROWHOUSE_BODY_MB.',
+  415: '. Send JSON, with the header `content-type: application/json`.',
+};
+
 export interface Problem {
   readonly status: number;
   readonly code: ErrorCode;
@@ -37,7 +42,7 @@ export function problemOf(error: unknown, requestId: string): Problem {
   const status = error instanceof HttpException ? error.getStatus() : (error as { statusCode?: number })?.statusCode;
   // Fastify's own refusals: malformed JSON, a body that is too large, an unknown media type.
   if (error instanceof Error && status && status >= 400 && status < 500) {
-    const remedy = status === 415 ? '. Send JSON, with the header `content-type: application/json`.' : '';
+    const remedy = REMEDIES[status] ?? '';
     return problem(status === 404 ? 'NOT_FOUND' : 'VALIDATION_FAILED', error.message + remedy, status);
   }
   return problem('INTERNAL', `Rowhouse failed. An administrator can find request ${requestId} in its log.`);

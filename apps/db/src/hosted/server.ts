@@ -14,6 +14,7 @@ export interface HostedSqlOptions {
   readonly tls?: TlsFiles;
   /** Where `max_execution_time` starts. */
   readonly timeoutMs: number;
+  readonly connections: number;
 }
 
 const ACCESS_DENIED = 1045;
@@ -51,10 +52,10 @@ export async function listenForHosted(
   call: CallGateway,
   onFault: (error: unknown) => void,
 ): Promise<SqlServer> {
-  const { host, port, tls, timeoutMs } = options;
+  const { host, port, tls, timeoutMs, connections } = options;
   // Each session brings a source of its own. This one only declares the variables.
   const engine = createEngine(new VersionedSource(fixedRepositories()), {
-    variables: { max_execution_time: timeoutMs },
+    variables: { max_execution_time: timeoutMs, max_connections: connections },
   });
   return listenMysql({
     engine,

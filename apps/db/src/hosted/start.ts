@@ -1,5 +1,5 @@
-import { MessageChannel } from 'node:worker_threads';
-import { type ErrorCode, type Platform, PlatformError } from '@rowhouse/platform';
+import { MessageChannel, type Worker } from 'node:worker_threads';
+import { type ErrorCode, heapLimitFor, type Platform, PlatformError, watchMemory } from '@rowhouse/platform';
 import type { SqlServer } from '../sql-server.ts';
 import { startServerThread } from '../thread.ts';
 import { Gateway } from './gateway.ts';
@@ -33,7 +33,7 @@ async function answer(gateway: Gateway, { id, method, args }: GatewayCall, { log
  */
 export async function startHostedSql(
   platform: Platform,
-  address: Omit<HostedSqlOptions, 'timeoutMs'>,
+  address: Omit<HostedSqlOptions, 'timeoutMs' | 'connections'>,
 ): Promise<SqlServer> {
   const gateway = new Gateway(platform);
   const { memoryMb, timeoutMs } = platform.config.workers;
@@ -43,7 +43,10 @@ export async function startHostedSql(
   function start(port: number): Promise<SqlServer> {
     const { port1: ours, port2: theirs } = new MessageChannel();
     ours.on('message', async (call: GatewayCall) => ours.postMessage(await answer(gateway, call, platform)));
-    const workerData = { options: { ...address, port, timeoutMs }, channel: theirs };
+    const workerData = {
+      options: { ...address, port, timeoutMs, connections: platform.config.limits.sqlConnections },
+      channel: theirs,
+    };
     const onDeath = (error: unknown): void => {
       onFault(error);
       if (closing) return;
@@ -51,8 +54,17 @@ export async function startHostedSql(
       running = running.then((dead) => dead.close().then(() => start(dead.port)));
       running.catch(onFault);
     };
-    const options = { workerData, transferList: [theirs], resourceLimits: { maxOldGenerationSizeMb: memoryMb } };
-    return startServerThread('./hosted/thread-main', options, { onFault, onDeath });
+    const onListening = (thread: Worker): void =>
+      void watchMemory(thread, memoryMb, () => {
+        void thread.terminate();
+        onDeath(new Error(`Its connections together needed over ${memoryMb} MB, which is ROWHOUSE_WORKER_MEMORY_MB.`));
+      });
+    const options = {
+      workerData,
+      transferList: [theirs],
+      resourceLimits: { maxOldGenerationSizeMb: heapLimitFor(memoryMb) },
+    };
+    return startServerThread('./hosted/thread-main', options, { onFault, onDeath, onListening });
   }
 
   let running = start(address.port);

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { isAllowance } from '../outbound/address-rules.ts';
 import { type BackupConfig, backupConfig, backupEnvironment } from './backup-config.ts';
 import { type BrandingConfig, brandingConfig, brandingEnvironment } from './branding-config.ts';
+import { count, type LimitsConfig, limitsConfig, limitsEnvironment } from './limits-config.ts';
 import { type MailConfig, mailConfig, mailEnvironment } from './mail-config.ts';
 import { type PeersConfig, peersConfig, peersEnvironment } from './peers-config.ts';
 import { type SignOnConfig, signOnConfig, signOnEnvironment } from './sign-on-config.ts';
@@ -13,7 +13,7 @@ export { COLOUR_NAMES, type ColourName, parseColour } from '../branding/colours.
 export { type Logo, readLogo } from '../branding/logo.ts';
 export { bucketOf, isBackupLocation, isCron } from './backup-config.ts';
 
-export interface Config extends PeersConfig {
+export interface Config extends PeersConfig, LimitsConfig {
   /** The instance's folder, which holds `.secrets/` and, by default, `data/`. */
   readonly dir: string;
   readonly dataDir: string;
@@ -47,34 +47,8 @@ export interface Config extends PeersConfig {
   /** Private hosts, addresses and ranges that URLs from users may reach. */
   readonly outboundAllow: readonly string[];
   readonly logLevel: string;
-  readonly workers: { readonly size: number; readonly memoryMb: number; readonly timeoutMs: number };
-  readonly jobs: {
-    readonly concurrency: number;
-    readonly maxAttempts: number;
-    readonly timeoutMs: number;
-    readonly checkTimeoutMs: number;
-  };
-  readonly limits: {
-    readonly queryRows: number;
-    readonly queryBytes: number;
-    /** One download's CSV files, together. */
-    readonly exportBytes: number;
-    /** One file of a push. `dolt` cuts its files at about 1 GiB. */
-    readonly uploadBytes: number;
-    /** One file that is uploaded for import, as it is sent. */
-    readonly importBytes: number;
-    /** A push or a write is refused if it would take a database past this. */
-    readonly databaseBytes: number;
-    /** Likewise, for all the databases of one user or organization. */
-    readonly ownerBytes: number | undefined;
-    /** Wrong passwords in 15 minutes, for one account from one address. */
-    readonly signInAttempts: number;
-    /** For one user or one anonymous address. */
-    readonly requestsPerMinute: number;
-  };
 }
 
-const count = (fallback: number) => z.coerce.number().int().positive().default(fallback);
 const list = z
   .string()
   .default('')
@@ -110,22 +84,7 @@ const environment = z.object({
     'list host names, addresses or CIDR ranges, without ports, or the word private',
   ),
   ROWHOUSE_LOG_LEVEL: z.enum(['silent', 'error', 'warn', 'info', 'debug']).default('info'),
-  ROWHOUSE_WORKERS: count(Math.min(8, Math.max(4, availableParallelism()))),
-  ROWHOUSE_WORKER_MEMORY_MB: count(1024),
-  ROWHOUSE_TASK_TIMEOUT_SECONDS: count(60),
-  ROWHOUSE_JOB_CONCURRENCY: count(4),
-  ROWHOUSE_JOB_MAX_ATTEMPTS: count(3),
-  ROWHOUSE_JOB_TIMEOUT_SECONDS: count(3600),
-  ROWHOUSE_CHECK_TIMEOUT_SECONDS: count(300),
-  ROWHOUSE_IMPORT_MB: count(2048),
-  ROWHOUSE_QUERY_ROW_LIMIT: count(10_000),
-  ROWHOUSE_QUERY_RESULT_MB: count(32),
-  ROWHOUSE_UPLOAD_MB: count(4096),
-  ROWHOUSE_DATABASE_MB: count(2 ** 20),
-  ROWHOUSE_OWNER_MB: z.coerce.number().int().positive().optional(),
-  ROWHOUSE_EXPORT_MB: count(8192),
-  ROWHOUSE_SIGN_IN_ATTEMPTS: count(10),
-  ROWHOUSE_REQUESTS_PER_MINUTE: count(30_000),
+  ...limitsEnvironment.shape,
 });
 
 type Environment = Readonly<Record<string, string | undefined>>;
@@ -188,6 +147,11 @@ export function loadBackupConfig(dir: string, env: Environment): BackupConfig {
   return backupConfig(dir, values, optionalSecret);
 }
 
+/** Nor does this, so that the pages can run without them. */
+export function loadLimits(dir: string, env: Environment): LimitsConfig {
+  return limitsConfig(readEnvironment(dir, env).values);
+}
+
 export function loadConfig(dir: string, env: Environment = process.env): Config {
   const { values, optionalSecret } = readEnvironment(dir, env);
   return {
@@ -220,27 +184,6 @@ export function loadConfig(dir: string, env: Environment = process.env): Config 
     backups: backupConfig(dir, values, optionalSecret),
     outboundAllow: values.ROWHOUSE_OUTBOUND_ALLOW,
     logLevel: values.ROWHOUSE_LOG_LEVEL,
-    workers: {
-      size: values.ROWHOUSE_WORKERS,
-      memoryMb: values.ROWHOUSE_WORKER_MEMORY_MB,
-      timeoutMs: values.ROWHOUSE_TASK_TIMEOUT_SECONDS * 1000,
-    },
-    jobs: {
-      concurrency: values.ROWHOUSE_JOB_CONCURRENCY,
-      maxAttempts: values.ROWHOUSE_JOB_MAX_ATTEMPTS,
-      timeoutMs: values.ROWHOUSE_JOB_TIMEOUT_SECONDS * 1000,
-      checkTimeoutMs: values.ROWHOUSE_CHECK_TIMEOUT_SECONDS * 1000,
-    },
-    limits: {
-      queryRows: values.ROWHOUSE_QUERY_ROW_LIMIT,
-      queryBytes: values.ROWHOUSE_QUERY_RESULT_MB * 2 ** 20,
-      uploadBytes: values.ROWHOUSE_UPLOAD_MB * 2 ** 20,
-      importBytes: values.ROWHOUSE_IMPORT_MB * 2 ** 20,
-      databaseBytes: values.ROWHOUSE_DATABASE_MB * 2 ** 20,
-      ownerBytes: values.ROWHOUSE_OWNER_MB && values.ROWHOUSE_OWNER_MB * 2 ** 20,
-      exportBytes: values.ROWHOUSE_EXPORT_MB * 2 ** 20,
-      signInAttempts: values.ROWHOUSE_SIGN_IN_ATTEMPTS,
-      requestsPerMinute: values.ROWHOUSE_REQUESTS_PER_MINUTE,
-    },
+    ...limitsConfig(values),
   };
 }

@@ -190,10 +190,15 @@ export class Quarantine {
   }
 
   async #verify(record: StoreRecord, trusted: readonly QuarantinedFile[], rows: readonly Upload[]) {
-    const { pool, records, longTimeoutMs } = this.#services;
+    const { pool, records, limits, longTimeoutMs } = this.#services;
     const batch = rows.map((row) => quarantinedFileOf(row));
     const snapshot = await records.snapshotOf(record, [...trusted, ...batch]);
-    const input = { snapshot, accepted: record.files.length, labels: batch.map((file) => file.clientName) };
+    const input = {
+      snapshot,
+      accepted: record.files.length,
+      labels: batch.map((file) => file.clientName),
+      mostExpansion: limits.pushExpansion,
+    };
     // A small push should not queue behind someone's import.
     return pool.run(task('verifyUploads'), input, { slow: totalSize(batch) > 4 * 2 ** 20, timeoutMs: longTimeoutMs });
   }

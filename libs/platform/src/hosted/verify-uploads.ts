@@ -6,8 +6,7 @@ import { type HostedStore, openSnapshot } from './open-snapshot.ts';
 import { type RefChange, SERVER_REF_PREFIX } from './ref-change.ts';
 import type { Snapshot } from './snapshot.ts';
 
-/** Real data stays far below this. Past it, a small upload could keep a worker busy for hours. */
-const MAX_EXPANSION = 1000;
+/** Without a limit on expansion, a small upload could keep a worker busy for hours. */
 const FREE_EXPANSION_BYTES = 64 * 2 ** 20;
 
 const invalid = (message: string): PlatformError => new PlatformError('VALIDATION_FAILED', message);
@@ -55,6 +54,7 @@ interface Batch {
   readonly accepted: number;
   /** The client's name for each file of the batch. */
   readonly labels: readonly string[];
+  readonly mostExpansion: number;
 }
 
 export interface Verdict {
@@ -64,7 +64,7 @@ export interface Verdict {
 }
 
 /** Hashes every chunk, finds everything that it refers to, and checks each commit against its parents. */
-export function verifyUploads({ snapshot, accepted, labels }: Batch): Verdict[] {
+export function verifyUploads({ snapshot, accepted, labels, mostExpansion }: Batch): Verdict[] {
   using store = openSnapshot(snapshot);
   const files = store.ownFiles;
   const first = files.length - labels.length;
@@ -79,7 +79,7 @@ export function verifyUploads({ snapshot, accepted, labels }: Batch): Verdict[] 
 
   const verdicts = labels.map((_, i) =>
     judge(i, () => {
-      const homes = [...scanFile(files[first + i], files, commits[i])];
+      const homes = [...scanFile(files[first + i], files, commits[i], mostExpansion)];
       return homes.filter((home) => home >= accepted).map((home) => snapshot.files[home].name);
     }),
   );
@@ -94,12 +94,20 @@ export function verifyUploads({ snapshot, accepted, labels }: Batch): Verdict[] 
 }
 
 /** Collects the file's commits, and returns the positions in `files` of the others that it refers to. */
-function scanFile(file: ChunkFile, files: readonly ChunkFile[], commits: Address[]): Set<number> {
+function scanFile(
+  file: ChunkFile,
+  files: readonly ChunkFile[],
+  commits: Address[],
+  mostExpansion: number,
+): Set<number> {
   const homes = new Set<number>();
-  let allowance = FREE_EXPANSION_BYTES + file.size * MAX_EXPANSION;
+  let allowance = FREE_EXPANSION_BYTES + file.size * mostExpansion;
   for (const [address, chunk] of file.chunks()) {
     allowance -= chunk.length;
-    if (allowance < 0) throw invalid(`it expands to over ${MAX_EXPANSION} times its size`);
+    if (allowance < 0)
+      throw invalid(
+        `it expands to over ${mostExpansion} times its size. An administrator can raise ROWHOUSE_PUSH_EXPANSION.`,
+      );
     if (messageId(chunk) === 'DCMT') commits.push(address);
     walkReferences(chunk, (reference) => {
       if (file.has(reference)) return;

@@ -99,7 +99,7 @@ async function planImport(
   const { start, commit, branches, files, result } = await withGauge(run, (gauge) =>
     pool.run(
       importTask('stageImport'),
-      { ...place, path, options, message, gauge },
+      { ...place, path, options, message, gauge, mostExpansion: config.limits.importExpansion },
       { slow: true, timeoutMs: config.jobs.timeoutMs, signal: run.signal },
     ),
   );

@@ -8,8 +8,6 @@ import type { Task } from '../workers/task.ts';
 import { queryTask } from './tasks.ts';
 import type { DatabaseView } from './view.ts';
 
-const LONGEST_QUERY_MS = 60_000;
-
 export interface QueryRequest {
   readonly q: string;
   readonly dialect?: Query['dialect'];
@@ -45,7 +43,7 @@ async function run<Place>(
     characters: config.limits.queryBytes,
     binary: request.binary,
   };
-  const timeoutMs = Math.min(request.timeoutMs, LONGEST_QUERY_MS);
+  const timeoutMs = Math.min(request.timeoutMs, config.limits.queryTimeoutMs);
   try {
     const input = { ...place, sql: request.q, dialect: request.dialect, limits };
     const outcome = pool.run(task, input, { query: true, timeoutMs, signal });

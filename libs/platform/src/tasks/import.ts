@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { type Session, SqlError } from '@rowhouse/sql';
 import {
+  expandsTooFar,
   formatNamed,
   type ImportOptions,
   type ImportReport,
@@ -92,13 +93,21 @@ async function loadSql(session: Session, { path, options }: FileOnBranch, gauge:
   return [summary, ...notes].join('\n');
 }
 
+async function refuseBomb({ path, options }: FileOnBranch, times: number): Promise<void> {
+  const format = isSql(options) ? undefined : formatNamed(options.fileType ?? options.fileName);
+  if (!(await expandsTooFar(path, format, times))) return;
+  const remedy = 'Upload it as plain text, or have an administrator raise ROWHOUSE_IMPORT_EXPANSION.';
+  throw new TabularError(`The file unpacks to over ${times} times its size. ${remedy}`);
+}
+
 /** Commits the file on top of the branch. No ref moves, so a failure at any point changes nothing. */
 export async function stageImport(
-  input: FileOnBranch & { readonly message: string; readonly gauge: Gauge },
+  input: FileOnBranch & { readonly message: string; readonly gauge: Gauge; readonly mostExpansion: number },
   context: TaskContext,
 ): Promise<StagedChanges<string>> {
   const { gauge, options } = input;
   try {
+    await refuseBomb(input, input.mostExpansion);
     return await stageChanges({ ...input, mayBranch: isSql(options) }, context, async (session) => {
       const workflow = await uploadedWorkflow(input.path, options);
       if (workflow) return storeWorkflow(session, workflow);

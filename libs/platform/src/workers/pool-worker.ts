@@ -1,5 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { PlatformError } from '../errors.ts';
+import { heapLimitFor, watchMemory } from './memory-watch.ts';
 import { type FromWorker, reviveFailure, siblingModule, type Task, type ToWorker } from './task.ts';
 
 /** How long an interrupted task has to end by itself, which keeps its worker's caches warm. */
@@ -7,7 +8,7 @@ const GRACE_MS = 250;
 const BLOATED_BYTES = 56 * 2 ** 20;
 
 export function outOfMemoryError(memoryMb: number): PlatformError {
-  const message = `This needs more than the ${memoryMb} MB of memory that one task may use. Ask for less at once, or have an administrator raise the limit.`;
+  const message = `This needs more than the ${memoryMb} MB of memory that one task may use. Ask for less at once, or have an administrator raise ROWHOUSE_WORKER_MEMORY_MB.`;
   return new PlatformError('UNPROCESSABLE', message);
 }
 
@@ -15,14 +16,16 @@ export function outOfMemoryError(memoryMb: number): PlatformError {
 export class PoolWorker {
   readonly #thread: Worker;
   readonly #interrupt = new Int32Array(new SharedArrayBuffer(4));
+  readonly #memoryMb: number;
   #alive = true;
   #onMessage: ((message: FromWorker) => void) | undefined;
   #onDeath: ((error: Error) => void) | undefined;
 
   constructor(memoryMb: number, preload: readonly string[]) {
+    this.#memoryMb = memoryMb;
     this.#thread = new Worker(siblingModule(import.meta.url, './worker'), {
       workerData: { interrupt: this.#interrupt, preload },
-      resourceLimits: { maxOldGenerationSizeMb: memoryMb, maxYoungGenerationSizeMb: 24, stackSizeMb: 8 },
+      resourceLimits: { maxOldGenerationSizeMb: heapLimitFor(memoryMb), maxYoungGenerationSizeMb: 24, stackSizeMb: 8 },
     });
     this.#thread.on('message', (message: FromWorker) => this.#onMessage?.(message));
     this.#thread.on('error', (error: NodeJS.ErrnoException) => {
@@ -41,7 +44,7 @@ export class PoolWorker {
   /** Settles only when the thread is free or dead. After an abort, it rejects with the signal's reason. */
   async run<I, O>(task: Task<I, O>, input: I, signal: AbortSignal): Promise<O> {
     const { promise, resolve, reject } = Promise.withResolvers<O>();
-    let interruption: { reason: unknown; timer: NodeJS.Timeout } | undefined;
+    let interruption: { reason: unknown; timer?: NodeJS.Timeout } | undefined;
     const onAbort = (): void => {
       Atomics.store(this.#interrupt, 0, 1);
       interruption = { reason: signal.reason, timer: setTimeout(() => void this.stop(), GRACE_MS) };
@@ -53,6 +56,11 @@ export class PoolWorker {
     };
     Atomics.store(this.#interrupt, 0, 0);
     signal.addEventListener('abort', onAbort);
+    const stopWatching = watchMemory(this.#thread, this.#memoryMb, () => {
+      clearTimeout(interruption?.timer);
+      interruption = { reason: outOfMemoryError(this.#memoryMb) };
+      void this.stop();
+    });
     this.#thread.ref();
     try {
       this.#thread.postMessage({ module: task.module, name: task.name, input } satisfies ToWorker);
@@ -62,6 +70,7 @@ export class PoolWorker {
     } catch (error) {
       throw interruption ? interruption.reason : error;
     } finally {
+      stopWatching();
       clearTimeout(interruption?.timer);
       signal.removeEventListener('abort', onAbort);
       this.#onMessage = this.#onDeath = undefined;

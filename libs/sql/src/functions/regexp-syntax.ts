@@ -104,10 +104,13 @@ function needsBacktracking(token: string): boolean {
 
 /** Translates from the syntax of ICU, which MySQL 8 uses. */
 export function translatePattern(pattern: string): TranslatedPattern {
-  const tokens: readonly string[] = pattern.match(TOKEN) ?? [];
+  // Each unclosed bracket is sought to the pattern's end, so the first must stop the search.
+  const tokens = Array.from(pattern.matchAll(TOKEN), ([token]) => {
+    if (token === '[') throw new SqlError(3696, 'The regular expression contains an unclosed bracket expression.');
+    return token;
+  });
   const backtracks = tokens.some(needsBacktracking);
   const translated = tokens.map((token, index) => {
-    if (token === '[') throw new SqlError(3696, 'The regular expression contains an unclosed bracket expression.');
     if (token === '\\') throw new SqlError(3689, 'Unrecognized escape sequence in regular expression.');
     if (token === '+' && /^(?:[*+?]|\{.+)$/.test(tokens[index - 1] ?? '')) {
       throw unsupported('possessive quantifiers in a regular expression');

@@ -55,6 +55,11 @@ export class WorkbookParts implements Disposable {
     }
   }
 
+  /** As the zip declares it. A part that holds more is refused as it is read. */
+  get unpackedBytes(): number {
+    return this.#entries.values().reduce((sum, { uncompressedSize }) => sum + uncompressedSize, 0);
+  }
+
   /** Parses a part, yielding after each piece so that the caller can hand on what it has gathered. */
   async *stream(name: string, handlers: XmlHandlers): AsyncGenerator<void> {
     const parser = new SaxesParser({ position: false });
