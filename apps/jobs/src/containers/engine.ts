@@ -1,4 +1,5 @@
 import { hostname } from 'node:os';
+import { join } from 'node:path';
 import type { Duplex } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { siblingModule } from '@rowhouse/platform/workers';
@@ -59,6 +60,8 @@ export class Engine {
       Entrypoint: [process.execPath, siblingModule(import.meta.url, './main').pathname, String(memoryMb)],
       Cmd: [],
       User: Config.User,
+      // Large sorts spill there. In a tmpfs, that would count as memory.
+      Env: [`TMPDIR=${join(this.#data.Target, 'scratch')}`],
       // The image has Compose's labels, by which Compose would take this for a replica of a service.
       Labels: { [DATA]: this.#data.Source, [JOB]: uuid, [ATTEMPT]: String(attempts), 'com.docker.compose.project': '' },
       OpenStdin: true,
@@ -66,7 +69,6 @@ export class Engine {
       HostConfig: {
         AutoRemove: true,
         Mounts: [this.#data],
-        Tmpfs: { '/tmp': '' },
         ReadonlyRootfs: true,
         NetworkMode: online ? `container:${Id}` : 'none',
         Memory: bytes,
