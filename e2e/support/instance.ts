@@ -11,7 +11,9 @@ export default async function startInstance(): Promise<() => void> {
   if (process.env.ROWHOUSE_E2E_DIR) return () => {};
   const dir = scratchFolder();
   const run = (program: string, ...args: string[]): unknown => execFileSync(program, args, { stdio: 'inherit' });
-  run(join(import.meta.dirname, '../../installer'), '--dir', dir, '--port', String(await freePort()), '--demo');
+  // It may mirror its own databases.
+  const flags = ['--dir', dir, '--port', String(await freePort()), '--demo', '--outbound-allow', '127.0.0.1'];
+  run(join(import.meta.dirname, '../../installer'), ...flags);
   run(join(dir, 'start.sh'));
   process.env.ROWHOUSE_E2E_DIR = dir;
   return () => void run(join(dir, 'stop.sh'));

@@ -68,6 +68,13 @@ it('remembers flags among the comments, and keeps secrets out of every generated
   const { services } = parse(read(dir, 'docker-compose.yaml'));
   expect(services.api.environment.ROWHOUSE_NO_REPLY_EMAIL).toBe('Data $$HOME <no-reply@example.test>');
   expect(Object.keys(services).filter((name) => services[name].ports)).toEqual(['envoy']);
+  const withSocket = () =>
+    Object.entries(parse(read(dir, 'docker-compose.yaml')).services).flatMap(([name, service]) =>
+      JSON.stringify(service).includes('docker.sock') ? name : [],
+    );
+  expect(withSocket()).toEqual(['jobs']);
+  await run(dir, '--job-containers=false');
+  expect(withSocket()).toEqual([]);
   expect(await run(dir, '--dry-run')).toContain('change nothing');
   expect(() => instanceEnvironment(dir, {})).toThrow('keeps its data in containers');
 });
