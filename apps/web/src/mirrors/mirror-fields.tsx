@@ -39,13 +39,13 @@ export function MirrorFields({ saved }: { readonly saved?: Mirror | null }): Rea
           value={signIn}
           onChange={(event) => setSignIn(event.target.value)}
         >
-          {saved?.has_credentials && <option value="saved">The saved credentials</option>}
-          <option value="none">Nothing: it is public</option>
-          <option value="password">A password or token</option>
+          {saved?.has_credentials && <option value="saved">What is saved</option>}
+          <option value="none">Nothing</option>
+          <option value="password">A password</option>
           <option value="key">A dolt key</option>
         </SelectField>
         <SelectField className="grow" label="Update" name="interval" defaultValue={minutes ?? ''}>
-          <option value="">Now, and when asked</option>
+          <option value="">When asked</option>
           {Object.entries(intervals).map(([value, label]) => (
             <option key={value} value={value}>
               {label}
