@@ -42,6 +42,7 @@ describe("a visitor's query", () => {
       "SELECT CONCAT(REPEAT('a', 60), '!') REGEXP '^(?=a)(a+)+$'",
       /Timeout exceeded in regular expression/,
     ],
+    ['has a long run of spaces', `CREATE TABLE t (e ENUM('${' '.repeat(900_000)}x'))`, /changes data/],
     ['has a huge pattern', "SELECT 'a' REGEXP REPEAT('a', 20000)", /exceeds limits on size/],
     ['hoards buffers', HOARD_BUFFERS, /more than the 150 MB.*ROWHOUSE_WORKER_MEMORY_MB/],
     [

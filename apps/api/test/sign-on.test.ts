@@ -1,3 +1,4 @@
+import { examine } from '@rowhouse/platform/admin';
 import { OIDC_CLIENT, startOidc } from '@rowhouse/test-support/oidc';
 import { type SamlAnswer, startSaml } from '@rowhouse/test-support/saml';
 import { afterAll, describe, expect, it } from 'vitest';
@@ -117,6 +118,7 @@ describe('OIDC', () => {
       const signOn = { ...config.signOn, oidc: { ...config.signOn.oidc, ...changes } } as typeof config.signOn;
       return new Providers(prisma, { ...config, signOn }, log).check('oidc');
     };
+    expect(await Array.fromAsync(examine(platform))).toContainEqual({ subject: 'sign-on (saml)', problems: [] });
     expect(await admin.post('admin/sign-on/checks', { provider: 'oidc' })).toMatchObject({ works: true });
     expect(await check({ clientSecret: 'stale' })).toMatchObject({
       works: false,
@@ -261,11 +263,12 @@ describe('who is let in', () => {
   });
 
   it('is only administrators by password, once sign-on is required', async () => {
-    await instance.user('local');
+    const local = await instance.user('local');
     const signIn = (username: string) =>
       instance.anonymous.refusal('POST', 'session', { username, password: PASSWORD });
     await withSettings(platform.config.signOn, { required: true }, async () => {
       expect(await signIn('local')).toMatch(/^401 This instance requires single sign-on/);
+      await local.post('user/sign-on', { provider: 'oidc', password: PASSWORD });
       expect(await signIn('admin')).toMatch(/^200/);
       const newcomer = { username: 'late', email: 'late@example.test', password: PASSWORD };
       expect(await instance.anonymous.refusal('POST', 'users', newcomer)).toMatch(/^403 .*requires single sign-on/);

@@ -74,9 +74,11 @@ export class Authenticator {
   /** Before a change that a stolen cookie or token must not be enough for. */
   async confirmPassword(name: string, password: string, clientAddress: string): Promise<void> {
     const wrong = new PlatformError('PERMISSION_DENIED', 'The current password is wrong.');
-    const account = await this.passwords.accountWith(name, password, clientAddress).catch((error: unknown) => {
-      throw error instanceof PlatformError && error.code === 'UNAUTHENTICATED' ? wrong : error;
-    });
+    const account = await this.passwords
+      .accountWith(name, password, clientAddress, 'confirm')
+      .catch((error: unknown) => {
+        throw error instanceof PlatformError && error.code === 'UNAUTHENTICATED' ? wrong : error;
+      });
     // The directory may know someone else by this name.
     if (account.name !== name) throw wrong;
   }

@@ -11,6 +11,8 @@ import { passwordMatches } from './secrets.ts';
 
 const MINUTE = 60_000;
 
+type Purpose = 'enter' | 'confirm';
+
 /** Says whose password this is, asking the stored hash and then the LDAP directory, and limits guessing. */
 export class Passwords {
   readonly #parts: { prisma: PrismaClient; config: Config; providers: Providers };
@@ -29,16 +31,21 @@ export class Passwords {
     this.#holders = new LRUCache({ max: 1000, ttl: (config.signOn.ldap ? 1 : 10) * MINUTE });
   }
 
-  /** `login` is a user name or an e-mail address. */
-  async accountWith(login: string, password: string, clientAddress: string): Promise<Account> {
+  /** `login` is a user name or an e-mail address. Where sign-on is required, a stored password still confirms a change. */
+  async accountWith(
+    login: string,
+    password: string,
+    clientAddress: string,
+    purpose: Purpose = 'enter',
+  ): Promise<Account> {
     const { prisma } = this.#parts;
     const named = await prisma.account.findUnique({ where: login.includes('@') ? { email: login } : { name: login } });
     const who = String(named?.id ?? `?${login.toLowerCase().replace(/\s/g, '').slice(0, 254)}`);
-    const facts = JSON.stringify([clientAddress, login, named?.passwordHash, named?.isAdmin, password]);
+    const facts = JSON.stringify([clientAddress, login, named?.passwordHash, named?.isAdmin, password, purpose]);
     const key = createHmac('sha256', this.#holderKey).update(facts).digest('base64');
     let holder = this.#holders.get(key);
     if (!holder) {
-      holder = this.guessing(who, clientAddress, () => this.#holderOf(named, login, password));
+      holder = this.guessing(who, clientAddress, () => this.#holderOf(named, login, password, purpose));
       this.#holders.set(key, holder);
       const forget = (): void => void this.#holders.delete(key);
       holder.then((account) => account ?? forget(), forget);
@@ -56,10 +63,11 @@ export class Passwords {
     return outcome;
   }
 
-  async #holderOf(named: Account | null, login: string, password: string): Promise<Account | null> {
+  async #holderOf(named: Account | null, login: string, password: string, purpose: Purpose): Promise<Account | null> {
     const { config } = this.#parts;
     const isStoredHere = (await passwordMatches(password, named?.passwordHash)) && named;
-    if (isStoredHere && (!config.signOn.required || named.isAdmin || isSuperAdmin(named, config))) return named;
+    const isOpen = purpose === 'confirm' || !config.signOn.required;
+    if (isStoredHere && (isOpen || named.isAdmin || isSuperAdmin(named, config))) return named;
     const listed = config.signOn.ldap ? await accountInDirectory(this.#parts, named, login, password) : null;
     if (listed || !isStoredHere) return listed;
     const remedy = `Sign in at ${config.baseUrl}/signin, and give scripts a token.`;

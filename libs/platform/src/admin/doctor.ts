@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { fullName } from '../access/access.ts';
 import { mailStatus } from '../mail/mail-status.ts';
 import type { Platform } from '../platform.ts';
+import { providersOf } from '../sign-on/providers.ts';
 import { tasksIn } from '../workers/task.ts';
 
 const checkStore = tasksIn<typeof import('./check-store.ts')>(import.meta.url, './check-store')('checkStore');
@@ -38,7 +39,7 @@ function secretProblems(dir: string): string[] {
     .map((path) => `Other users can read ${path}. Run chmod 600 on it.`);
 }
 
-/** Checks the secrets, the disk, mail and every byte of each database, and reports as it goes. */
+/** Checks the secrets, the disk, mail, sign-on and every byte of each database, and reports as it goes. */
 export async function* examine(platform: Platform): AsyncGenerator<Finding> {
   const { config, prisma, hosted, pool } = platform;
   const databases = await prisma.database.findMany({ include: { owner: true, store: true }, orderBy: { id: 'asc' } });
@@ -50,6 +51,10 @@ export async function* examine(platform: Platform): AsyncGenerator<Finding> {
     subject: state === 'off' ? 'mail (not set up)' : 'mail',
     problems: [...(state === 'failing' && problem ? [problem] : []), ...templateFaults],
   };
+  for (const { provider } of providersOf(config)) {
+    const { works, message } = await platform.providers.check(provider);
+    yield { subject: `sign-on (${provider})`, problems: works ? [] : [message] };
+  }
   for (const database of databases.filter(({ store }) => store)) {
     const check = async (): Promise<string[]> =>
       pool.run(checkStore, await hosted.snapshot(database.id), { slow: true, timeoutMs: config.jobs.timeoutMs });

@@ -19,7 +19,7 @@ export interface KnownApp {
 /** Built in, so that nobody has to register it before signing in from a terminal. */
 const DH: KnownApp = {
   clientId: 'dh',
-  name: 'The dh command line',
+  name: 'dh command line',
   owner: null,
   redirectUris: ['http://localhost/callback', 'http://127.0.0.1/callback'],
   secretHash: null,

@@ -20,8 +20,8 @@ export type Colours = { readonly [Name in ColourName]?: string };
 export const WHITE = '#ffffff';
 export const BLACK = '#000000';
 /** What the pages' text lies on, at its least favourable in each theme. */
-export const LIGHT_SURFACE = '#f8f7f5';
-export const DARK_SURFACE = '#20252a';
+export const LIGHT_SURFACE = '#efede9';
+export const DARK_SURFACE = '#272d33';
 /** WCAG's least contrast for text. */
 export const READABLE = 4.5;
 

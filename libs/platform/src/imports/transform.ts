@@ -84,7 +84,7 @@ async function requestHeaders({ database, fromBranch, toBranch, options, inputPa
 /** What the answer leaves unsaid is as the upload had it, but for how the uploaded file was spelled. */
 function optionsIn({ headers }: IncomingMessage, sent: FileOptions): FileOptions {
   const header = (name: string): string | undefined => (headers[name] ? decoded(String(headers[name])) : undefined);
-  const [mediaType] = (headers['content-type'] ?? '').toLowerCase().split(/\s*;/);
+  const mediaType = (headers['content-type'] ?? '').toLowerCase().split(';')[0].trim();
   const fileType = FILE_TYPES.find((type) => type !== 'psv' && MEDIA_TYPES[type] === mediaType);
   if (!fileType)
     throw refuse(

@@ -17,7 +17,7 @@ async function groupsOf(tx: Queries, userId: number): Promise<string[]> {
 }
 
 function recordSeat(tx: Queries, what: string, { team }: Pick<DetailedGroupRule, 'team'>, user: User): Promise<void> {
-  const details = { organization: team.organization.name, team: team.name, user: user.name, by: 'group rule' };
+  const details = { organization: team.organization.name, team: team.name, user: user.name, cause: 'group rule' };
   return recordEvent(tx, { kind: `team.member_${what}`, actorId: null, details });
 }
 
@@ -46,7 +46,7 @@ export async function applyGroupRules(tx: Queries, user: User): Promise<void> {
     include: { organization: true },
   })) {
     await tx.membership.deleteMany({ where: { userId, organizationId } });
-    const details = { organization: organization.name, user: user.name, by: 'group rule' };
+    const details = { organization: organization.name, user: user.name, cause: 'group rule' };
     await recordEvent(tx, { kind: 'member.removed', actorId: null, details });
   }
 }

@@ -65,7 +65,8 @@ export class Tally {
       const bytes = await storedBytes(this.#prisma);
       await this.#prisma.$transaction(async (tx) => {
         for (const [slot, totals] of unsaved) {
-          for (const [name, amount] of totals) {
+          // In one order, or two replicas could deadlock.
+          for (const [name, amount] of [...totals].sort()) {
             const total = Math.round(amount);
             await tx.$executeRaw`INSERT INTO Tally VALUES (${slot}, ${name}, ${total}) ON DUPLICATE KEY UPDATE total = total + ${total}`;
           }

@@ -147,7 +147,8 @@ function stringType({ name, length }: TypeName, collation: string, subject: stri
 }
 
 function checkedMembers(type: TypeName, collation: string, subject: string): string[] {
-  const members = (type.members ?? []).map((member) => member.replace(/ +$/, ''));
+  // The look-behind keeps it linear: each run of spaces is tried once.
+  const members = (type.members ?? []).map((member) => member.replace(/(?<! ) +$/, ''));
   if (members.length > (type.name === 'set' ? 64 : 65_535)) {
     throw new SqlError(1097, `Too many strings for column ${subject} and ${type.name.toUpperCase()}`);
   }
