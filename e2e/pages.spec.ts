@@ -117,6 +117,18 @@ test.describe('pages are accessible, and fit the screen', () => {
   });
 });
 
+test('a page runs no script but its own, and only an embedded one can be framed', async ({ page, faults }) => {
+  const policyOf = async (path: string) => (await page.request.get(path)).headers()['content-security-policy'];
+  expect(await policyOf('/oauth/authorize')).toContain("frame-ancestors 'none'");
+  expect(await policyOf(`${DEMO}/embed/main`)).toContain('frame-ancestors *');
+  await page.goto('/signin');
+  await page.evaluate(() =>
+    document.body.insertAdjacentHTML('beforeend', '<img src="data:," onerror="document.title = 1">'),
+  );
+  await expect.poll(() => faults.length).toBe(1);
+  expect([faults.pop(), await page.title()]).toEqual([expect.stringContaining('script-src'), 'Sign in · Rowhouse']);
+});
+
 test('a chosen theme outlasts a reload', async ({ page }) => {
   const brightness = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)));
   await page.goto('/signin', { waitUntil: 'networkidle' });

@@ -5,6 +5,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { type ApiError, call } from '@/api/client';
 import { CodeField, LoginField } from '@/identity/proof-fields';
 import { returnAddress, withQuery } from '@/shell/paths';
+import { ProviderButtons } from '@/sign-on/provider-buttons';
 import { TextField } from '@/ui/fields';
 import { Form, type FormValues } from '@/ui/form';
 import { Link } from '@/ui/link';
@@ -57,6 +58,8 @@ function OtherEntry({ path, children }: { readonly path: string; readonly childr
 export function SignInPage(): ReactNode {
   const { instance } = useSession();
   const [needsCode, setNeedsCode] = useState(false);
+  const directory = instance?.sign_on.find(({ provider }) => provider === 'ldap');
+  const isForAdmins = instance?.sign_on_required && !directory;
   async function signIn({ text }: FormValues): Promise<void> {
     const body = { username: text('username'), password: text('password'), code: text('code') || undefined };
     await call('signIn', {}, body).then(goBack, (error: ApiError) => {
@@ -75,8 +78,9 @@ export function SignInPage(): ReactNode {
         )
       }
     >
+      <ProviderButtons otherwise={isForAdmins ? 'or as an administrator' : 'or with a password'} />
       <Form submit="Sign in" onSubmit={signIn}>
-        <LoginField />
+        <LoginField hint={directory && `Your ${directory.label} account works here.`} />
         <TextField label="Password" name="password" type="password" autoComplete="current-password" required />
         {needsCode && <CodeField autoFocus />}
       </Form>
@@ -109,23 +113,31 @@ export function SignUpPage(): ReactNode {
       }
     >
       {instance?.sign_up_open === false ? (
-        <Notice tone="info">Sign-up is closed here. Ask an administrator to make you an account.</Notice>
+        <Notice tone="info">
+          Sign-up is closed here.{' '}
+          {instance.sign_on.length > 0
+            ? 'Sign in with your organization’s account instead.'
+            : 'Ask an administrator to make you an account.'}
+        </Notice>
       ) : awaited ? (
         <Notice tone="good">Follow the link that was sent to {awaited}, and then sign in.</Notice>
       ) : (
-        <Form submit="Create account" onSubmit={signUp}>
-          <TextField
-            label="Username"
-            name="username"
-            hint="Letters, digits, - and _. It is part of your databases’ addresses."
-            autoComplete="username"
-            autoCapitalize="none"
-            required
-            autoFocus
-          />
-          <TextField label="Email" name="email" type="email" autoComplete="email" required />
-          <TextField label="Password" name="password" type="password" autoComplete="new-password" required />
-        </Form>
+        <>
+          <ProviderButtons otherwise="or with a password" />
+          <Form submit="Create account" onSubmit={signUp}>
+            <TextField
+              label="Username"
+              name="username"
+              hint="Letters, digits, - and _. It is part of your databases’ addresses."
+              autoComplete="username"
+              autoCapitalize="none"
+              required
+              autoFocus
+            />
+            <TextField label="Email" name="email" type="email" autoComplete="email" required />
+            <TextField label="Password" name="password" type="password" autoComplete="new-password" required />
+          </Form>
+        </>
       )}
     </EntryPage>
   );

@@ -18,6 +18,9 @@ export default async function RootLayout({ children }: { readonly children: Reac
   const theme = parseTheme((await cookies()).get(THEME_COOKIE)?.value);
   return (
     <html lang="en" data-theme={theme}>
+      <head>
+        <link rel="stylesheet" href={urlOf('getStyleSheet', {})} />
+      </head>
       <body>
         <SessionProvider>
           <TopBar />

@@ -2,6 +2,7 @@
 
 import { UsersRound } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { DatabaseAccessRequests } from '@/access/access-requests';
 import { PersonItem } from '@/account/person-item';
 import { UserField } from '@/account/user-field';
 import type { Role } from '@/api/generated/schema';
@@ -34,6 +35,7 @@ export function CollaboratorsPage(): ReactNode {
   const grant = (name: string, role: Role): unknown => change('putCollaborator', { ...at, name }, { role });
   return (
     <>
+      <DatabaseAccessRequests />
       <Section
         title="Collaborators"
         about={

@@ -1,6 +1,7 @@
 import { Activity, GitBranch, GitFork, HardDrive, ListChecks, Package, Star, Tag } from 'lucide-react';
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
+import { RequestAccessButton } from '@/access/request-button';
 import { useSession } from '@/account/session';
 import { call, finished } from '@/api/client';
 import { change } from '@/api/hooks';
@@ -66,6 +67,7 @@ export function About(): ReactNode {
           </li>
         ))}
       </ul>
+      <RequestAccessButton />
     </aside>
   );
 }

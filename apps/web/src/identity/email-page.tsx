@@ -12,7 +12,7 @@ import { Choice, TextField } from '@/ui/fields';
 import { Form } from '@/ui/form';
 import { Section } from '@/ui/section';
 import { Notice } from '@/ui/states';
-import { CurrentPassword } from './proof-fields';
+import { CurrentPassword, useHasPassword } from './proof-fields';
 
 const levels = [
   { value: 'all', label: 'All of them', hint: 'Including those from databases that you watch.' },
@@ -31,7 +31,7 @@ export function EmailPage(): ReactNode {
 function EmailView({ pending_address, mail_level }: EmailSettings): ReactNode {
   const [{ address, is_verified }] = useUser().email_addresses;
   const sendsMail = useSession().instance?.sends_mail;
-  const changeButton = (
+  const changeButton = useHasPassword() && (
     <DialogButton
       compact
       label="Change address"

@@ -1,5 +1,12 @@
 import type { ReactNode } from 'react';
+import { useUser } from '@/account/session';
 import { TextField } from '@/ui/fields';
+
+/** Whether the user has one to confirm a change with, here or in the directory. */
+export function useHasPassword(): boolean {
+  const { has_password, sign_on } = useUser();
+  return has_password || sign_on.includes('ldap');
+}
 
 export function CurrentPassword(): ReactNode {
   return <TextField label="Your password" name="password" type="password" autoComplete="current-password" required />;
@@ -20,11 +27,12 @@ export function CodeField({ hint, autoFocus }: { readonly hint?: string; readonl
   );
 }
 
-export function LoginField(): ReactNode {
+export function LoginField({ hint }: { readonly hint?: string }): ReactNode {
   return (
     <TextField
       label="Username or email"
       name="username"
+      hint={hint}
       autoComplete="username"
       autoCapitalize="none"
       required

@@ -40,7 +40,8 @@ export function SignUpRulesPage(): ReactNode {
     >
       {open && (
         <Notice tone="info">
-          Anyone can sign up now. Set <code>ROWHOUSE_OPEN_SIGN_UP=false</code> and restart, for these rules to apply.
+          Anyone can sign up now. For these rules to apply, run the installer with{' '}
+          <code>--whitelist-all-users=false</code> and restart.
         </Notice>
       )}
       {open === false && instance?.sends_mail === false && (

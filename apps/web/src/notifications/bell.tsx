@@ -11,7 +11,7 @@ export function NotificationBell(): ReactNode {
   const { answer, reload } = useApi('countNotifications', {}, { refreshInterval: INBOX_REFRESH_MS });
   const path = usePathname();
   useEffect(() => void (path === '/notifications' && reload()), [path, reload]);
-  const count = answer ? answer.data.unread + answer.data.invitations : 0;
+  const count = answer ? answer.data.unread + answer.data.invitations + answer.data.access_requests : 0;
   return (
     <LinkButton
       className="square bell"

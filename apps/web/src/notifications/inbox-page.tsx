@@ -2,6 +2,7 @@
 
 import { Check, CheckCheck, Inbox, Settings, Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { WaitingAccessRequests } from '@/access/access-requests';
 import { SignedIn } from '@/account/session';
 import type { Notification } from '@/api/generated/schema';
 import { change, useList } from '@/api/hooks';
@@ -33,6 +34,7 @@ export function InboxPage(): ReactNode {
       <div className="page medium stack">
         <h1>Notifications</h1>
         <WaitingInvitations />
+        <WaitingAccessRequests />
         <InboxList />
       </div>
     </SignedIn>

@@ -11,7 +11,6 @@ import { Badge } from '@/ui/badge';
 import { DialogButton } from '@/ui/dialog';
 import { TextField } from '@/ui/fields';
 import { Form, type FormValues } from '@/ui/form';
-import { RemoveButton } from '@/ui/remove-button';
 import { Section } from '@/ui/section';
 import { Empty } from '@/ui/states';
 import { ProfileForm } from './profile-form';
@@ -84,12 +83,16 @@ export function OrganizationsPage(): ReactNode {
           {({ username, display_name, role }) => (
             <PersonItem key={username} name={username} about={display_name}>
               <Badge label={role === 'owner' ? 'Owner' : 'Member'} />
-              <RemoveButton
-                label={`Leave ${username}`}
-                onRemove={() => change('deleteMember', { organization: username, name: user.username })}
+              <DialogButton
+                compact
+                label="Leave"
+                title={`Leave ${username}?`}
+                submit="Leave"
+                destructive
+                onSubmit={() => change('deleteMember', { organization: username, name: user.username })}
               >
-                You will lose access to its private databases.
-              </RemoveButton>
+                <p>You will lose access to its private databases.</p>
+              </DialogButton>
             </PersonItem>
           )}
         </LoadedList>

@@ -6,6 +6,7 @@ import { PersonItem } from '@/account/person-item';
 import type { User } from '@/api/generated/schema';
 import { change, useList } from '@/api/hooks';
 import { LoadedList } from '@/api/loaded';
+import { refLabel } from '@/text/format';
 import { AddressSearch, useSearchText } from '@/ui/address-search';
 import { Badge } from '@/ui/badge';
 import { DialogButton } from '@/ui/dialog';
@@ -49,8 +50,8 @@ export function UsersPage(): ReactNode {
 
 function UserItem({ user }: { readonly user: User }): ReactNode {
   const email = user.email_addresses[0]?.address ?? '';
-  const save = ({ text, checked }: FormValues): unknown =>
-    change(
+  async function save({ text, checked, all }: FormValues): Promise<void> {
+    await change(
       'adminUpdateUser',
       { name: user.username },
       {
@@ -61,8 +62,13 @@ function UserItem({ user }: { readonly user: User }): ReactNode {
         suspended: checked('suspended'),
       },
     );
+    for (const provider of all('disconnect')) await change('adminDeleteSignOnLink', { name: user.username, provider });
+  }
   return (
-    <PersonItem name={user.username} about={email}>
+    <PersonItem
+      name={user.username}
+      about={[email, ...user.sign_on.map((provider) => provider.toUpperCase())].join(' · ')}
+    >
       {user.is_admin && <Badge tone="info" label="Administrator" />}
       {user.suspended && <Badge tone="bad" label="Suspended" />}
       {user.two_factor && (
@@ -101,6 +107,15 @@ function UserItem({ user }: { readonly user: User }): ReactNode {
           hint="Cannot sign in, or use a token or a key."
           defaultChecked={user.suspended}
         />
+        {user.sign_on.map((provider) => (
+          <Choice
+            key={provider}
+            name="disconnect"
+            value={provider}
+            label={`Disconnect ${provider.toUpperCase()}`}
+            hint="Signs them out. They need a password, or another provider, to connect it again."
+          />
+        ))}
       </DialogButton>
     </PersonItem>
   );
@@ -125,7 +140,9 @@ export function AuditLogPage(): ReactNode {
                 <div className="muted small prose">
                   {[
                     `by ${actor ?? 'the system'}`,
-                    ...Object.entries(details).map(([name, value]) => `${name}: ${value}`),
+                    ...Object.entries(details).flatMap(([name, value]) =>
+                      value === null ? [] : `${name}: ${refLabel(String(value))}`,
+                    ),
                   ].join(' · ')}
                 </div>
               </div>

@@ -15,28 +15,7 @@ import { Form, type FormValues } from '@/ui/form';
 import { RemoveButton } from '@/ui/remove-button';
 import { Section } from '@/ui/section';
 import { Empty, Notice } from '@/ui/states';
-import { Time } from '@/ui/time';
-
-function Usage({
-  created_at,
-  last_used_at,
-}: {
-  readonly created_at: string;
-  readonly last_used_at: string | null;
-}): ReactNode {
-  return (
-    <span>
-      Added <Time value={created_at} /> ·{' '}
-      {last_used_at ? (
-        <>
-          last used <Time value={last_used_at} />
-        </>
-      ) : (
-        'never used'
-      )}
-    </span>
-  );
-}
+import { Usage } from './usage';
 
 export function TokensPage(): ReactNode {
   const [fresh, setFresh] = useState<{ id: number; token: string }>();

@@ -1,8 +1,11 @@
 'use client';
 
 import {
+  Activity,
   AtSign,
+  Blocks,
   Building2,
+  Fingerprint,
   KeyRound,
   Mail,
   ScrollText,
@@ -22,12 +25,15 @@ const personal = [
   { label: 'Security', icon: ShieldCheck, href: '/settings/security' },
   { label: 'Credentials', icon: KeyRound, href: '/settings/credentials' },
   { label: 'Tokens', icon: Ticket, href: '/settings/tokens' },
+  { label: 'Apps', icon: Blocks, href: '/settings/apps' },
   { label: 'Organizations', icon: Building2, href: '/settings/organizations' },
 ];
 
 const administrative = [
+  { label: 'Status', icon: Activity, href: '/settings/status', heading: 'Administration' },
   { label: 'All users', icon: UsersRound, href: '/settings/users' },
   { label: 'Sign-up rules', icon: AtSign, href: '/settings/sign-up' },
+  { label: 'Single sign-on', icon: Fingerprint, href: '/settings/sign-on' },
   { label: 'Outgoing mail', icon: Send, href: '/settings/mail' },
   { label: 'Audit log', icon: ScrollText, href: '/settings/audit-log' },
 ];

@@ -29,8 +29,7 @@ export function TopBar(): ReactNode {
         Skip to content
       </a>
       <Link className="brand" href="/" aria-label="Rowhouse">
-        <Logo />
-        {!name && 'Rowhouse'}
+        <Logo>{!name && 'Rowhouse'}</Logo>
       </Link>
       <div className="row grow crumbs">
         {name && (

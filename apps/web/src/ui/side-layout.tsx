@@ -1,10 +1,11 @@
 import { usePathname } from 'next/navigation';
-import type { ReactNode } from 'react';
+import { Fragment, type ReactNode } from 'react';
 import { type Destination, NavItem } from './navigation';
 
 interface SideLayoutProps {
   readonly title: string;
-  readonly pages: readonly Destination[];
+  /** One with a `heading` starts a new part of the menu. */
+  readonly pages: readonly (Destination & { readonly heading?: string })[];
   readonly children: ReactNode;
 }
 
@@ -18,7 +19,10 @@ export function SideLayout({ title, pages, children }: SideLayoutProps): ReactNo
       <div className="with-sidebar">
         <nav className="side-nav" aria-label={title}>
           {pages.map((page) => (
-            <NavItem key={page.href} {...page} current={page === current} />
+            <Fragment key={page.href}>
+              {page.heading && <span className="eyebrow side-heading">{page.heading}</span>}
+              <NavItem {...page} current={page === current} />
+            </Fragment>
           ))}
         </nav>
         <div className="stack loose">{children}</div>

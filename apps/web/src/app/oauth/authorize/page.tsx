@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export { AuthorizePage as default } from '@/apps/authorize-page';
+
+export const metadata: Metadata = { title: 'Authorize an app' };
