@@ -61,3 +61,15 @@ it('meets its deadline in a clause that cannot pause', async () => {
     code: 3024,
   });
 });
+
+it('shows in the process list how much of a table it has read', async () => {
+  const [slow, other] = [engine.openSession({ database: 'd' }), engine.openSession()];
+  const running = expect(slow.query('SELECT SLEEP(60) FROM keyed')).rejects.toMatchObject({ code: 1317 });
+  await new Promise((resolve) => setImmediate(resolve));
+  const { rows } = await other.query('SELECT state FROM information_schema.processlist WHERE id = ?', [
+    slow.context.connectionId,
+  ]);
+  expect(rows[0][0]).toMatch(/^executing; read [1-9]\d* of 1000 rows of keyed$/);
+  slow.cancel();
+  await running;
+});

@@ -11,6 +11,11 @@ const QUERIES = {
   group: 'SELECT pad, COUNT(*), SUM(price), MAX(big) FROM t GROUP BY pad',
   distinct: 'SELECT DISTINCT pad, grade FROM t',
   'count of distinct values': 'SELECT COUNT(DISTINCT pad, price) FROM t',
+  'distinct values beside other aggregates': 'SELECT COUNT(DISTINCT pad), SUM(DISTINCT price), MAX(id) FROM t',
+  'distinct values in a few groups':
+    'SELECT grade, COUNT(DISTINCT pad), AVG(DISTINCT price), COUNT(*) FROM t GROUP BY grade',
+  'ordered lists':
+    'SELECT MD5(GROUP_CONCAT(DISTINCT id % 4000 ORDER BY pad DESC)), MD5(GROUP_CONCAT(id ORDER BY price, pad)) FROM t GROUP BY grade',
   'hash join': 'SELECT a.id, b.doc, b.bytes, a.pad, b.pad FROM t a JOIN t b ON a.big = b.big + 1',
   'outer join on one heavy key':
     'SELECT a.id, b.pad FROM (SELECT * FROM t LIMIT 3) a LEFT JOIN t b ON b.grade = a.grade AND b.id % 1500 = a.id - 1',
@@ -25,7 +30,7 @@ let roomy: Session;
 let cramped: Session;
 
 beforeAll(async () => {
-  const engine = new Engine({ source: new MemorySource() });
+  const engine = new Engine({ source: new MemorySource(), variables: { group_concat_max_len: 100_000 } });
   roomy = engine.openSession();
   await roomy.query(`
     CREATE DATABASE d; USE d; SET cte_max_recursion_depth = 10000;

@@ -16,6 +16,13 @@ export interface View {
 
 export type Relation = View | { readonly kind: 'table'; readonly database: string; readonly table: Table };
 
+/** How far the reading of a whole table has come. */
+export interface ScanProgress {
+  readonly table: string;
+  readonly rows: number;
+  readonly total: number | undefined;
+}
+
 /** What compiling a query needs from the engine. The compiled query keeps it. */
 export interface QueryEnvironment {
   readonly context: EvaluationContext;
@@ -38,6 +45,7 @@ export interface QueryEnvironment {
   quietly(compute: () => Value): Value | undefined;
   /** Throws if the statement was killed or is past its deadline. Called where a pause cannot be passed up. */
   checkInterrupt(): void;
+  showProgress(progress: ScanProgress): void;
 }
 
 /** One position of the row that a standalone expression reads. */

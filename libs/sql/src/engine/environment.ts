@@ -98,5 +98,8 @@ export function environmentOf(context: StatementContext): QueryEnvironment {
     storedFunction: (name, args) => context.server.programs?.storedFunction(name, args, context),
     quietly: (compute) => quietly(context, compute),
     checkInterrupt: () => context.checkInterruption(),
+    showProgress(progress) {
+      context.activity.progress = progress;
+    },
   };
 }

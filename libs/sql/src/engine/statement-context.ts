@@ -1,5 +1,6 @@
 import { type Charset, findCharset, type Integer, LONGTEXT, type SqlType, type Value } from '@rowhouse/values';
 import type { Accounts } from '../accounts/accounts.ts';
+import type { ScanProgress } from '../binder/environment.ts';
 import { SqlError } from '../errors.ts';
 import type { EvaluationContext } from '../expressions/context.ts';
 import type {
@@ -121,7 +122,7 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
   settingsVersion = 0;
 
   /** The running statement, if any, and when it or the idle time began, in Unix milliseconds. */
-  activity: { readonly sql?: string; readonly since: number } = { since: Date.now() };
+  activity: { readonly sql?: string; readonly since: number; progress?: ScanProgress } = { since: Date.now() };
   scope: ProgramScope | undefined;
   /** During CALL ... AS OF, the revision of every table that names none. */
   asOf: TypedValue | undefined;

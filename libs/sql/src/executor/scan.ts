@@ -1,9 +1,20 @@
-import type { Value } from '@rowhouse/values';
+import type { Row, Value } from '@rowhouse/values';
 import { NO_ROW } from '../binder/calls.ts';
+import type { QueryEnvironment } from '../binder/environment.ts';
 import { compileRanges, type ValueReader } from '../planner/key-ranges.ts';
 import { scalarsOfTest } from '../planner/key-tests.ts';
 import type { PhysicalOf } from '../planner/physical.ts';
+import type { Table } from '../source/index.ts';
 import { type Compiler, type Frame, type Operator, startingWith } from './compiler.ts';
+
+function* withProgress(batches: Iterable<Row[]>, table: Table, env: QueryEnvironment): Generator<Row[]> {
+  const progress = { table: table.name, rows: 0, total: table.roughRowCount?.() ?? table.rowCount?.() };
+  for (const batch of batches) {
+    progress.rows += batch.length;
+    env.showProgress(progress);
+    yield batch;
+  }
+}
 
 export function compileScan(plan: PhysicalOf<'scan'>, outer: Frame | undefined, compiler: Compiler): Operator {
   const { source, index, reverse, searches, equalities, expectedRows } = plan;
@@ -34,6 +45,7 @@ export function compileScan(plan: PhysicalOf<'scan'>, outer: Frame | undefined, 
   const start: Operator = () => {
     const ranges = findRanges?.();
     if (ranges?.length === 0) return [];
+    if (!hints && !ranges && !outer) return withProgress(scan({ expectedRows }), source.table, compiler.env);
     if (!hints) return scan({ ranges, expectedRows });
     const values = new Map<number, Value>();
     for (const { position, probe, value } of hints) {

@@ -3,7 +3,7 @@ import { SqlError } from '../errors.ts';
 import type { PhysicalOf } from '../planner/physical.ts';
 import { PAUSE } from '../source/index.ts';
 import type { Compiler, Frame, Operator } from './compiler.ts';
-import { distinctRows, sizeOfKey } from './group.ts';
+import { distinctRows, sizeOfKey } from './distinct.ts';
 import { compileKey, type KeyReader } from './keys.ts';
 import { Partitions, RowBuffer } from './spill.ts';
 

@@ -8,7 +8,7 @@ import type { Resumer } from '../expressions/resumer.ts';
 import { readsAny, readsOnly, splitJoinKeys } from '../planner/conditions.ts';
 import { PAUSE, type Pausing } from '../source/index.ts';
 import { type Compiler, type Frame, type Operator, resumerOf } from './compiler.ts';
-import { sizeOfKey } from './group.ts';
+import { sizeOfKey } from './distinct.ts';
 import { compileJoinKey } from './keys.ts';
 import { RowBuffer } from './spill.ts';
 

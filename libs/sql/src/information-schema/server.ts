@@ -1,4 +1,5 @@
 import { CHARSETS, COLLATIONS as KNOWN_COLLATIONS } from '@rowhouse/values';
+import type { ScanProgress } from '../binder/environment.ts';
 import { RESERVED_WORDS } from '../parser/reserved-words.ts';
 import type { Listing } from './listing.ts';
 
@@ -57,6 +58,12 @@ export const KEYWORDS: Listing = {
   rows: () => [...RESERVED_WORDS].map((word) => ({ WORD: word.toUpperCase(), RESERVED: 1 })),
 };
 
+function stateOf(progress: ScanProgress | undefined): string {
+  if (!progress) return 'executing';
+  const { table, rows, total } = progress;
+  return `executing; read ${rows}${total === undefined ? '' : ` of ${total}`} rows of ${table}`;
+}
+
 export const PROCESSLIST: Listing = {
   columns: 'ID:int USER HOST DB COMMAND TIME:int STATE INFO:text',
   rows: ({ context }) =>
@@ -69,7 +76,7 @@ export const PROCESSLIST: Listing = {
         DB: database,
         COMMAND: activity.sql === undefined ? 'Sleep' : 'Query',
         TIME: Math.floor((Date.now() - activity.since) / 1000),
-        STATE: activity.sql === undefined ? '' : 'executing',
+        STATE: activity.sql === undefined ? '' : stateOf(activity.progress),
         // Another's statement may hold a password.
         INFO: activity.sql?.replace(/\b(identified|set\s+password)\b.*/is, '$1 <secret>'),
       })),

@@ -8,7 +8,6 @@ import { MatchedTable } from './matched-rows.ts';
 import { withReturning } from './returning.ts';
 import { rowsReadBy } from './rows-read.ts';
 import { checkSafeUpdate } from './safe-updates.ts';
-import { readAhead } from './spool.ts';
 import { aliasOf, tablesIn } from './view-columns.ts';
 
 export function compileDelete(statement: Delete, context: StatementContext): CompiledStatement {
@@ -32,7 +31,7 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
     checkSafeUpdate(statement, targets, context);
     yield* MatchedTable.openAll(targets);
     let affectedRows = 0;
-    for (const batch of readAhead(query.run(), context)) {
+    for (const batch of MatchedTable.rowsFor(targets, query, context)) {
       for (const values of batch) {
         for (let i = 0; i < targets.length; i++) {
           const [{ editor }, { before, after }] = [targets[i], triggers[i]];

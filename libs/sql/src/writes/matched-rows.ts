@@ -1,12 +1,17 @@
 import { hashKeyFor, isText, type Row } from '@rowhouse/values';
 import type { StatementContext } from '../engine/statement-context.ts';
 import { SqlError } from '../errors.ts';
+import { distinctRows } from '../executor/distinct.ts';
+import type { CompiledQuery } from '../executor/index.ts';
 import type { SelectItem, TableExpression } from '../parser/index.ts';
 import { PAUSE, type Pausing, primaryKeyOf, type Table, type TableWriter } from '../source/index.ts';
+import { readAhead } from './spool.ts';
 import { type Cascades, TableEditor } from './table-editor.ts';
 import { aliasOf, type Leaf, replacingTables } from './view-columns.ts';
 import { storedColumnName, type WriteRequest } from './writable-view.ts';
 import { writeTarget } from './write-target.ts';
+
+const MOST_BYTES_OF_KEYS = 32 * 2 ** 20;
 
 /** One table that an UPDATE or DELETE changes, and where its columns stand in the rows of the statement's query. */
 export class MatchedTable {
@@ -45,11 +50,24 @@ export class MatchedTable {
     });
   }
 
+  /** The rows of the statement's query. Those that match a lone keyed table's row again are dropped, in bounded memory. */
+  static rowsFor(targets: readonly MatchedTable[], query: CompiledQuery, context: StatementContext): Iterable<Row[]> {
+    const [target] = targets;
+    const { table } = target.editor.target;
+    const key = primaryKeyOf(table.schema)?.columns;
+    if (targets.length > 1 || !target.#joined || !key) return readAhead(query.run(), context);
+    const identity = identityOf(table, key, target.#start);
+    const memoryLimit = Math.min(MOST_BYTES_OF_KEYS, Number(context.variable('query_memory_limit')));
+    return readAhead(distinctRows(query.run(), identity, memoryLimit), context);
+  }
+
   /** Starts a run of the statement. */
   static *openAll(targets: readonly MatchedTable[]): Pausing<TableWriter[]> {
     const cascades: Cascades = new Map();
     for (const target of targets)
-      target.#remaining = target.#joined ? yield* onceEach(target.editor.target.table) : undefined;
+      target.#remaining = target.#joined
+        ? yield* onceEach(target.editor.target.table, targets.length === 1)
+        : undefined;
     return targets.map((target) => {
       const { editor } = target;
       const { name } = editor.target.table;
@@ -71,20 +89,23 @@ export class MatchedTable {
 }
 
 /** Equal only for rows that are stored alike in these columns. */
-function identityOf(table: Table, columns: readonly number[]): (row: Row) => string {
+function identityOf(table: Table, columns: readonly number[], start = 0): (row: Row) => string {
   const keys = columns.map((column) => {
     const { type } = table.schema.columns[column];
     return isText(type) ? String : hashKeyFor(type);
   });
   return (row) =>
-    JSON.stringify(columns.map((column, i) => (row[column] === null ? null : String(keys[i](row[column])))));
+    JSON.stringify(
+      columns.map((column, i) => (row[start + column] === null ? null : String(keys[i](row[start + column])))),
+    );
 }
 
 /** Gives how many stored rows equal a row the first time that it is asked, and 0 from then on. */
-function* onceEach(table: Table): Pausing<(row: Row) => number> {
+function* onceEach(table: Table, areKeysDistinct: boolean): Pausing<(row: Row) => number> {
   const primaryKey = primaryKeyOf(table.schema);
   const columns = primaryKey?.columns ?? [...table.schema.columns.keys()];
   const identity = identityOf(table, columns);
+  if (primaryKey && areKeysDistinct) return (row) => Number(row[columns[0]] !== null);
   if (primaryKey) {
     const seen = new Set<string>();
     return (row) => {

@@ -15,7 +15,6 @@ import { rowColumnsOf } from './row-rules.ts';
 import { type ColumnAssignment, RowUpdater } from './row-updater.ts';
 import { rowsReadBy } from './rows-read.ts';
 import { checkSafeUpdate } from './safe-updates.ts';
-import { readAhead } from './spool.ts';
 import { aliasOf, hasColumn, type Leaf, tablesIn } from './view-columns.ts';
 import { summarisesRows } from './writable-view.ts';
 import { requireColumn, unknownField } from './write-target.ts';
@@ -80,7 +79,7 @@ export function compileUpdate(update: Update, context: StatementContext): Compil
     const writers = yield* MatchedTable.openAll(written);
     let found = 0;
     let changed = 0;
-    for (const batch of readAhead(query.run(), context)) {
+    for (const batch of MatchedTable.rowsFor(written, query, context)) {
       for (const values of batch) {
         const extra = values.slice(firstComputed);
         for (let i = 0; i < steps.length; i++) {
