@@ -2,7 +2,7 @@ import { Engine, MemorySource } from '@rowhouse/sql';
 import { expect, it } from 'vitest';
 import { whereOf } from '../src/data/row-filters.ts';
 import { countDraft, faultOf, newRow, setCell, statementsOf, toggleDeleted } from '../src/editor/draft.ts';
-import { pastedCells } from '../src/editor/pasted-cells.ts';
+import { copiedCell, pastedCells } from '../src/editor/pasted-cells.ts';
 
 const column = (name, type, more = {}) => ({
   ...{
@@ -72,6 +72,7 @@ it('reads cells as spreadsheets copy them', () => {
     ['a', '', 'two\nlines "quoted"'],
     ['5" nail', '"open', ''],
   ]);
+  for (const text of ['"a"', 'a\tb\n', '']) expect(pastedCells(copiedCell(text))).toEqual([[text]]);
 });
 
 it.each([

@@ -170,6 +170,7 @@ describe('YAML', () => {
   it.each([
     ['a list', ROWS],
     ['a list under a key, after a comment', `# Prices\n---\nrows:\n${ROWS}`],
+    ['lines that end in CR', ROWS.replaceAll('\n', '\r')],
     ['UTF-16 with CRLF', Buffer.from(`\uFEFF${ROWS.replaceAll('\n', '\r\n')}`, 'utf16le')],
   ])('reads %s as the same rows in CSV', async (_, text) => {
     expect(await read(text)).toMatchObject(EXPECTED);
@@ -188,6 +189,8 @@ describe('YAML', () => {
     ['- id: 1\n---\n- id: 2', /a second document/],
     ['- id: 1\n- 2', /Line 2 holds something other than a row/],
     ['name: a\nid: 1', /no list of rows/],
+    ['- id: 1\n\tname: a', /spaces, not tabs/],
+    ['- id:\u00a01\n  name: a', /no-break spaces/],
     ['- id: *nowhere', /line 1/],
     [`- id: ${'x'.repeat(2 ** 22)}`, /up to 4 MB/],
   ])('refuses what is no table (%#)', async (text, message) => {

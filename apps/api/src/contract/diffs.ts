@@ -27,6 +27,7 @@ const TableDiff = z
     old_name: z.string().nullable(),
     schema_changed: z.boolean(),
     data_changed: z.boolean(),
+    key_changed: z.boolean(),
     note: z.string().nullable().describe('How rows were matched, when not by the primary key'),
     columns: z.array(DiffColumn),
     from_create_statement: z.string().nullable(),

@@ -76,7 +76,7 @@ export function TableDiffCard({ source, table, look, notes }: TableDiffCardProps
           {table.data_changed && (
             <div className="row push">
               {options.length > 1 && <Segmented label="View" options={options} value={view} onChange={setView} />}
-              {source.from && (
+              {source.from && !table.key_changed && (
                 <LinkButton
                   compact
                   icon={SquareTerminal}

@@ -13,7 +13,7 @@ import { classes } from '@/ui/classes';
 import { CellEditor, type Step } from './cell-editor';
 import { type Draft, type DraftRow, faultOf, newRow, setCell, toggleDeleted } from './draft';
 import { DraftBar } from './draft-bar';
-import { pastedCells } from './pasted-cells';
+import { copiedCell, pastedCells } from './pasted-cells';
 import type { DraftState } from './use-draft';
 import './editor.css';
 
@@ -142,7 +142,7 @@ export function GridEditor({ grid, state }: { readonly grid: TableGrid; readonly
     if (command && key === 'z') undo?.();
     else if (command && key === 'Enter') addRow();
     else if (command && key === 'c' && getSelection()?.isCollapsed !== false)
-      navigator.clipboard?.writeText(valueIn(row, place) ?? '');
+      navigator.clipboard?.writeText(copiedCell(valueIn(row, place) ?? ''));
     else if (erases && (command || shiftKey || columnId === ROW_COLUMN)) open(position, ROW_COLUMN);
     else if (command || columnId === ROW_COLUMN) return false;
     else if (erases) allowed(row, place) && change(setCell(draft, row, place, blankFor(columns[place])));

@@ -11,3 +11,7 @@ export function pastedCells(text: string): string[][] {
   }
   return rows;
 }
+
+/** One cell as a spreadsheet would copy it. */
+export const copiedCell = (text: string): string =>
+  /^"|[\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;

@@ -44,13 +44,20 @@ export function changeCounts({ results, pool }: Platform, range: Between): Promi
   return results.get(countsKey(range), () => pool.run(diffTask('countChanges'), range, { slow: true }));
 }
 
-export function changedRows({ results, pool }: Platform, range: Between, wanted: RowsWanted, signal?: AbortSignal) {
+export async function changedRows(platform: Platform, range: Between, wanted: RowsWanted, signal?: AbortSignal) {
+  const { results, pool } = platform;
   if (wanted.token && wanted.offset) {
     throw new PlatformError('VALIDATION_FAILED', 'Give a page token or an offset, not both.');
   }
+  const named = (await changedTables(platform, range)).filter(
+    ({ table }) => table.toLowerCase() === wanted.table.toLowerCase(),
+  );
+  const slow = named.some(({ keyChanged }) => keyChanged);
+  // Counting matches such a table's rows, and the worker that has just done so is the next to be given a task.
+  if (slow) await changeCounts(platform, range);
   const counts = results.peek<TableCounts[]>(countsKey(range))?.find(({ table }) => table === wanted.table);
   const start = counts && !wanted.column ? nearestMilestone(counts, wanted) : {};
-  return pool.run(diffTask('diffRows'), { ...range, ...wanted, ...start }, { signal });
+  return pool.run(diffTask('diffRows'), { ...range, ...wanted, ...start }, { slow, signal });
 }
 
 function nearestMilestone({ milestones }: TableCounts, { kind, offset = 0 }: RowsWanted): Partial<RowsWanted> {

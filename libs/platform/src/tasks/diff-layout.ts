@@ -23,6 +23,9 @@ export interface DiffColumn {
   readonly status: 'unchanged' | 'added' | 'dropped' | 'altered';
 }
 
+/** Matching reads both versions whole, and must end within a read's deadline. */
+const MOST_MATCHED_ROWS = 2_000_000;
+
 export const kindOf = ({ kind }: EntryDelta): ChangeKind => (kind === 'removed' ? 'deleted' : kind);
 
 /** One table's diff as users see it: both sides in one list of columns, without those that store nothing. */
@@ -49,8 +52,10 @@ export class DiffLayout {
   constructor(delta: TableDelta, { snapshots }: Stores) {
     this.delta = delta;
     const byKey = new RowDiff(delta.from, delta.to);
-    const rekeyed = byKey.primaryKeyChanged && delta.from && delta.to;
-    this.diff = rekeyed ? new RekeyedDiff(delta.from, delta.to, snapshots[0].scratchFolder) : byKey;
+    const { from, to } = delta;
+    const rekeyed =
+      byKey.primaryKeyChanged && from && to && Math.max(from.rows.count, to.rows.count) <= MOST_MATCHED_ROWS;
+    this.diff = rekeyed ? new RekeyedDiff(from, to, snapshots[0].scratchFolder) : byKey;
     this.pairs = this.diff.columns.filter(({ from, to }) => [from, to].some((side) => side && !side.virtual));
     this.#shownAt = this.diff.columns.map((pair) => this.pairs.indexOf(pair));
     this.#formatBefore = rowFormatter(
@@ -79,6 +84,10 @@ export class DiffLayout {
   note(mayReadRows: boolean): string | null {
     const { diff } = this;
     if (diff instanceof RekeyedDiff) return mayReadRows ? `${diff.keyChange} ${diff.howMatched}` : diff.keyChange;
+    if (diff.primaryKeyChanged) {
+      const limit = MOST_MATCHED_ROWS.toLocaleString('en');
+      return `The primary key changed. Past ${limit} rows they are not matched: each old row is shown as deleted, and each new one as added.`;
+    }
     const { from, to } = this.delta;
     if (!from || !to?.codec.keyless) return null;
     return 'This table has no primary key, so rows are matched by all their values: an edit is a deleted row and an added one.';

@@ -4,6 +4,7 @@ import { PlatformError } from '../errors.ts';
 import { type Cell, entryAt, keyText, PAGE_CHARACTERS, truncate } from './cells.ts';
 import { type Between, type ChangeKind, type DiffColumn, DiffLayout, kindOf } from './diff-layout.ts';
 import { rootAt, withStore } from './open.ts';
+import { RekeyedDiff } from './rekeyed-diff.ts';
 
 export interface TableDiff {
   readonly table: string;
@@ -11,6 +12,7 @@ export interface TableDiff {
   readonly oldName: string | null;
   readonly schemaChanged: boolean;
   readonly dataChanged: boolean;
+  readonly keyChanged: boolean;
   readonly note: string | null;
   readonly columns: readonly DiffColumn[];
   readonly fromCreateStatement: string | null;
@@ -30,6 +32,7 @@ export function diffTables(input: Between): Promise<TableDiff[]> {
         oldName: delta.fromName ?? null,
         schemaChanged: delta.schemaChanged,
         dataChanged: delta.dataChanged,
+        keyChanged: layout.diff.primaryKeyChanged,
         note: layout.note(false),
         columns: layout.columns,
         fromCreateStatement: statement(from, delta.fromName),
@@ -69,7 +72,7 @@ function count(layout: DiffLayout): TableCounts {
   };
   const rows = { added: 0, deleted: 0, modified: 0 };
   const cells = diff.columns.map(() => 0);
-  if (!delta.from || !delta.to) {
+  if (!delta.from || !delta.to || (diff.primaryKeyChanged && !(diff instanceof RekeyedDiff))) {
     rows.added = delta.to?.rowCount ?? 0;
     rows.deleted = delta.from?.rowCount ?? 0;
   } else {

@@ -19,10 +19,10 @@ export interface Matching {
 type Side = 'from' | 'to';
 
 const WITH_FRACTIONS = new Set(['decimal', 'datetime', 'timestamp', 'time']);
-const DIGEST = new TupleDescriptor([{ encoding: Encoding.Bytes }]);
+const DIGEST = new TupleDescriptor([{ encoding: Encoding.String }]);
 /** A row on its way to being matched: the digest of all its cells, its key, and its copies. */
 const CANDIDATE = new TupleDescriptor(
-  [Encoding.Bytes, Encoding.Bytes, Encoding.Uint64].map((encoding) => ({ encoding })),
+  [Encoding.String, Encoding.Bytes, Encoding.Uint64].map((encoding) => ({ encoding })),
 );
 /** A change: the key of the row's other version, if it has one, and how many equal rows it stands for. */
 const FATE = new TupleDescriptor([Encoding.Bytes, Encoding.Uint64].map((encoding) => ({ encoding })));
@@ -45,8 +45,8 @@ export function comparableCells(
 }
 
 interface Candidate {
-  readonly identity: Uint8Array;
-  readonly contents: Uint8Array;
+  readonly identity: string;
+  readonly contents: string;
   readonly key: Uint8Array;
   copies: number;
 }
@@ -63,7 +63,7 @@ function* candidates(
 ): Generator<Candidate, void, void> {
   const read = comparableCells(table, pairs, side);
   const matched = columns.map((pair) => pairs.indexOf(pair));
-  const digest = (cells: unknown): Uint8Array => hash('sha256', JSON.stringify(cells), 'buffer').subarray(0, 16);
+  const digest = (cells: unknown): string => hash('sha256', JSON.stringify(cells), 'base64').slice(0, 22);
   const sorter = new EntrySorter(store, rowFormat(DIGEST, CANDIDATE));
   try {
     for (const cursor = table.rows.scan(); cursor.next(); ) {
@@ -73,12 +73,11 @@ function* candidates(
       const candidate = CANDIDATE.encode([digest(cells), key, table.codec.countOf(value)], store);
       sorter.add(DIGEST.encode([identity], store), candidate);
     }
-    let previous: Uint8Array | undefined;
+    let previous: string | undefined;
     for (const { key: sorted, value } of sorter.sorted()) {
-      const [identity] = DIGEST.decode(sorted, store) as Uint8Array[];
-      const [contents, key, copies] = CANDIDATE.decode(value as Uint8Array, store) as [Uint8Array, Uint8Array, number];
-      if (by !== 'values' && (copies > 1 || (previous && Buffer.compare(previous, identity) === 0)))
-        throw new Repeated();
+      const [identity] = DIGEST.decode(sorted, store) as string[];
+      const [contents, key, copies] = CANDIDATE.decode(value as Uint8Array, store) as [string, Uint8Array, number];
+      if (by !== 'values' && (copies > 1 || previous === identity)) throw new Repeated();
       previous = identity;
       yield { identity, contents, key, copies };
     }
@@ -139,10 +138,10 @@ function join(
   using news = candidates(to, 'to', pairs, rule, store);
   let [old, now] = [olds.next().value, news.next().value];
   while (old || now) {
-    const order = !old ? 1 : !now ? -1 : Buffer.compare(old.identity, now.identity);
+    const order = !old ? 1 : !now ? -1 : Number(old.identity > now.identity) - Number(old.identity < now.identity);
     if (old && order < 0) oldFates.add(old.key, null, old.copies);
     else if (now && order > 0) newFates.add(now.key, null, now.copies);
-    else if (old && now && Buffer.compare(old.contents, now.contents) !== 0) {
+    else if (old && now && old.contents !== now.contents) {
       if (to.codec.keyless) oldFates.add(old.key, now.key, 1);
       else newFates.add(now.key, old.key, 1);
     }

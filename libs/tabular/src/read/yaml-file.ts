@@ -15,8 +15,15 @@ async function wholeText(path: string, encoding: string | undefined): Promise<st
     if (text.length > MOST_CHARACTERS)
       throw new TabularError(`YAML is read up to ${MOST_CHARACTERS / 2 ** 20} MB. Save this as JSON or CSV instead.`);
   }
-  return text;
+  return text.replace(/\r\n?/g, '\n');
 }
+
+/** What editors and web pages put into YAML, and which its parser reports only by the damage. */
+const SLIPS: readonly [RegExp, string][] = [
+  [/^ *\t/m, 'Indent with spaces, not tabs.'],
+  [/^[^"'\n]*[:-]\u00a0|^ *\u00a0/m, 'Replace its no-break spaces with ordinary ones.'],
+  [/^```/m, 'Remove the lines of ``` around it.'],
+];
 
 /** A plain scalar keeps its spelling, as in CSV, since YAML's own reading makes 123 of `00123` and rounds long numbers. */
 function cellOf(given: unknown, document: Document): Cell {
@@ -41,7 +48,8 @@ export async function parseYaml(
   encoding?: string,
 ): Promise<{ document: Document; lineAt: (offset?: number) => number }> {
   const lineCounter = new LineCounter();
-  const document = parseDocument(await wholeText(path, encoding), {
+  const text = await wholeText(path, encoding);
+  const document = parseDocument(text, {
     lineCounter,
     intAsBigInt: true,
     prettyErrors: false,
@@ -49,7 +57,10 @@ export async function parseYaml(
   const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
   const [fault] = document.errors;
   if (fault) {
-    const cause = fault.code === 'MULTIPLE_DOCS' ? `a second document starts here. ${SHAPES}` : `${fault.message}.`;
+    const cause =
+      fault.code === 'MULTIPLE_DOCS'
+        ? `a second document starts here. ${SHAPES}`
+        : `${fault.message}. ${SLIPS.find(([slip]) => slip.test(text))?.[1] ?? 'Check its indentation and quotes.'}`;
     throw new TabularError(`The YAML cannot be read at line ${lineAt(fault.pos[0])}: ${cause}`);
   }
   return { document, lineAt };
