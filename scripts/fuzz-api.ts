@@ -10,7 +10,7 @@ import { findProgram, InstalledInstance, lacks, scratchFolder } from '@rowhouse/
 const INSIDE = '--in-namespace';
 /** These would take away what the other operations need, so they go last. */
 const DESTRUCTIVE =
-  '^(delete(Database|Organization|Token|Branch|Workspace|Team|Member)|adminUpdateUser|changePassword|mergePull|v1Merge)$';
+  '^(delete(Database|Organization|Token|Branch|Workspace|Team|Member)|adminUpdateUser|updateDatabase|changePassword|mergePull|v1Merge)$';
 const CHECKS = 'not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance';
 
 /** Makes something of each kind, and gives the parameters that name them. */
@@ -67,7 +67,7 @@ async function fuzz(args: readonly string[]): Promise<number> {
     writeFileSync(join(cwd, 'schemathesis.toml'), `[parameters]\n${parameters.join('\n')}\n`);
     const common =
       `run ${instance.url}/api/v2/openapi.json --checks ${CHECKS} --phases coverage,fuzzing --max-examples 20 --seed 1
-      --max-redirects 0 --request-timeout 90 --no-shrink --suppress-health-check all --warnings off`.split(/\s+/);
+      --max-redirects 0 --request-timeout 90 --no-shrink --suppress-health-check all`.split(/\s+/);
     const statuses = ['exclude', 'include'].map((choice) => {
       const all = [
         ...common,

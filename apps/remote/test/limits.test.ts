@@ -37,3 +37,9 @@ it('turns away a connection past the limit, and takes one again once there is ro
   await expect.poll(answer, { timeout: 30_000 }).toBe('200 ok\n');
   await door.close(0);
 });
+
+it('takes a long URL, and says what to do about one that is too long', async () => {
+  const get = (length: number) => fetch(`${host.origin}/remote-files/?q=${'x'.repeat(length)}`);
+  expect((await get(50_000)).status).toBe(404);
+  expect(await (await get(1_000_000)).json()).toMatchObject({ status: 431, detail: expect.stringContaining('POST') });
+});

@@ -9,6 +9,7 @@ import {
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { createServer as createTlsServer, type Server as TlsServer } from 'node:tls';
 import type { TlsFiles } from '@rowhouse/db/listening';
+import { LONGEST_HEAD_BYTES, refuseConnection, refuseUnreadable } from './early-refusals.ts';
 
 export interface FrontDoorRoutes {
   /** Browsers, the API and table files. */
@@ -26,18 +27,6 @@ export interface FrontDoor {
 const HTTP2_PREFACE = 'PRI ';
 const TLS_HANDSHAKE = 0x16;
 const IDLE_TIMEOUT_MS = 5 * 60_000;
-
-const FULL = 'Rowhouse has too many connections. Try again, or have an administrator raise ROWHOUSE_CONNECTIONS.\n';
-
-/** Answers before the protocol is known, so only plain HTTP/1.1 can read why. */
-function turnAway(socket: Socket): void {
-  const head = `HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\ncontent-length: ${FULL.length}\r\n\r\n`;
-  socket
-    .on('error', () => {})
-    .resume()
-    .end(head + FULL);
-  setTimeout(() => socket.destroy(), 1000).unref();
-}
 
 function tlsServerOf({ certificate, key }: TlsFiles): TlsServer {
   try {
@@ -69,7 +58,11 @@ export async function openFrontDoor(
     else response.writeHead(308, { location: tls.url + (request.url?.startsWith('/') ? request.url : '') }).end();
   }
   // dolt sends up to 1 GiB in one request, so only silence is timed, not the whole request.
-  const http1 = createHttpServer({ requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: 65_000 }, serve);
+  const http1 = createHttpServer(
+    { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: 65_000, maxHeaderSize: LONGEST_HEAD_BYTES },
+    serve,
+  );
+  http1.on('clientError', refuseUnreadable);
   http1.setTimeout(IDLE_TIMEOUT_MS);
   // A server that never listens never starts checking its header timeout.
   http1.emit('listening');
@@ -86,7 +79,7 @@ export async function openFrontDoor(
   const sockets = new Set<Socket>();
   const silent = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
-    if (sockets.size >= connections) return turnAway(socket);
+    if (sockets.size >= connections) return refuseConnection(socket);
     sockets.add(socket);
     silent.add(socket);
     const drop = (): void => void socket.destroy();

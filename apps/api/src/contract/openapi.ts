@@ -66,9 +66,8 @@ function operation(operationId: string, tag: string, route: Route, components: C
   });
   const content = returns ? json(returns, 'output') : produces && { [produces]: { schema: { type: 'string' } } };
   const mayBeAnonymous = route.who === 'anyone' || route.who === 'read';
-  const error = route.failure
-    ? json(route.failure, 'output')
-    : { 'application/problem+json': { schema: components.convert(Problem, 'output') } };
+  const problem = { 'application/problem+json': { schema: components.convert(Problem, 'output') } };
+  const error = route.failure ? json(route.failure, 'output') : problem;
   return {
     operationId,
     tags: [tag],
@@ -81,6 +80,8 @@ function operation(operationId: string, tag: string, route: Route, components: C
       : body && { required: !body.safeParse({}).success, content: json(body, 'input') },
     responses: {
       [statusOf(route)]: { description: 'Success', content },
+      // It is refused before its route is known.
+      ...(route.failure && route.query && { 431: { description: 'The URL is too long', content: problem } }),
       default: { description: 'An error', content: error },
     },
   };
