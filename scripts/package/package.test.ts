@@ -1,8 +1,8 @@
 // Run by `npm run test:package`. It needs the registry, or npm's cache.
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { CHECKOUT, freePort, InstalledInstance, runProgram, scratchFolder } from '@rowhouse/test-support';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, type TestContext } from 'vitest';
 
 /** As a user runs it: not on the checkout's Node, and without the settings of the npm that started this test. */
 function run(folder: string, ...command: string[]): Promise<string> {
@@ -13,13 +13,7 @@ function run(folder: string, ...command: string[]): Promise<string> {
   return runProgram('env', [...inherited.flatMap((name) => ['-u', name]), ...settings, ...inFolder, ...command]);
 }
 
-async function packed(folder: string, ...source: string[]): Promise<string> {
-  const destination = scratchFolder();
-  const output = await run(folder, 'npm', 'pack', '--loglevel=error', `--pack-destination=${destination}`, ...source);
-  return join(destination, output.trim().split('\n').at(-1) ?? '');
-}
-
-async function expectMainJob(rowhouse: string): Promise<void> {
+async function expectMainJob(rowhouse: string, { onTestFinished }: TestContext): Promise<void> {
   expect(realpathSync(rowhouse)).not.toContain(realpathSync(CHECKOUT));
   const port = await freePort();
   const instance = new InstalledInstance(scratchFolder(), port);
@@ -38,18 +32,23 @@ async function expectMainJob(rowhouse: string): Promise<void> {
   expect(await run(instance.dir, './stop.sh')).toContain('stopped');
 }
 
-describe.runIf(process.env.ROWHOUSE_TEST_PACKAGE)('outside the checkout', { timeout: 900_000 }, () => {
-  it('installs globally from npm pack, and does the main job', async () => {
-    const [tarball, prefix] = [await packed(CHECKOUT), scratchFolder()];
+// Side by side, since npm keeps only one core busy.
+describe.runIf(process.env.ROWHOUSE_TEST_PACKAGE).concurrent('outside the checkout', { timeout: 900_000 }, () => {
+  it('installs globally from npm pack, and does the main job', async (test) => {
+    const prefix = scratchFolder();
+    const output = await run(CHECKOUT, 'npm', 'pack', '--loglevel=error', `--pack-destination=${prefix}`);
+    const tarball = `./${output.trim().split('\n').at(-1)}`;
     await run(prefix, 'npm', 'install', '--global', '--ignore-scripts', `--prefix=${prefix}`, tarball);
     expect(existsSync(join(prefix, 'lib/node_modules/rowhouse/node_modules/typescript'))).toBe(false);
-    await expectMainJob(join(prefix, 'bin', 'rowhouse'));
+    await expectMainJob(join(prefix, 'bin', 'rowhouse'), test);
   });
 
-  it("installs as a project's dependency from a git URL, and does the main job", async () => {
+  it("installs as a project's dependency from a git URL, and does the main job", async (test) => {
     const project = scratchFolder();
-    const tarball = await packed(project, `git+file://${CHECKOUT}`);
-    await run(project, 'npm', 'install', '--ignore-scripts', `--prefix=${project}`, tarball);
-    await expectMainJob(join(project, 'node_modules', '.bin', 'rowhouse'));
+    // No dependency's install script is needed, and some would download.
+    const { allowScripts } = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'));
+    writeFileSync(join(project, 'package.json'), JSON.stringify({ allowScripts }));
+    await run(project, 'npm', 'install', `git+file://${CHECKOUT}`);
+    await expectMainJob(join(project, 'node_modules', '.bin', 'rowhouse'), test);
   });
 });

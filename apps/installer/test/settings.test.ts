@@ -31,6 +31,7 @@ async function run(dir, ...flags) {
 it.each([
   ['as it is', DOLTLAB],
   ['with a byte-order mark and CRLF', `\uFEFF${DOLTLAB.replaceAll('\n', '\r\n')}`],
+  ['with CR alone', DOLTLAB.replaceAll('\n', '\r')],
   ['in UTF-16', Buffer.from(`\uFEFF${DOLTLAB}`, 'utf16le')],
 ])("takes DoltLab's file %s, and says what it ignores", async (_, settings) => {
   const dir = folderWith(settings);

@@ -3,7 +3,7 @@ import { type Address, BareStore, isAddress } from '@rowhouse/chunks';
 import { type Commit, createCommit, RefMap, readCommit } from '@rowhouse/history';
 import { openPlatform, openSnapshot, type Platform, type RefMove, type Snapshot } from '@rowhouse/platform';
 import { Random } from '@rowhouse/test-support';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { type TestDatabase, useHost } from './host.ts';
 import { Pusher } from './pusher.ts';
 
@@ -179,6 +179,27 @@ describe('garbage collection', () => {
     await expect(hosted.moveRefs(write)).rejects.toThrow(/Garbage collection has just removed/);
     await expect(owner.swap(next, last.address)).rejects.toThrow(/Push again/);
     expect(await owner.push([[SIDE, second.address]])).toBe(true);
+    await database.verify();
+  });
+
+  it("keeps a fork's files that have no garbage, unless they are replaced meanwhile", async () => {
+    const { database } = await started();
+    const { hosted, pool, prisma } = host.platform;
+    const asFork = (networkRootId) => prisma.database.update({ where: { id: database.id }, data: { networkRootId } });
+    const collect = () => hosted.collectGarbage(database.id, { graceMs: 0 });
+    const before = filesIn(database);
+    await asFork(database.id + 1000);
+    await collect();
+    expect(filesIn(database)).toEqual(before);
+
+    const run = pool.run.bind(pool);
+    const spy = vi.spyOn(pool, 'run').mockImplementationOnce(async (...call) => {
+      const copied = await run(...call);
+      await asFork(null).then(collect);
+      return copied;
+    });
+    await collect().finally(() => spy.mockRestore());
+    expect(filesIn(database)).not.toEqual(before);
     await database.verify();
   });
 

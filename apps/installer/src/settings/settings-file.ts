@@ -7,7 +7,8 @@ function decode(path: string): string {
   const bytes = readFileSync(path);
   const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    // The parser takes no lone CR for a line break, so the whole file would pass for its first comment.
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r(?!\n)/g, '\n');
   } catch {
     // A guess at the code page could change a password.
     throw new Error(`${path} is not in UTF-8. Save it again in that encoding.`);
