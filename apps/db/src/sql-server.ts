@@ -23,6 +23,12 @@ export interface SqlServerOptions {
   readonly tls?: TlsFiles;
   /** Serves `/metrics` over HTTP, on the same host. */
   readonly metricsPort?: number;
+  /** Appends each error in T-SQL, caught or not, to a file. */
+  readonly tsqlErrorLog?: {
+    readonly path: string;
+    readonly format?: 'json' | 'xml' | 'text';
+    readonly trace?: boolean;
+  };
   /** Starting values of global system variables. */
   readonly variables?: Readonly<Record<string, string | number>>;
 }
@@ -47,6 +53,13 @@ export async function startSqlServer(options: SqlServerOptions, onFault: (error:
   const source = openDataFolder(dataDir, { transactions, cacheBytes, remoteAccess, onBackgroundError: onFault });
   const engine = createEngine(source, { accounts, variables: options.variables });
   await using parts = new AsyncDisposableStack();
+  if (options.tsqlErrorLog) {
+    const { path, format, trace } = options.tsqlErrorLog;
+    const { bufferedSink, fileSink, setErrorLog } = await import('@rowhouse/procedural/tsql');
+    const sink = bufferedSink(fileSink(path, format));
+    setErrorLog(engine, { sink, trace });
+    parts.defer(() => sink.close?.());
+  }
   parts.defer(() => engine.close());
   const { metricsPort } = options;
   if (metricsPort !== undefined) {

@@ -27,6 +27,7 @@ export {
 } from './expressions/index.ts';
 export { defineFunction, type FunctionTable } from './functions/index.ts';
 export { MemorySession } from './memory/memory-source.ts';
+export { SharedState } from './memory/transaction.ts';
 export { variableTarget } from './parser/grammar/clauses.ts';
 export { acceptDefiner } from './parser/grammar/ddl.ts';
 export { type EventClauses, eventClauses } from './parser/grammar/event-clauses.ts';

@@ -19,6 +19,9 @@ const USAGE = `rowhouse sql-server [options]
   --allow-remotes                Let administrators clone, push and back up from SQL (default: only on loopback)
   --no-allow-remotes
   --metrics-port PORT            Serve Prometheus metrics at /metrics
+  --tsql-error-log FILE          Append each T-SQL error, caught or not, to a file
+  --tsql-log-format FORMAT       json, the default, xml or text
+  --tsql-trace                   Log each T-SQL routine's entry and exit there too
   --tls-cert FILE                With --tls-key, offer TLS
   --tls-key FILE
   --require-secure-transport     Refuse clients that do not use TLS`;
@@ -37,6 +40,7 @@ function tlsOf(line: CommandLine): TlsFiles | undefined {
 function optionsOf(line: CommandLine): SqlServerOptions {
   const host = line.value('host') ?? '127.0.0.1';
   const metricsPort = line.value('metrics-port');
+  const errorLog = line.value('tsql-error-log');
   return {
     dataDir: line.value('data-dir') ?? '.',
     host,
@@ -49,6 +53,14 @@ function optionsOf(line: CommandLine): SqlServerOptions {
     allowRemotes: !line.has('no-allow-remotes') && (line.has('allow-remotes') || isLoopback(host)),
     metricsPort: metricsPort === undefined ? undefined : parsePort(metricsPort),
     tls: tlsOf(line),
+    tsqlErrorLog:
+      errorLog === undefined
+        ? undefined
+        : {
+            path: errorLog,
+            format: line.choice('tsql-log-format', ['json', 'xml', 'text']),
+            trace: line.has('tsql-trace'),
+          },
     variables: {
       read_only: Number(line.has('readonly')),
       event_scheduler: line.choice('event-scheduler', ['ON', 'OFF']) ?? 'ON',

@@ -5,9 +5,9 @@ import { type MemorySavepoint, SharedState, Transaction } from './transaction.ts
 
 export class MemorySession implements SourceSession {
   readonly #transaction: Transaction;
-  readonly #host: SessionHost;
+  readonly #host: Pick<SessionHost, 'variable'>;
 
-  constructor(host: SessionHost, shared = new SharedState()) {
+  constructor(host: Pick<SessionHost, 'variable'>, shared = new SharedState()) {
     this.#transaction = new Transaction(shared);
     this.#host = host;
   }

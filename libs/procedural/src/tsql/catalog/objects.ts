@@ -1,0 +1,67 @@
+import { crc32 } from 'node:zlib';
+import type { StatementContext, Table } from '@rowhouse/sql';
+import { sameName } from '@rowhouse/sql/extension';
+import { sessionOf } from '../runtime/session.ts';
+import { nameParts, objectNameOf, splitSchema } from '../syntax/names.ts';
+import { storedIn } from './library.ts';
+
+/** What OBJECT_ID() and sys.objects know of. */
+export interface CatalogObject {
+  readonly id: number;
+  readonly name: string;
+  /** As in `U` for a table and `P` for a procedure. */
+  readonly type: string;
+  readonly table?: Table;
+  readonly definition?: string;
+}
+
+const TYPES: Readonly<Record<string, string>> = {
+  procedure: 'P',
+  function: 'FN',
+  view: 'V',
+  trigger: 'TR',
+  type: 'TT',
+};
+
+/** Made from the name, so that it is the same on every branch and in every clone. */
+export const idOf = (name: string): number => (sameName(name, 'dbo') ? 1 : crc32(name.toLowerCase()) >>> 1);
+
+/** Those that the user has some right on. Tables are opened only when asked for. */
+export function objectsOf(context: StatementContext, given?: string): CatalogObject[] {
+  const database = (given ?? context.database) === undefined ? undefined : context.catalog.findDatabase(given);
+  if (!database) return [];
+  const tables = database.tableNames().map((name) => ({
+    name,
+    type: 'U',
+    get table() {
+      return database.table(name);
+    },
+  }));
+  const own = (['view', 'procedure', 'function', 'trigger'] as const).flatMap((kind) => database.objects?.(kind) ?? []);
+  // A function's signature says which of the three sorts it is.
+  const routines = [...storedIn(given, context), ...own].flatMap((stored) => {
+    const type =
+      stored.kind === 'function' && 'signature' in stored && stored.signature ? stored.signature : TYPES[stored.kind];
+    return type ? [{ name: stored.name, type, definition: stored.definition }] : [];
+  });
+  return [...tables, ...routines]
+    .filter(({ name }) => context.access?.sees(database.name, name) ?? true)
+    .map((object) => Object.assign(object, { id: idOf(object.name) }));
+}
+
+/** By a name that is given as text, as in `tempdb..#t`. */
+export function findObject(text: string, context: StatementContext): CatalogObject | undefined {
+  const parts = nameParts(text);
+  const { database, name } = objectNameOf(parts.slice(-3));
+  if (name[0] !== '#') return objectsOf(context, database).find((object) => sameName(object.name, name));
+  const table = sameName(parts[0], 'tempdb')
+    ? sessionOf(context).temporaries.spaceOf(name).database?.table(name)
+    : undefined;
+  return table && { id: -idOf(name), name, type: 'U', table };
+}
+
+export function schemaNames(context: StatementContext): string[] {
+  const created = storedIn(undefined, context).flatMap(({ kind, name }) => (kind === 'schema' ? [name] : []));
+  const names = ['dbo', ...created, ...objectsOf(context).map(({ name }) => splitSchema(name).schema)];
+  return [...new Map(names.map((name) => [name.toLowerCase(), name])).values()];
+}

@@ -1,0 +1,149 @@
+// The parts of `sys` that deployment scripts ask about.
+
+import { computedTable, PRIMARY_INDEX, type StatementContext, type Table } from '@rowhouse/sql';
+import type { Row } from '@rowhouse/values';
+import { splitSchema } from '../syntax/names.ts';
+import { fixedLength } from '../types/bytes.ts';
+import {
+  BIT,
+  type DataType,
+  INTEGER,
+  isNumeric,
+  isUnicode,
+  LONG_TEXT,
+  MAX,
+  SYSNAME,
+  typeOf,
+} from '../types/data-type.ts';
+import { type CatalogObject, idOf, objectsOf, schemaNames } from './objects.ts';
+
+export const TYPE_IDS: ReadonlyMap<string, number> = new Map(
+  Object.entries({
+    image: 34,
+    text: 35,
+    uniqueidentifier: 36,
+    date: 40,
+    time: 41,
+    datetime2: 42,
+    datetimeoffset: 43,
+    tinyint: 48,
+    smallint: 52,
+    int: 56,
+    smalldatetime: 58,
+    real: 59,
+    money: 60,
+    datetime: 61,
+    float: 62,
+    ntext: 99,
+    bit: 104,
+    decimal: 106,
+    numeric: 108,
+    smallmoney: 122,
+    bigint: 127,
+    varbinary: 165,
+    varchar: 167,
+    binary: 173,
+    char: 175,
+    nvarchar: 231,
+    nchar: 239,
+    xml: 241,
+    sysname: 256,
+  }),
+);
+
+/** In bytes, or -1 for MAX. */
+export function columnLength(type: DataType): number {
+  if (type.size === MAX) return type.name.endsWith('text') ? 16 : -1;
+  return type.family === 'text' || type.family === 'bytes' ? type.size * (isUnicode(type) ? 2 : 1) : fixedLength(type);
+}
+
+type View = readonly [columns: string, rows: (context: StatementContext) => Row[]];
+
+const objects = (...types: string[]): View => [
+  'name object_id schema_id type',
+  (context) =>
+    objectsOf(context)
+      .filter(({ type }) => (types.length === 0 ? type !== 'TT' : types.includes(type)))
+      .map(({ id, name, type }) => [splitSchema(name).name, id, idOf(splitSchema(name).schema), type]),
+];
+const perObject =
+  (rows: (object: CatalogObject) => Row[] | undefined): View[1] =>
+  (context) =>
+    objectsOf(context).flatMap((object) => rows(object) ?? []);
+
+const VIEWS: Readonly<Record<string, View>> = {
+  objects: objects(),
+  tables: objects('U'),
+  views: objects('V'),
+  procedures: objects('P'),
+  triggers: objects('TR'),
+  schemas: ['name schema_id', (context) => schemaNames(context).map((name) => [name, idOf(name)])],
+  databases: ['name database_id', (context) => context.catalog.databaseNames().map((name) => [name, idOf(name)])],
+  sql_modules: ['object_id definition', perObject(({ id, definition }) => (definition ? [[id, definition]] : []))],
+  types: [
+    'name system_type_id user_type_id is_user_defined',
+    (context) => [
+      ...[...TYPE_IDS].map(([name, id]) => [name, id, id, 0]),
+      ...perObject(({ id, name, type }) => (type === 'TT' ? [[splitSchema(name).name, id, id, 1]] : []))(context),
+    ],
+  ],
+  columns: [
+    'object_id name column_id system_type_id user_type_id max_length precision scale is_nullable is_identity is_computed',
+    perObject(({ id, table }) =>
+      table?.schema.columns.map((column, at) => {
+        const type = typeOf(column.type);
+        const typeId = TYPE_IDS.get(type.name) ?? null;
+        const flags = [column.nullable, column.autoIncrement, column.generated].map((flag) => Number(Boolean(flag)));
+        return [
+          id,
+          column.name,
+          at + 1,
+          typeId,
+          typeId,
+          columnLength(type),
+          isNumeric(type) ? type.size : 0,
+          type.scale,
+          ...flags,
+        ];
+      }),
+    ),
+  ],
+  indexes: [
+    'object_id name index_id is_unique is_primary_key',
+    perObject(({ id, table }) =>
+      table?.schema.indexes.map(({ name, unique }, at) => [
+        id,
+        name,
+        at + 1,
+        Number(unique),
+        Number(name === PRIMARY_INDEX),
+      ]),
+    ),
+  ],
+  foreign_keys: [
+    'name parent_object_id referenced_object_id',
+    (context) => {
+      const seen = new Set(objectsOf(context).map(({ id }) => id));
+      const keys = context.catalog.database().foreignKeys?.() ?? [];
+      return keys
+        .filter(({ table }) => seen.has(idOf(table)))
+        .map(({ name, table, parentTable }) => [name, idOf(table), idOf(parentTable)]);
+    },
+  ],
+};
+
+export const isSystemView = (name: string): boolean => Object.hasOwn(VIEWS, name);
+
+export function systemView(name: string, context: StatementContext): Table {
+  const [names, rows] = VIEWS[name];
+  const typeFor = (column: string): DataType =>
+    column === 'definition'
+      ? LONG_TEXT
+      : column === 'name' || column === 'type'
+        ? SYSNAME
+        : column.startsWith('is_')
+          ? BIT
+          : INTEGER;
+  const columns = names.split(' ').map((column) => ({ name: column, type: typeFor(column).sql, nullable: true }));
+  return computedTable(name, columns, () => rows(context));
+}
