@@ -19,5 +19,5 @@ export interface Dialect {
   readonly aggregates?: Readonly<Record<string, AggregateFunction>>;
   call?(procedure: ObjectName, args: readonly Expression[], context: StatementContext): Execution;
   storedFunction?(name: ObjectName, args: readonly Operand[], context: StatementContext): ResolvedCall | undefined;
-  triggers?(target: FoundTable, event: RowEvent, context: StatementContext): RowTriggers;
+  triggers?(target: FoundTable, event: RowEvent, context: StatementContext, assigned?: readonly number[]): RowTriggers;
 }

@@ -35,7 +35,8 @@ function inTurn(triggers: readonly RowTriggers['before'][]): RowTriggers['before
   const present = triggers.filter((fire) => fire !== undefined);
   if (present.length <= 1) return present[0];
   return function* fireAll(before, after) {
-    for (const fire of present) yield* fire(before, after);
+    for (const fire of present) if ((yield* fire(before, after)) === 'skip') return 'skip';
+    return undefined;
   };
 }
 
@@ -57,13 +58,20 @@ export const storedPrograms: StoredPrograms = {
     homeOf('procedure', name, context)?.call?.(name, args, context) ?? mysqlPrograms.call(name, args, context),
   storedFunction: (name, args, context) =>
     (homeOf('function', name, context) ?? mysqlPrograms).storedFunction?.(name, args, context),
-  triggers(target, event, context) {
+  triggers(target, event, context, assigned) {
     const homes = new Set(
       routinesOf(target.database, context)
-        .filter(({ kind }) => kind === 'trigger')
+        .filter(({ kind }) => kind === 'trigger' || kind === 'check')
         .map(({ dialect }) => dialectNamed(dialect)),
     );
-    const all = [mysqlPrograms, ...homes].map((home) => home?.triggers?.(target, event, context));
-    return { before: inTurn(all.map((some) => some?.before)), after: inTurn(all.map((some) => some?.after)) };
+    const all = [mysqlPrograms, ...homes].map((home) => home?.triggers?.(target, event, context, assigned));
+    // Only PostgreSQL's dialect has statement triggers.
+    const { start, finish } = all.find((some) => some?.start) ?? {};
+    return {
+      start,
+      finish,
+      before: inTurn(all.map((some) => some?.before)),
+      after: inTurn(all.map((some) => some?.after)),
+    };
   },
 };

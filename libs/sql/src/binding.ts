@@ -22,10 +22,13 @@ export { type BoundQuery, type Field, nestedScope, type Scope } from './binder/s
 export { converted } from './binder/set-operation.ts';
 export { readsColumn } from './binder/traverse.ts';
 export { bindWindowFunction, isWindowFunction } from './binder/window.ts';
+export { defineColumn, withDefault } from './ddl/columns.ts';
 export { runDdl } from './ddl/index.ts';
+export { withStatementTriggers } from './engine/row-triggers.ts';
 export type { Mark } from './engine/transaction.ts';
 export { type CompiledQuery, compileQuery, explainQuery } from './executor/index.ts';
 export type { Accumulator, Volatility } from './expressions/index.ts';
+export { findTimeZone, type TimeZone, toInstant, toLocalTime } from './expressions/time-zone.ts';
 export { resolveAggregate } from './functions/aggregates.ts';
 export { compilePattern, type Match, type Pattern } from './functions/regexp-engine.ts';
 export { MatchedTable } from './writes/matched-rows.ts';

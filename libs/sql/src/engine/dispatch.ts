@@ -12,11 +12,16 @@ import { compileInsert } from '../writes/insert.ts';
 import { compileLoadData } from '../writes/load-data.ts';
 import { compileUpdate } from '../writes/update.ts';
 import type { CompiledStatement, Effect, Route } from './execution.ts';
+import { withStatementTriggers } from './row-triggers.ts';
 import type { StatementContext, StoredPrograms } from './statement-context.ts';
 
 /** For a statement that resolves its names anew on each run. */
 function interpreted(effect: Effect, run: CompiledStatement['run']): Route {
   return { effect, compile: () => ({ run }) };
+}
+
+function writing(compile: Route['compile'], context: StatementContext): Route {
+  return { effect: 'write', compile: () => withStatementTriggers(context, compile) };
 }
 
 /** Says how a statement stands to transactions, and which part of the engine compiles it. */
@@ -30,13 +35,13 @@ export function routeOf(statement: Statement, context: StatementContext): Route 
     case 'explain':
       return { effect: 'read', compile: () => compileExplain(statement, context) };
     case 'insert':
-      return { effect: 'write', compile: () => compileInsert(statement, context) };
+      return writing(() => compileInsert(statement, context), context);
     case 'update':
-      return { effect: 'write', compile: () => compileUpdate(statement, context) };
+      return writing(() => compileUpdate(statement, context), context);
     case 'delete':
-      return { effect: 'write', compile: () => compileDelete(statement, context) };
+      return writing(() => compileDelete(statement, context), context);
     case 'loadData':
-      return { effect: 'write', compile: () => compileLoadData(statement, context) };
+      return writing(() => compileLoadData(statement, context), context);
     case 'call':
       return { effect: effectOfCall(statement, context), compile: () => compileCall(statement, context) };
     case 'set':

@@ -65,5 +65,7 @@ export type Effect = 'read' | 'lockingRead' | 'write' | 'definition' | 'control'
 
 export interface Route {
   readonly effect: Effect;
+  /** Whether it may run again after losing to another transaction, if it is a transaction by itself. */
+  readonly repeatable?: boolean;
   compile(): CompiledStatement;
 }

@@ -157,7 +157,12 @@ export function* runStatement(
         } else {
           // Nobody saw what a lone write read, so running it again on the newer data is the same as running it later.
           const lost = error instanceof SqlError && error.code === SERIALIZATION_FAILURE;
-          if (!lost || !alone || !RETRIED_KINDS.has(prepared.statement.kind) || conflicts++ === CONFLICT_RETRIES)
+          if (
+            !lost ||
+            !alone ||
+            !(prepared.route?.repeatable ?? RETRIED_KINDS.has(prepared.statement.kind)) ||
+            conflicts++ === CONFLICT_RETRIES
+          )
             throw error;
         }
       }

@@ -46,8 +46,8 @@ export interface StoredPrograms {
   compile(node: unknown, context: StatementContext): CompiledStatement;
   call(procedure: ObjectName, args: readonly Expression[], context: StatementContext): Execution;
   storedFunction(name: ObjectName, args: readonly Operand[], context: StatementContext): ResolvedCall | undefined;
-  /** Asked when a write is compiled. */
-  triggers(target: FoundTable, event: RowEvent, context: StatementContext): RowTriggers;
+  /** Asked when a write is compiled. `assigned` has the columns that an UPDATE sets. */
+  triggers(target: FoundTable, event: RowEvent, context: StatementContext, assigned?: readonly number[]): RowTriggers;
 }
 
 /** The variables of the stored program that is running. Asked when one of its statements is compiled. */
@@ -124,6 +124,8 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
   /** The running statement, if any, and when it or the idle time began, in Unix milliseconds. */
   activity: { readonly sql?: string; readonly since: number; progress?: ScanProgress } = { since: Date.now() };
   scope: ProgramScope | undefined;
+  /** Those of the write being compiled. */
+  triggersAsked: RowTriggers[] | undefined;
   /** During CALL ... AS OF, the revision of every table that names none. */
   asOf: TypedValue | undefined;
   parameters: readonly Value[] = [];

@@ -36,7 +36,7 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
         for (let i = 0; i < targets.length; i++) {
           const [{ editor }, { before, after }] = [targets[i], triggers[i]];
           for (const row of targets[i].rowsOf(values)) {
-            if (before) yield* before(row, undefined);
+            if (before && (yield* before(row, undefined)) === 'skip') continue;
             if (!statement.ignore) yield* editor.delete(row);
             else if (!(yield* editor.attempt(editor.delete(row)))) continue;
             affectedRows++;

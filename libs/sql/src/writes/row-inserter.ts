@@ -85,7 +85,7 @@ export class RowInserter {
     for (const { position, evaluate } of this.#defaults) row[position] = evaluate(row);
     if (this.#triggers.before) {
       if (this.#wantsNumber(row)) row[this.#counted] = this.#context.hasSqlMode('NO_AUTO_VALUE_ON_ZERO') ? null : 0;
-      yield* this.#triggers.before(undefined, row);
+      if ((yield* this.#triggers.before(undefined, row)) === 'skip') return;
     }
     const generated = this.#wantsNumber(row) ? this.#takeNumber(row) : undefined;
     const placing = this.#place(row, extra, generated);

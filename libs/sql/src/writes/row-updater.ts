@@ -46,7 +46,10 @@ export class RowUpdater {
     const isAssigned = (position: number): boolean =>
       assignments.some((assignment) => assignment.position === position);
     this.#stamped = editor.rules.onUpdateColumns().filter(({ position }) => !isAssigned(position));
-    this.#triggers = editor.triggers('update');
+    this.#triggers = editor.triggers(
+      'update',
+      assignments.map(({ position }) => position),
+    );
     this.#counted = schema.columns.findIndex((column, position) => column.autoIncrement && isAssigned(position));
   }
 
@@ -56,7 +59,7 @@ export class RowUpdater {
     const after = extra.length > 0 ? before.concat(extra) : before.slice();
     yield* this.#context.resumer.run(this.#assign, after);
     after.length = before.length;
-    if (this.#triggers.before) yield* this.#triggers.before(before, after);
+    if (this.#triggers.before && (yield* this.#triggers.before(before, after)) === 'skip') return false;
     editor.rules.generate(after);
     const changed = !isSameRow(before, after);
     if (changed) {

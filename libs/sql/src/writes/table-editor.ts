@@ -82,14 +82,18 @@ export class TableEditor {
   }
 
   /** Call while compiling. */
-  triggers(event: RowEvent): RowTriggers {
+  triggers(event: RowEvent, assigned?: readonly number[]): RowTriggers {
     const { database, table } = this.target;
     const { catalog, server } = this.#context;
     const all = database.objects?.('trigger');
     const routines = database.objects?.('routine');
     catalog.dependOn(() => database.objects?.('trigger') === all && database.objects?.('routine') === routines);
     if (!all?.length && !routines?.length) return {};
-    if (server.programs) return server.programs.triggers(this.target, event, this.#context);
+    if (server.programs) {
+      const triggers = server.programs.triggers(this.target, event, this.#context, assigned);
+      this.#context.triggersAsked?.push(triggers);
+      return triggers;
+    }
     const isOnTable = ({ definition, sqlMode }: StoredObject): boolean =>
       parseTriggerHead(definition, { sqlMode }).table.name.toLowerCase() === table.name.toLowerCase();
     if (all?.some(isOnTable)) throw unsupported('writing to a table with triggers');

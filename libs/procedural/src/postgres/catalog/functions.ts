@@ -1,0 +1,2 @@
+import type { Builtin } from '../functions/define.ts';
+export const CATALOG_FUNCTIONS: readonly Builtin[] = [];
