@@ -9,7 +9,8 @@
  *     one                  the outcome, up to a blank line: `ok`, `error 1062`, or a header and rows
  *     1
  *
- * Rows are sorted unless the statement has ORDER BY. Commit hashes read `<hash>`. A bare `error` stands for any
+ * Rows are sorted unless the statement has ORDER BY. PostgreSQL's notices come first, as in `notice: text`, and its
+ * errors are SQLSTATEs. Commit hashes read `<hash>`. A bare `error` stands for any
  * refusal but a syntax error or "not supported".
  */
 export interface ScriptStep {
@@ -30,6 +31,7 @@ export type Cell = Uint8Array | null;
 
 /** What a server answered to one statement. */
 export interface Answer {
+  readonly notices?: readonly { readonly severity: string; readonly message: string }[];
   readonly results: readonly { readonly names: readonly string[]; readonly rows: readonly (readonly Cell[])[] }[];
   readonly error?: { readonly code: number | string; readonly message: string };
 }
@@ -73,7 +75,7 @@ function printCell(cell: Cell): string {
   return text.replaceAll('\n', '\\n').replaceAll('\r', '\\r') || "''";
 }
 
-export function outcomeOf(sql: string, { results, error }: Answer): string[] {
+export function outcomeOf(sql: string, { notices = [], results, error }: Answer): string[] {
   const masksHashes = !/hashof_(table|db)/i.test(sql);
   const lines = results.flatMap(({ names, rows }) => {
     const printed = rows.map((row) => {
@@ -83,6 +85,9 @@ export function outcomeOf(sql: string, { results, error }: Answer): string[] {
     const header = names.map((name) => printCell(Buffer.from(name))).join(' | ');
     return [header, ...(/order\s+by/i.test(sql) ? printed : printed.sort())];
   });
+  lines.unshift(
+    ...notices.map(({ severity, message }) => `${severity.toLowerCase()}: ${printCell(Buffer.from(message))}`),
+  );
   if (error) lines.push(error.code === 1105 ? 'error' : `error ${error.code}`);
   return lines.length > 0 ? lines : ['ok'];
 }
