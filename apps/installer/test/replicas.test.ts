@@ -81,6 +81,8 @@ it.skipIf([...PEERS, 'dolt'].some(lacks))(
         `--doltlabdb-port=${mariaDb.port}`,
         `--doltlabdb-dolthubapi-password=${PASSWORD}`,
       ],
+      // The services run as plain processes here, with no engine.
+      '--job-containers=false',
       ...['--s3-bucket=tables', `--s3-endpoint=${s3.env.ROWHOUSE_S3_ENDPOINT}`],
       ...['--s3-access-key-id=test', '--s3-secret-access-key=test'],
       ...[`--redis-url=${redis.url}`, `--redis-password=${PASSWORD}`],
