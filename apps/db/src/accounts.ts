@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import { makeFolder, readTextIfPresent, replaceFile } from '@rowhouse/chunks';
-import type { Admission, Authenticator } from '@rowhouse/mysql-wire';
+import type { Admission, Authenticator, Client } from '@rowhouse/mysql-wire';
+import type { PasswordCheck } from '@rowhouse/postgres-wire';
 import { type AccountRecord, Accounts } from '@rowhouse/sql';
 
 const FORMAT = 1;
@@ -38,12 +39,24 @@ export function openAccounts(dataDir: string, user: string, password: string): A
   });
 }
 
+function usableAccount(accounts: Accounts, { user, host, tls }: Client): AccountRecord | undefined {
+  const account = accounts.match(user, host);
+  return !account || account.locked || (account.requireTls && !tls) ? undefined : account;
+}
+
+/** PostgreSQL's tools sign in as `postgres`, which is the administrator unless an account has that name. */
+export function passwordCheckFor(accounts: Accounts, administrator: string): PasswordCheck {
+  return (client, password) => {
+    const isAlias = client.user === 'postgres' && !accounts.list().some(({ user }) => user === client.user);
+    const account = usableAccount(accounts, isAlias ? { ...client, user: administrator } : client);
+    return account && accounts.verifyPassword(account, password) ? { access: accounts.accessFor(account) } : undefined;
+  };
+}
+
 export function authenticatorFor(accounts: Accounts): Authenticator {
-  return ({ user, host, tls }) => {
-    const account = accounts.match(user, host);
-    if (!account || account.locked || (account.requireTls && !tls)) {
-      return { plugin: 'mysql_native_password', checkScramble: () => undefined };
-    }
+  return (client) => {
+    const account = usableAccount(accounts, client);
+    if (!account) return { plugin: 'mysql_native_password', checkScramble: () => undefined };
     const admit = (proven: boolean): Admission | undefined =>
       proven ? { access: accounts.accessFor(account) } : undefined;
     return account.plugin === 'mysql_native_password'

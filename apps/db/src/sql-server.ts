@@ -3,7 +3,7 @@ import { listenMysql } from '@rowhouse/mysql-wire';
 import { EventScheduler } from '@rowhouse/procedural';
 import { DoltHome } from '@rowhouse/remotes';
 import { createEngine, openDataFolder } from '@rowhouse/versioned-sql';
-import { authenticatorFor, openAccounts } from './accounts.ts';
+import { authenticatorFor, openAccounts, passwordCheckFor } from './accounts.ts';
 import { isLoopback, listenFailure, loadTls, type TlsFiles } from './listening.ts';
 
 /** Plain data, so that it can be handed to a thread. */
@@ -29,12 +29,15 @@ export interface SqlServerOptions {
     readonly format?: 'json' | 'xml' | 'text';
     readonly trace?: boolean;
   };
+  /** Serves PostgreSQL's protocol too, on the same host. */
+  readonly postgresPort?: number;
   /** Starting values of global system variables. */
   readonly variables?: Readonly<Record<string, string | number>>;
 }
 
 export interface SqlServer {
   readonly port: number;
+  readonly postgresPort?: number;
   close(): Promise<void>;
 }
 
@@ -71,8 +74,22 @@ export async function startSqlServer(options: SqlServerOptions, onFault: (error:
     listenFailure(host, port, '--port'),
   );
   parts.defer(() => server.close());
+  const { postgresPort } = options;
+  let postgres: { readonly port: number; close(): Promise<void> } | undefined;
+  if (postgresPort !== undefined) {
+    const { listenPostgres } = await import('@rowhouse/postgres-wire');
+    const checkPassword = passwordCheckFor(accounts, user);
+    postgres = await listenPostgres({
+      engine,
+      checkPassword,
+      tls,
+      listen: { host, port: postgresPort },
+      onFault,
+    }).catch(listenFailure(host, postgresPort, '--pg-port'));
+    parts.defer(() => postgres?.close());
+  }
   const events = new EventScheduler(engine, onFault).start();
   parts.defer(() => events.close());
   const running = parts.move();
-  return { port: server.port, close: () => running.disposeAsync() };
+  return { port: server.port, postgresPort: postgres?.port, close: () => running.disposeAsync() };
 }

@@ -136,3 +136,34 @@ it.skipIf(lacks('dolt'))('leaves ordinary Dolt repositories', async () => {
   expect(await dolt.query(folder, "SELECT price FROM priced AS OF 'HEAD' WHERE id = 1")).toEqual([{ price: '1.25' }]);
   await dolt.run(folder, ['fsck']);
 });
+
+it.skipIf(lacks('psql'))("serves psql the same databases, accounts and branches as MySQL's clients", async () => {
+  const server = await start(optionsFor({ password: 'secret', postgresPort: 0 }));
+  async function psql(user, database, ...commands) {
+    const flags = ['-XqAt', '-vON_ERROR_STOP=1', '-h127.0.0.1', `-p${server.postgresPort}`, `-U${user}`, database];
+    const env = { ...process.env, PGPASSWORD: user === 'reader' ? 'other' : 'secret' };
+    return (await run('psql', [...flags, ...commands.flatMap((sql) => ['-c', sql])], { env })).stdout;
+  }
+  await psql('postgres', 'postgres', 'CREATE DATABASE shop');
+  const history = await psql(
+    'root',
+    'shop',
+    'CREATE TABLE t (id serial PRIMARY KEY, name text)',
+    "CREATE FUNCTION put(n text) RETURNS int LANGUAGE plpgsql AS $$ DECLARE k int; BEGIN INSERT INTO t (name) VALUES (n || '!') RETURNING id INTO k; RETURN k; END $$",
+    "DO $$ BEGIN PERFORM put('a'); END $$",
+    "DO $$ BEGIN PERFORM dolt_commit('-Am', 'first'); END $$",
+    'SELECT message FROM dolt.log LIMIT 1',
+  );
+  expect(history).toBe('first\n');
+  const asAdministrator = { password: 'secret', database: 'shop' };
+  expect(await query(server, "SELECT put('b') AS id", asAdministrator)).toEqual([{ id: 2 }]);
+  await query(
+    server,
+    "CREATE USER reader IDENTIFIED BY 'other'; GRANT SELECT, EXECUTE ON shop.* TO reader",
+    asAdministrator,
+  );
+  expect(await psql('reader', 'shop', 'SELECT * FROM t ORDER BY id')).toBe('1|a!\n2|b!\n');
+  expect(await psql('reader', 'shop/main', 'SELECT count(*) FROM t')).toBe('2\n');
+  await expect(psql('reader', 'shop', "SELECT put('c')")).rejects.toThrow(/denied/);
+  await expect(psql('nobody', 'shop', 'SELECT 1')).rejects.toThrow(/password authentication failed/);
+});

@@ -67,6 +67,11 @@ export class ByteStream {
     return this.#receivedBytes;
   }
 
+  /** The byte that `take` would give first, if it has come. */
+  get nextByte(): number | undefined {
+    return this.#received[0]?.[0];
+  }
+
   take(length: number): Buffer {
     if (length === 0) return Buffer.alloc(0);
     if (this.#received[0].length < length) this.#received = [Buffer.concat(this.#received)];

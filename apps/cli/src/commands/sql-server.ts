@@ -7,6 +7,7 @@ const USAGE = `rowhouse sql-server [options]
   --data-dir DIR                 Serves each DIR/NAME/.dolt (default: the current folder)
   -H, --host HOST                Address to listen on (default: 127.0.0.1). Any but loopback needs a password
   -P, --port PORT                Default: 3306
+  --pg-port PORT                 Speak PostgreSQL's protocol and dialect there too
   --socket PATH                  Listen on a Unix socket instead
   -u, --user NAME                The administrator (default: root)
   -p, --password PASSWORD        Or set DOLT_ROOT_PASSWORD
@@ -39,19 +40,23 @@ function tlsOf(line: CommandLine): TlsFiles | undefined {
 
 function optionsOf(line: CommandLine): SqlServerOptions {
   const host = line.value('host') ?? '127.0.0.1';
-  const metricsPort = line.value('metrics-port');
   const errorLog = line.value('tsql-error-log');
+  const portOf = (option: string): number | undefined => {
+    const given = line.value(option);
+    return given === undefined ? undefined : parsePort(given);
+  };
   return {
     dataDir: line.value('data-dir') ?? '.',
     host,
-    port: parsePort(line.value('port') ?? '3306'),
+    port: portOf('port') ?? 3306,
+    postgresPort: portOf('pg-port'),
     socket: line.value('socket'),
     user: line.value('user') ?? 'root',
     password: line.value('password') ?? process.env.DOLT_ROOT_PASSWORD ?? '',
     transactions: line.choice('transactions', ['merge', 'serial']),
     cacheBytes: (line.count('cache-size') ?? 256) * 2 ** 20,
     allowRemotes: !line.has('no-allow-remotes') && (line.has('allow-remotes') || isLoopback(host)),
-    metricsPort: metricsPort === undefined ? undefined : parsePort(metricsPort),
+    metricsPort: portOf('metrics-port'),
     tls: tlsOf(line),
     tsqlErrorLog:
       errorLog === undefined
@@ -76,6 +81,7 @@ export const run: Run = command(USAGE, async (line) => {
   const stop = stopRequested();
   const server = await startSqlServer(options, console.error);
   console.log(`Serving SQL on ${options.socket ?? `${options.host}:${server.port}`}`);
+  if (server.postgresPort) console.log(`Serving PostgreSQL's protocol on ${options.host}:${server.postgresPort}`);
   await stop;
   await server.close();
 });
