@@ -1,6 +1,7 @@
 import {
   accessById,
   actorOf,
+  explainOutage,
   found,
   type Job,
   type JobError,
@@ -126,13 +127,13 @@ export class Attempt {
         leaseUntil: new Date(Date.now() + FIRST_RETRY_MS * 2 ** (attempts - 1)),
       });
     }
-    const reason: JobError =
-      error instanceof PlatformError
-        ? { code: error.code, message: error.message.slice(0, 20_000).toWellFormed() }
-        : {
-            code: 'INTERNAL',
-            message: `Rowhouse failed, and nothing was changed. An administrator can find job ${uuid} in its log.`,
-          };
+    const explained = error instanceof PlatformError ? error : explainOutage(error);
+    const reason: JobError = explained
+      ? { code: explained.code, message: explained.message.slice(0, 20_000).toWellFormed() }
+      : {
+          code: 'INTERNAL',
+          message: `Rowhouse failed, and nothing was changed. An administrator can find job ${uuid} in its log.`,
+        };
     return this.#update(prisma, { status: 'failed', error: JSON.stringify(reason) });
   }
 

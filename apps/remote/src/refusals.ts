@@ -1,5 +1,5 @@
 import { Code, ConnectError, type Interceptor } from '@connectrpc/connect';
-import { type ErrorCode, type Platform, PlatformError } from '@rowhouse/platform';
+import { type ErrorCode, explainOutage, type Platform, PlatformError } from '@rowhouse/platform';
 
 /** `dolt` silently repeats a call that fails with `Internal` or `Unavailable`, and stops at once on the others here. */
 const STATUSES: Record<ErrorCode, { readonly grpc: Code; readonly http: number }> = {
@@ -24,8 +24,9 @@ export function invalid(message: string): PlatformError {
 export function explain(error: unknown, log: Platform['log']): { grpc: Code; http: number; message: string } {
   if (error instanceof PlatformError) return { ...STATUSES[error.code], message: error.message };
   log.error({ err: error }, 'A remote call failed');
-  return (error as NodeJS.ErrnoException).code === 'ENOSPC'
-    ? { grpc: Code.FailedPrecondition, http: 507, message: "The server's disk is full. Tell an administrator." }
+  const outage = explainOutage(error);
+  return outage
+    ? { ...STATUSES[outage.code], message: outage.message }
     : { ...STATUSES.INTERNAL, message: "Rowhouse failed to do this. Try again; the server's log has the cause." };
 }
 

@@ -57,6 +57,7 @@ export * from './notifications/inbox.ts';
 export { unsubscribe } from './notifications/unsubscribe.ts';
 export * from './notifications/watching.ts';
 export * from './open-platform.ts';
+export * from './outages.ts';
 export * from './outbound/outbound-guard.ts';
 export * from './platform.ts';
 export * from './pulls/comments.ts';

@@ -1,11 +1,12 @@
 import { EventEmitter } from 'node:events';
 import { join } from 'node:path';
-import { type Logger, pino } from 'pino';
+import type { Logger } from 'pino';
 import { Authenticator } from './accounts/authenticator.ts';
 import { ensureDefaultUser } from './accounts/users.ts';
 import type { Config } from './config/config.ts';
 import { HostedDatabases } from './hosted/index.ts';
 import { DiskUploads } from './imports/disk-uploads.ts';
+import { openLog } from './log.ts';
 import type { Platform, Signals } from './platform.ts';
 import { RefCache } from './reading/ref-cache.ts';
 import { ResultCache } from './reading/result-cache.ts';
@@ -17,7 +18,7 @@ import { openPrisma } from './store/prisma.ts';
 import { WorkerPool } from './workers/pool.ts';
 
 /** Migrates the application database, makes the first user if there is none, and starts one worker. */
-export async function openPlatform(config: Config, log: Logger = pino({ level: config.logLevel })): Promise<Platform> {
+export async function openPlatform(config: Config, log: Logger = openLog(config)): Promise<Platform> {
   const inBucket = config.s3 && (await (await import('./s3/open-s3.ts')).openS3(config.s3, config.dataDir));
   await migrate(config.applicationDatabase, undefined, async (pending) =>
     (await import('./admin/before-upgrade.ts')).backUpBeforeUpgrade(config, log, pending),

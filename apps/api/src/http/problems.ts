@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { HttpException } from '@nestjs/common';
-import { type ErrorCode, isUnreachable, lostRace, PlatformError } from '@rowhouse/platform';
+import { type ErrorCode, explainOutage, lostRace, PlatformError } from '@rowhouse/platform';
 
 const STATUSES: Record<ErrorCode, number> = {
   VALIDATION_FAILED: 400,
@@ -36,9 +36,8 @@ export function problem(code: ErrorCode, detail: string, status: number = STATUS
 export function problemOf(error: unknown, requestId: string): Problem {
   if (error instanceof PlatformError) return problem(error.code, error.message);
   if (lostRace(error)) return problem('CONFLICT', 'Someone else changed this at the same moment. Try again.');
-  if (isUnreachable(error)) {
-    return problem('SERVICE_UNAVAILABLE', 'The application database is not answering. Try again shortly.');
-  }
+  const outage = explainOutage(error);
+  if (outage) return problem(outage.code, outage.message);
   const status = error instanceof HttpException ? error.getStatus() : (error as { statusCode?: number })?.statusCode;
   // Fastify's own refusals: malformed JSON, a body that is too large, an unknown media type.
   if (error instanceof Error && status && status >= 400 && status < 500) {

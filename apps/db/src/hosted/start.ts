@@ -1,5 +1,12 @@
 import { MessageChannel, type Worker } from 'node:worker_threads';
-import { type ErrorCode, heapLimitFor, type Platform, PlatformError, watchMemory } from '@rowhouse/platform';
+import {
+  type ErrorCode,
+  explainOutage,
+  heapLimitFor,
+  type Platform,
+  PlatformError,
+  watchMemory,
+} from '@rowhouse/platform';
 import type { SqlServer } from '../sql-server.ts';
 import { startServerThread } from '../thread.ts';
 import { Gateway } from './gateway.ts';
@@ -20,10 +27,8 @@ async function answer(gateway: Gateway, { id, method, args }: GatewayCall, { log
     if (error instanceof PlatformError)
       return { id, refusal: { code: MYSQL_CODES[error.code] ?? GENERAL_ERROR, message: error.message } };
     log.error({ err: error, method }, 'A call from the SQL port failed');
-    return {
-      id,
-      refusal: { code: GENERAL_ERROR, message: 'Rowhouse failed. An administrator can find the cause in its log.' },
-    };
+    const message = explainOutage(error)?.message ?? 'Rowhouse failed. An administrator can find the cause in its log.';
+    return { id, refusal: { code: GENERAL_ERROR, message } };
   }
 }
 

@@ -27,10 +27,11 @@ function parseManifest(text: string, path: string): Manifest {
   const [version, format, ...fields] = text.trim().split(':');
   if (!/^\d+$/.test(version) || format === undefined) throw corrupt(path, 'it is not a manifest');
   if (format !== STORAGE_FORMAT || (version !== '4' && version !== MANIFEST_VERSION)) {
+    const isOlder = Number(version) < 4 || /^(__LD_1__|7\.18)$/.test(format);
     throw new StorageError(
       'unsupported',
       `${path} has format ${format}, version ${version}, and Rowhouse reads ${STORAGE_FORMAT}, versions 4 and 5. ` +
-        'Convert an older database with "dolt migrate".',
+        (isOlder ? 'Convert it with "dolt migrate".' : 'Upgrade Rowhouse to open it.'),
     );
   }
   const address = (field = ''): Address => {

@@ -74,6 +74,8 @@ export class LocalStore implements ChunkStore {
     try {
       if (!options.readOnly) store.#lock();
       store.#load();
+      // Only now, since a store that is refused is left as it is.
+      if (!options.readOnly) store.#removeDrafts();
     } catch (error) {
       store.#closeFiles();
       throw error;
@@ -269,13 +271,16 @@ export class LocalStore implements ChunkStore {
 
   #lock(): void {
     this.#unlock = lockFolder(this.folder, LOCK_PATIENCE_MS);
-    for (const name of readdirSync(this.folder)) {
-      if (name.startsWith(TEMPORARY_PREFIX)) rmSync(join(this.folder, name), { recursive: true, force: true });
-    }
     if (existsSync(join(this.folder, MANIFEST_FILE))) return;
     if (existsSync(join(this.folder, JOURNAL_NAME))) throw corrupt(this.folder, 'it has a journal but no manifest');
     writeManifest(this.folder, EMPTY_MANIFEST);
     syncFolder(dirname(this.folder));
+  }
+
+  #removeDrafts(): void {
+    for (const name of readdirSync(this.folder)) {
+      if (name.startsWith(TEMPORARY_PREFIX)) rmSync(join(this.folder, name), { recursive: true, force: true });
+    }
   }
 
   #load(): void {

@@ -1,9 +1,9 @@
-import { createReadStream, createWriteStream, existsSync, mkdirSync } from 'node:fs';
+import { createReadStream, createWriteStream, existsSync } from 'node:fs';
 import { readdir, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { isAbsentError, syncFolder } from '@rowhouse/chunks';
+import { isAbsentError, makeFolder, syncFolder } from '@rowhouse/chunks';
 import { type BackupConfig, bucketOf } from '../config/backup-config.ts';
 
 /** Where backups' files lie: a folder or a bucket. */
@@ -32,7 +32,7 @@ function folderMedium(root: string): BackupMedium {
     async put(file, content) {
       const path = join(root, file);
       const partial = `${path}.partial`;
-      if (mkdirSync(dirname(path), { recursive: true, mode: 0o700 })) syncFolder(root);
+      makeFolder(dirname(path), 0o700);
       try {
         await pipeline(content, createWriteStream(partial, { flush: true, mode: 0o600 }));
         await rename(partial, path);

@@ -15,7 +15,8 @@ import {
 } from '@rowhouse/chunks';
 import type { ByteRange, FileId, FileStorage } from './file-storage.ts';
 
-async function sync(path: string): Promise<void> {
+/** A file or a folder. */
+export async function sync(path: string): Promise<void> {
   await using handle = await open(path, 'r');
   await handle.sync();
 }
@@ -32,6 +33,8 @@ export async function unlessAbsent<T>(work: Promise<T>): Promise<T | undefined> 
 /** A folder for each database, named by its id, in the form of a `file://` remote. */
 export class DiskStorage implements FileStorage {
   readonly #folder: string;
+  /** That a folder exists does not show it to be durable: whoever made it may still be syncing, or have failed to. */
+  readonly #durableFolders = new Set<number>();
 
   constructor(folder: string) {
     this.#folder = folder;
@@ -77,6 +80,8 @@ export class DiskStorage implements FileStorage {
   }
 
   async delete(databaseId: number, files: readonly FileId[]): Promise<void> {
+    // Or a power cut could bring back an earlier manifest, without the files that it lists.
+    if (files.length > 0) await unlessAbsent(sync(this.#folderOf(databaseId)));
     await Promise.all(files.map((file) => rm(this.#pathOf(databaseId, file), { force: true })));
   }
 
@@ -87,15 +92,23 @@ export class DiskStorage implements FileStorage {
   async mirror(databaseId: number, manifest: Manifest): Promise<void> {
     const folder = await this.#create(databaseId);
     const temporary = temporaryPath(folder);
-    await writeFile(temporary, formatManifest(manifest), { flush: true });
-    await rename(temporary, join(folder, MANIFEST_FILE));
+    try {
+      await writeFile(temporary, formatManifest(manifest), { flush: true });
+      await rename(temporary, join(folder, MANIFEST_FILE));
+    } catch (error) {
+      await rm(temporary, { force: true });
+      throw error;
+    }
   }
 
   async #create(databaseId: number): Promise<string> {
     const folder = this.#folderOf(databaseId);
     // Dolt makes the old generation's folder on opening, so a read-only copy needs it to be there.
     const made = await mkdir(join(folder, OLD_GENERATION), { recursive: true });
-    if (made !== undefined) await Promise.all([sync(this.#folder), sync(dirname(this.#folder))]);
+    if (made !== undefined || !this.#durableFolders.has(databaseId)) {
+      await Promise.all([sync(this.#folder), sync(dirname(this.#folder))]);
+      this.#durableFolders.add(databaseId);
+    }
     return folder;
   }
 

@@ -1,6 +1,5 @@
-import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { type Address, addressOf, type WrittenFile, ZERO_ADDRESS } from '@rowhouse/chunks';
+import { type Address, addressOf, makeFolder, type WrittenFile, ZERO_ADDRESS } from '@rowhouse/chunks';
 import type { Logger } from 'pino';
 import type { Prisma, PrismaClient } from '../generated/client.ts';
 import type { Queries } from '../store/prisma.ts';
@@ -27,7 +26,7 @@ export class StoreRecords {
 
   /** Files move from `scratchFolder` to storage, so on disk the two share a file system. */
   constructor(prisma: PrismaClient, storage: FileStorage, scratchFolder: string, log: Logger) {
-    mkdirSync(scratchFolder, { recursive: true });
+    makeFolder(scratchFolder);
     this.#prisma = prisma;
     this.storage = storage;
     this.scratchFolder = scratchFolder;

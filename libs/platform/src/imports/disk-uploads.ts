@@ -1,10 +1,11 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream, createWriteStream, existsSync } from 'node:fs';
-import { link, mkdir, readdir, rename, rm } from 'node:fs/promises';
+import { link, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { unlessAbsent } from '../hosted/disk-storage.ts';
+import { makeFolder } from '@rowhouse/chunks';
+import { sync, unlessAbsent } from '../hosted/disk-storage.ts';
 import type { StoredPart, UploadStorage } from './upload-storage.ts';
 
 const partName = ({ number, md5 }: StoredPart): string => `${number}-${md5}`;
@@ -23,7 +24,7 @@ export class DiskUploads implements UploadStorage {
 
   async putPart(id: string, number: number, bytes: Readable): Promise<string> {
     const folder = join(this.#folder, id);
-    await mkdir(folder, { recursive: true, mode: 0o700 });
+    makeFolder(folder, 0o700);
     const [draft, hash] = [join(folder, `draft-${randomUUID()}`), createHash('md5')];
     async function* hashed(): AsyncGenerator<Buffer> {
       for await (const piece of bytes) {
@@ -37,6 +38,7 @@ export class DiskUploads implements UploadStorage {
       for (const name of await readdir(folder))
         if (name.startsWith(`${number}-`)) await rm(join(folder, name), { force: true });
       await rename(draft, join(folder, partName({ number, md5 })));
+      await sync(folder);
       return md5;
     } finally {
       await rm(draft, { force: true });
@@ -70,6 +72,7 @@ export class DiskUploads implements UploadStorage {
     } finally {
       await rm(draft, { force: true });
     }
+    await sync(join(this.#folder, id));
     for (const path of paths) await rm(path, { force: true });
   }
 }

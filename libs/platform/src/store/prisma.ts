@@ -67,9 +67,19 @@ const CONNECTION_LOST = new Set(['1053', '1927', '45009', '45012', '45013', '450
 /** Whether the error says that the application database is away or full, which trying again may cure. */
 export function isUnreachable(error: unknown): boolean {
   if (error instanceof Prisma.PrismaClientInitializationError) return true;
-  if (!(error instanceof Prisma.PrismaClientKnownRequestError)) return false;
-  const { driverAdapterError } = (error.meta ?? {}) as { driverAdapterError?: { cause?: { originalCode?: string } } };
+  const code = error instanceof Prisma.PrismaClientKnownRequestError ? error.code : '';
+  // The adapter passes a socket's own error on as it is.
   return (
-    /^P10|^P202[48]$|^P2037$/.test(error.code) || CONNECTION_LOST.has(driverAdapterError?.cause?.originalCode ?? '')
+    /^P10|^P202[48]$|^P2037$|^(ECONN\w+|EPIPE|ETIMEDOUT|E(HOST|NET)UNREACH)$/.test(code) ||
+    CONNECTION_LOST.has(serverErrorNumber(error))
   );
+}
+
+/** The server's or the driver's own number for an error, or ''. Prisma wraps a statement's error, but not a commit's. */
+export function serverErrorNumber(error: unknown): string {
+  type DriverError = { readonly cause?: { readonly originalCode?: string } };
+  const { meta, cause } = (error ?? {}) as DriverError & {
+    readonly meta?: { readonly driverAdapterError?: DriverError };
+  };
+  return (meta?.driverAdapterError?.cause ?? cause)?.originalCode ?? '';
 }

@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import { asStorageError, StorageError, type StorageErrorCode } from '@rowhouse/chunks';
 import { type ErrorCode, PlatformError } from '../errors.ts';
 
 declare const signature: unique symbol;
@@ -53,14 +54,23 @@ export interface TaskFailure {
   readonly stack?: string;
   /** Present for a `PlatformError`. */
   readonly refusal?: ErrorCode;
+  /** Present for a fault of the disk, or of what is stored there. */
+  readonly storageFault?: StorageErrorCode;
 }
 
 export function describeFailure(error: unknown): TaskFailure {
   if (!(error instanceof Error)) return { name: 'Error', message: String(error) };
   const refusal = error instanceof PlatformError ? error.code : undefined;
-  return { name: error.name, message: error.message, stack: error.stack, refusal };
+  return {
+    name: error.name,
+    message: error.message,
+    stack: error.stack,
+    refusal,
+    storageFault: asStorageError(error)?.code,
+  };
 }
 
-export function reviveFailure({ name, message, stack, refusal }: TaskFailure): Error {
+export function reviveFailure({ name, message, stack, refusal, storageFault }: TaskFailure): Error {
+  if (storageFault) return Object.assign(new StorageError(storageFault, message), { stack });
   return Object.assign(refusal ? new PlatformError(refusal, message) : new Error(message), { name, stack });
 }

@@ -9,6 +9,7 @@ import {
   toInteger,
 } from '@rowhouse/values';
 import {
+  type AsyncBuffer,
   asyncBufferFromFile,
   type Compressors,
   type ParquetParsers,
@@ -115,6 +116,7 @@ async function reading<T>(work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (cause) {
+    if (cause instanceof TabularError) throw cause;
     throw new TabularError(
       `The file cannot be read as Parquet (${(cause as Error).message}). Copy or export it again.`,
       { cause },
@@ -122,12 +124,27 @@ async function reading<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
+function leavesOf({ children, path }: SchemaTree): string[][] {
+  return children.length === 0 ? [path] : children.flatMap(leavesOf);
+}
+
+/** The library would meet a stray column with reads under way, whose own failures nothing could then catch. */
+async function readLayout(file: AsyncBuffer) {
+  const metadata = await parquetMetadataAsync(file, { geoparquet: false });
+  const columns = parquetSchema(metadata).children;
+  const expected = JSON.stringify(columns.flatMap(leavesOf));
+  for (const group of metadata.row_groups) {
+    if (JSON.stringify(group.columns.map((column) => column.meta_data?.path_in_schema)) !== expected) {
+      throw new Error("a row group's columns are not those of its schema");
+    }
+  }
+  return { metadata, columns, readers: columns.map(columnReader) };
+}
+
 /** One row group is in memory at a time. */
 export async function openParquet(path: string): Promise<TableFile> {
   const file = await asyncBufferFromFile(path);
-  const metadata = await reading(() => parquetMetadataAsync(file, { geoparquet: false }));
-  const columns = parquetSchema(metadata).children;
-  const readers = columns.map(columnReader);
+  const { metadata, columns, readers } = await reading(() => readLayout(file));
   return {
     columns: columns.map(({ element }) => element.name),
     types: readers.map(({ type }) => type),
@@ -145,12 +162,14 @@ export async function openParquet(path: string): Promise<TableFile> {
         const options = { file, metadata, rowStart, rowEnd, compressors: COMPRESSORS, parsers: PARSERS, utf8: false };
         await reading(() => parquetRead({ ...options, onComplete }));
         for (let at = 0; at < rows.length; at += ROWS_PER_BATCH) {
-          yield rows.slice(at, at + ROWS_PER_BATCH).map((values, offset) => ({
-            line: rowStart + at + offset + 1,
-            cells: readers.map(({ read }, i) =>
-              values[i] === null || values[i] === undefined ? null : read(values[i]),
-            ),
-          }));
+          yield await reading(async () =>
+            rows.slice(at, at + ROWS_PER_BATCH).map((values, offset) => ({
+              line: rowStart + at + offset + 1,
+              cells: readers.map(({ read }, i) =>
+                values[i] === null || values[i] === undefined ? null : read(values[i]),
+              ),
+            })),
+          );
         }
         rowStart = rowEnd;
       }

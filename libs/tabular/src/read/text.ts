@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
+import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { shown, TabularError } from '../errors.ts';
 
@@ -93,8 +94,10 @@ export async function* decodeText(bytes: AsyncIterable<Buffer>, stated?: string)
 /** A file's text, in pieces. A name that ends `.gz` is unpacked on the way. */
 export async function* readText(path: string, encoding?: string): AsyncGenerator<string> {
   const file = createReadStream(path, { highWaterMark: PIECE_BYTES });
+  // Reading reports a fault. The callback takes one that comes after the reader has stopped, and would end the process.
+  const bytes = /\.gz$/i.test(path) ? pipeline(file, createGunzip({ chunkSize: PIECE_BYTES }), () => {}) : file;
   try {
-    yield* decodeText(/\.gz$/i.test(path) ? file.compose(createGunzip({ chunkSize: PIECE_BYTES })) : file, encoding);
+    yield* decodeText(bytes, encoding);
   } catch (error) {
     if (!(error as NodeJS.ErrnoException).code?.startsWith('Z_')) throw error;
     throw new TabularError(`The file cannot be unpacked (${(error as Error).message}). Copy or compress it again.`);
