@@ -11,7 +11,7 @@ process.env.AWS_EC2_METADATA_DISABLED = 'true';
 export default defineConfig({
   ssr: { resolve: { conditions: [source, 'node'] } },
   test: {
-    include: ['{libs,apps}/*/test/**/*.test.ts', 'scripts/**/*.test.ts'],
+    include: ['{libs,apps}/*/test/**/*.test.ts', '{scripts,torture}/**/*.test.ts'],
     setupFiles: ['test-support/vitest-setup.ts'],
     maxWorkers: 2,
     testTimeout: 120_000,
