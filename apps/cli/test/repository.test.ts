@@ -57,6 +57,36 @@ describe('the command line', () => {
     expect(await run('sql', '-r', 'csv', '-q', 'SELECT * FROM plants')).toBe('id,name\n1,fern\n');
   });
 
+  it('replays commits, draws them, and restores them from a backup', async () => {
+    const { folder, run } = await started(`${PLANTS} CALL dolt_checkout('-b', 'side');
+      INSERT INTO plants VALUES (3, 'ivy'); CALL dolt_commit('-am', 'Ivy');
+      UPDATE plants SET name = 'yew' WHERE id = 1; CALL dolt_commit('-am', 'Yew');
+      CALL dolt_checkout('main'); UPDATE plants SET name = 'oak' WHERE id = 1; CALL dolt_commit('-am', 'Oak')`);
+    await run('cherry-pick', 'side~1');
+    await run('revert', 'HEAD');
+    const graph = await run('log', '--graph', '--oneline', '--stat', '--all', '-n', '5');
+    expect(graph).toMatch(
+      /^\* \w{32} Revert "Ivy"\n\| {2}plants \| 0 added, 0 modified, 1 deleted\n.*^\| \* \w{32} Yew$.*^\|\/$/ms,
+    );
+    expect(await run('diff', '-R', '--filter', 'added', 'HEAD~1..HEAD')).toContain('| + | 3  | ivy  |');
+    await run('checkout', 'side');
+    await expect(run('rebase', 'main')).rejects.toThrow(/conflict detected while rebasing/);
+    await run('sql', '-q', "CALL dolt_conflicts_resolve('--theirs', 'plants'); CALL dolt_add('.')");
+    expect(await run('rebase', '--continue')).toContain('Successfully rebased');
+    await run('sql', '-q', 'SELECT name FROM plants', '--save', 'names');
+    await run('backup', 'sync-url', 'file://../backup');
+    await run('backup', 'restore', 'file://../backup', '../copy');
+    const restored = rowhouse.in(join(folder, '../copy'));
+    expect(await restored('sql', '--use-db', 'copy/side', '-x', 'names', '-r', 'csv')).toBe('name\nyew\n\nivy\n');
+  });
+
+  it('shows a terminal that a long statement is at work', async () => {
+    const terminal = { NODE_OPTIONS: '--import=data:text/javascript,process.stderr.isTTY=true' };
+    const child = rowhouse.start(scratchFolder(), ['sql', '-q', 'DO SLEEP(60)'], terminal);
+    for await (const piece of child.stderr) if (`${piece}`.includes('Working for')) child.kill();
+    expect(child.killed).toBe(true);
+  });
+
   it('changes nothing when an import fails, and imports from a pipe', async () => {
     const { folder, run } = await started(PLANTS);
     writeFileSync(join(folder, 'twice.csv'), 'pk,v\n1,a\n1,b\n');

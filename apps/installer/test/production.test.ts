@@ -1,6 +1,16 @@
+import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { freePort, lacks, makeCertificate, runProgram, scratchFolder, startPeer } from '@rowhouse/test-support';
+import { promisify } from 'node:util';
+import {
+  CHECKOUT,
+  freePort,
+  lacks,
+  makeCertificate,
+  runProgram,
+  scratchFolder,
+  startPeer,
+} from '@rowhouse/test-support';
 import { createConnection } from 'mysql2/promise';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { doltFor, InstanceAt, trust } from './journey.ts';
@@ -71,4 +81,28 @@ it.skipIf(lacks('promtool'))('is scraped by Prometheus, which accepts the rules 
     timeout: 60_000,
     interval: 500,
   });
+});
+
+it("signs in Rowhouse's own command line, which then pushes and clones", async () => {
+  const folder = scratchFolder();
+  const { NODE_OPTIONS: _, ...inherited } = process.env;
+  const run = (words, trusted = certificate) =>
+    promisify(execFile)(join(CHECKOUT, 'bin/rowhouse'), words, {
+      cwd: folder,
+      env: { ...inherited, DOLT_ROOT_PATH: home, NODE_EXTRA_CA_CERTS: trusted },
+    });
+  const [home, url] = [scratchFolder(), `${instance.url}/admin/herbs`];
+  await expect(run(['login', instance.url], '')).rejects.toThrow(/self-signed certificate.*NODE_EXTRA_CA_CERTS/);
+  const login = run(['login', instance.url]);
+  const key = await new Promise((resolve) =>
+    login.child.stdout.once('data', (text) => resolve(/credentials#(\w+)/.exec(text)[1])),
+  );
+  await instance.api('POST', '/credentials', { public_key: key });
+  expect((await login).stdout).toContain(`Signed in to ${instance.url} as admin.`);
+  await instance.api('POST', '/databases', { owner: 'admin', name: 'herbs', visibility: 'private' });
+  const script = `CREATE DATABASE herbs; USE herbs; CREATE TABLE t SELECT 'sage' AS name; CALL dolt_commit('-Am', 'Sage');
+    CALL dolt_remote('add', 'origin', '${url}'); CALL dolt_push('origin', 'main')`;
+  await run(['sql', '-q', script]);
+  await run(['clone', url, 'copy']);
+  expect((await run(['sql', '-r', 'csv', '-q', 'TABLE copy.t'])).stdout).toBe('name\nsage\n');
 });

@@ -73,7 +73,9 @@ Switches branch, taking uncommitted changes along; or restores tables.
   -b NAME             Create the branch first
   -B NAME             The same, resetting it if it exists
   -t, --track BRANCH  Create a branch that follows this one, as origin/fix
-  -f, --force         Discard the changes that cannot be taken along`,
+  -f, --force         Discard the changes that cannot be taken along
+  --overwrite-ignore  Let the branch's tables replace ignored ones (default)
+  --no-overwrite-ignore`,
   async (line) => {
     await using engine = await openRepository('write');
     const before = await engine.branch();

@@ -13,6 +13,7 @@ const OPTIONS = `
   --summary                   One line for each changed table
   --name-only                 Only the tables' names
   -r, --result-format FORMAT  tabular (default), sql or json
+  --filter KIND               Only tables and rows that were added, modified, renamed or dropped
   --where CONDITION           Only rows that match, as in "to_price > from_price"
   --limit COUNT               No more than this many rows of each table`;
 
@@ -39,8 +40,25 @@ function definitionDiff(from: string, to: string): string[] {
   return lines;
 }
 
+function chosenKind(line: CommandLine): string | undefined {
+  return line.choice('filter', ['added', 'modified', 'renamed', 'dropped', 'removed'])?.replace('removed', 'dropped');
+}
+
+function rowFilter(line: CommandLine): string | undefined {
+  const kind = chosenKind(line);
+  return kind && kind !== 'renamed' ? `diff_type = '${kind.replace('dropped', 'removed')}'` : undefined;
+}
+
+/** A table that was only modified may still hold rows of the chosen kind. */
+async function passesFilter(engine: LocalEngine, { summary, args }: Change, line: CommandLine): Promise<boolean> {
+  const [kind, rows] = [chosenKind(line), rowFilter(line)];
+  if (!kind || summary.diff_type === kind) return true;
+  return rows !== undefined && (await engine.value(`SELECT 1 FROM dolt_diff(${args}) WHERE ${rows} LIMIT 1`)) !== '';
+}
+
 function rowsQuery({ args }: Change, line: CommandLine): string {
-  const [where, limit] = [line.value('where'), line.count('limit')];
+  const limit = line.count('limit');
+  const where = [line.value('where'), rowFilter(line)].flatMap((part) => (part ? `(${part})` : [])).join(' AND ');
   return `SELECT * FROM dolt_diff(${args})${where ? ` WHERE ${where}` : ''}${limit === undefined ? '' : ` LIMIT ${limit}`}`;
 }
 
@@ -108,7 +126,8 @@ async function printDiff(
   for (const args of tables.length > 0 ? tables.map((table) => argsFor(table)) : [argsFor()]) {
     for (const summary of await engine.rows(`SELECT * FROM dolt_diff_summary(${args})`)) {
       const name = summary.to_table_name || summary.from_table_name;
-      changes.push({ summary, name, args: argsFor(name) });
+      const change = { summary, name, args: argsFor(name) };
+      if (await passesFilter(engine, change, line)) changes.push(change);
     }
   }
 
@@ -130,8 +149,8 @@ async function printDiff(
     for (const change of changes) await printTabular(engine, change, line);
     return;
   }
-  if (line.has('where') || line.has('limit'))
-    throw new Error('A patch in SQL is always whole. Leave out --where and --limit.');
+  if (line.has('where') || line.has('limit') || line.has('filter'))
+    throw new Error('A patch in SQL is always whole. Leave out --where, --filter and --limit.');
   const parts = (['data', 'schema'] as const).filter((part) => wants(line, part)).map(quoteString);
   const statements = () => ({
     start: '',
@@ -143,6 +162,12 @@ async function printDiff(
   }
 }
 
+async function endsOf(engine: LocalEngine, range: readonly string[]): Promise<readonly string[]> {
+  if (range.length === 2) return range;
+  const [from, dots, to] = range[0].split(/(\.{2,3})/);
+  return [dots === '...' ? await engine.value('SELECT dolt_merge_base(?, ?)', from, to) : from, to];
+}
+
 export const diff = command(
   `rowhouse diff [options] [FROM [TO] | FROM..TO | FROM...TO] [[--] TABLE...]
 
@@ -150,6 +175,7 @@ Without revisions, the changes that are not staged. With one, the changes since 
 ${OPTIONS}
   -c, --cached                The staged changes instead
   --staged                    The same
+  -R, --reverse               From TO to FROM
   --merge-base                Start from where FROM and TO part, as FROM...TO does`,
   async (line) => {
     await using engine = await openRepository('read');
@@ -166,7 +192,8 @@ ${OPTIONS}
     const start = line.has('merge-base')
       ? await engine.value('SELECT dolt_merge_base(?, ?)', from, given ?? 'HEAD')
       : from;
-    const range = from.includes('..') ? [from] : [start, given ?? (isStaged ? 'STAGED' : 'WORKING')];
+    const forward = from.includes('..') ? [from] : [start, given ?? (isStaged ? 'STAGED' : 'WORKING')];
+    const range = line.has('reverse') ? (await endsOf(engine, forward)).toReversed() : forward;
     const tables = words.slice(count);
     // Asking for its rows is what tells a mistyped name from a table without changes.
     for (const table of tables)

@@ -16,6 +16,7 @@ Writes the working set as SQL that MySQL loads too, or as a file for each table.
   -d, --directory FOLDER      For the others (default: doltdump)
   -f, --force                 Replace files that exist
   --schema-only               No rows
+  --batch                     Many rows to an INSERT (default)
   --no-batch                  An INSERT for each row
   --no-create-db              No CREATE DATABASE or USE`,
   async (line) => {

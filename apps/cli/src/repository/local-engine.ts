@@ -5,8 +5,10 @@ import type { Engine, Session } from '@rowhouse/sql';
 import { type Column, type RowWriter, writeQuery } from '@rowhouse/tabular';
 import { formatValue } from '@rowhouse/values';
 import { createEngine, openDataFolder, type Repository, type VersionedSource } from '@rowhouse/versioned-sql';
-import { clearProgress, counted, showProgress, sizeText, toStandardOutput } from '../terminal/output.ts';
+import { clearProgress, counted, printable, showProgress, sizeText, toStandardOutput } from '../terminal/output.ts';
 import { author, home, requireRepository } from './settings.ts';
+
+const TICK_MS = 400;
 
 /** A row by its columns' names, as text. NULL is the empty string. */
 export type Fields = Readonly<Record<string, string>>;
@@ -20,6 +22,7 @@ export class LocalEngine implements AsyncDisposable {
   readonly session: Session;
   readonly #source: VersionedSource;
   readonly #engine: Engine;
+  readonly #ticker: NodeJS.Timeout;
 
   /** Reading takes no lock, so it works beside a running server. */
   constructor(
@@ -36,6 +39,16 @@ export class LocalEngine implements AsyncDisposable {
     if (database !== undefined) this.#source.repositories.find(database);
     this.#engine = createEngine(this.#source, { variables: { local_infile: 1 } });
     this.session = this.#engine.openSession({ database, readLocalFile: createReadStream });
+    this.#ticker = setInterval(() => this.#showActivity(), TICK_MS).unref();
+  }
+
+  /** For a long statement that says nothing of its own, such as a merge. */
+  #showActivity(): void {
+    const { sql, since, progress } = this.session.context.activity;
+    const seconds = Math.floor((Date.now() - since) / 1000);
+    if (sql === undefined || seconds < 1) return;
+    const read = progress ? `; read ${counted(progress.rows, 'row')} of ${printable(progress.table, true)}` : '';
+    showProgress(`Working for ${seconds} s${read}`, 2 * TICK_MS);
   }
 
   get repository(): Repository {
@@ -71,6 +84,7 @@ export class LocalEngine implements AsyncDisposable {
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
+    clearInterval(this.#ticker);
     clearProgress();
     await this.#engine.close();
   }

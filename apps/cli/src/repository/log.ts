@@ -1,15 +1,17 @@
 import { quoteName, quoteString } from '@rowhouse/sql';
-import type { RowWriter } from '@rowhouse/tabular';
 import type { Row } from '@rowhouse/values';
-import { command } from '../terminal/command.ts';
-import { paint, print, printable } from '../terminal/output.ts';
+import { command, UsageError } from '../terminal/command.ts';
+import { paint, print, printable, toStandardOutput } from '../terminal/output.ts';
 import { tableWriter } from '../terminal/text-table.ts';
+import { CommitGraph } from './commit-graph.ts';
 import { type LocalEngine, openRepository } from './local-engine.ts';
 
 interface LogOptions {
   readonly limit?: number | undefined;
   readonly oneLine?: boolean;
   readonly showsParents?: boolean;
+  readonly showsGraph?: boolean;
+  readonly showsStat?: boolean;
 }
 
 /** As git prints one, in the local time zone: `Fri Dec 18 02:46:07 +0000 2026`. */
@@ -20,27 +22,58 @@ export function formatTime(unixMicros: number): string {
 
 export const indented = (message: string): string => printable(message).replace(/^/gm, '\t');
 
-function commitWriter({ oneLine, showsParents }: LogOptions): RowWriter {
-  const describe = (row: Row): string => {
-    const [hash, parentList, refs, name, email, message] = row.map((value) => String(value ?? ''));
-    const parents = parentList.match(/\w+/g) ?? [];
-    const title =
-      paint('yellow', [hash, ...(showsParents ? parents : [])].join(' ')) +
-      (refs && paint('cyan', ` (${printable(refs, true)})`));
-    if (oneLine) return `${title} ${printable(message.split('\n')[0], true)}\n`;
-    const merge = parents.length > 1 ? `Merge: ${parents.join(' ')}\n` : '';
-    const by = `Author: ${printable(`${name} <${email}>`, true)}\nDate:  ${formatTime(Number(row[6]))}\n`;
-    return `${paint('yellow', 'commit')} ${title}\n${merge}${by}\n${indented(message)}\n\n`;
-  };
-  return { start: '', rows: (batch) => batch.map(describe).join(''), end: () => '' };
+function parentsOf(row: Row): string[] {
+  return String(row[1] ?? '').match(/\w+/g) ?? [];
+}
+
+function commitLines(row: Row, { oneLine, showsParents }: LogOptions): string[] {
+  const [hash, , refs, name, email, message] = row.map((value) => String(value ?? ''));
+  const parents = parentsOf(row);
+  const title =
+    paint('yellow', [hash, ...(showsParents ? parents : [])].join(' ')) +
+    (refs && paint('cyan', ` (${printable(refs, true)})`));
+  if (oneLine) return [`${title} ${printable(message.split('\n')[0], true)}`];
+  return [
+    `${paint('yellow', 'commit')} ${title}`,
+    ...(parents.length > 1 ? [`Merge: ${parents.join(' ')}`] : []),
+    `Author: ${printable(`${name} <${email}>`, true)}`,
+    `Date:  ${formatTime(Number(row[6]))}`,
+    '',
+    ...indented(message).split('\n'),
+    '',
+  ];
+}
+
+/** What a commit changed. As in dolt, a merge shows nothing. */
+async function statLines(engine: LocalEngine, row: Row): Promise<string[]> {
+  const parents = parentsOf(row);
+  const tables =
+    parents.length === 1 ? await engine.rows('SELECT * FROM dolt_diff_stat(?, ?)', parents[0], String(row[0])) : [];
+  return tables.map(
+    ({ table_name, rows_added, rows_modified, rows_deleted }) =>
+      ` ${printable(table_name, true)} | ${rows_added} added, ${rows_modified || 0} modified, ${rows_deleted} deleted`,
+  );
 }
 
 export async function printLog(engine: LocalEngine, args: readonly string[], options: LogOptions = {}): Promise<void> {
   const columns = 'commit_hash, parents, refs, author, author_email, message, author_date';
   const limit = options.limit === undefined ? '' : ` LIMIT ${options.limit}`;
-  await engine.show(`SELECT ${columns} FROM dolt_log(${['--parents', ...args].map(quoteString)})${limit}`, () =>
-    commitWriter(options),
-  );
+  const query = `SELECT ${columns} FROM dolt_log(${['--parents', ...args].map(quoteString)})${limit}`;
+  const graph = options.showsGraph ? new CommitGraph() : undefined;
+  const describe = (row: Row, stat: readonly string[] = []): string => {
+    const lines = [...commitLines(row, options), ...stat, ...(stat.length > 0 && !options.oneLine ? [''] : [])];
+    return `${(graph?.draw(String(row[0]), parentsOf(row), lines) ?? lines).join('\n')}\n`;
+  };
+  if (options.showsStat) {
+    for (const row of (await engine.session.query(query)).rows)
+      await toStandardOutput(describe(row, await statLines(engine, row)));
+    return;
+  }
+  await engine.show(query, () => ({
+    start: '',
+    rows: (batch) => batch.map((row) => describe(row)).join(''),
+    end: () => '',
+  }));
 }
 
 /** Whether a word names a commit, or a range of them. */
@@ -54,6 +87,8 @@ export const log = command(
 
   -n, --number COUNT    Show no more than this many commits
   --oneline             One line for each
+  --graph               Draw how they fork and merge
+  --stat                Count the rows that each changed
   --all                 From every branch
   --not REVISION        Leave out what this reaches
   --merges              Only merges
@@ -79,6 +114,8 @@ export const log = command(
       throw new Error(
         `'${unknown}' is neither a revision nor a table. For a table that is gone, put -- before its name.`,
       );
+    if (line.has('graph') && (tables.length > 0 || line.has('merges') || line.has('min-parents')))
+      throw new UsageError('--graph needs every commit, so it cannot go with tables, --merges or --min-parents.');
     const args = [
       ...line.positional.slice(0, revisions),
       ...['all', 'merges'].filter((flag) => line.has(flag)).map((flag) => `--${flag}`),
@@ -93,6 +130,8 @@ export const log = command(
       limit: line.count('number'),
       oneLine: line.has('oneline'),
       showsParents: line.has('parents'),
+      showsGraph: line.has('graph'),
+      showsStat: line.has('stat'),
     });
   },
 );

@@ -7,6 +7,8 @@ import { cellsFormatter, TextTable, tableWriter, verticalWriter } from '../termi
 import { rememberBranch } from './branches.ts';
 import { type Fields, type LocalEngine, openRepository } from './local-engine.ts';
 
+const SKIP_VERIFICATION = '\n  --skip-verification  Do not run the tests that commits must pass';
+
 export const MERGE_OPTIONS = `
   --no-ff              Make a merge commit even where a fast-forward would do
   --ff-only            Fail unless it is a fast-forward
@@ -14,7 +16,7 @@ export const MERGE_OPTIONS = `
   --commit             Commit the result (default)
   --no-commit          Stop before committing
   --no-edit            Take the usual message (default)
-  --skip-verification  Do not run the tests that commits must pass`;
+  --dont-merge-json    Take a JSON value that both sides changed as a conflict${SKIP_VERIFICATION}`;
 
 const STEP_OPTIONS = `
   --continue  Go on, once conflicts are resolved and staged
@@ -42,9 +44,13 @@ export async function integrate(name: string, args: readonly string[]): Promise<
   await using engine = await openRepository('write');
   const head = (): Promise<string> => engine.value("SELECT dolt_hashof('HEAD')");
   const before = await head();
+  if (args.includes('--dont-merge-json')) await engine.session.query('SET dolt_dont_merge_json = 1');
   let result: Fields;
   try {
-    result = await engine.call(name, args);
+    result = await engine.call(
+      name,
+      args.filter((word) => word !== '--dont-merge-json'),
+    );
   } finally {
     // A rebase works on a branch of its own, and stays there when it stops.
     await rememberBranch(engine);
@@ -79,7 +85,7 @@ ${MERGE_OPTIONS}
 
 export const cherryPick = integrating(
   'cherry_pick',
-  `rowhouse cherry-pick [options] REVISION\n${STEP_OPTIONS}\n  --allow-empty`,
+  `rowhouse cherry-pick [options] REVISION\n${STEP_OPTIONS}\n  --allow-empty\n  --dont-merge-json${SKIP_VERIFICATION}`,
 );
 
 export const revert = integrating(
@@ -92,7 +98,7 @@ export const rebase = integrating(
   `rowhouse rebase [options] UPSTREAM
 ${STEP_OPTIONS}
   -i, --interactive  Stop first, so that the plan in dolt_rebase can be edited with 'rowhouse sql'
-  --empty CHOICE     drop or keep commits that become empty`,
+  --empty CHOICE     drop or keep commits that become empty${SKIP_VERIFICATION}`,
 );
 
 /** Each conflict as three rows: the base, ours and theirs. */

@@ -15,6 +15,7 @@ import { type CommandLine, command, UsageError } from '../terminal/command.ts';
 import { counted, print, remark, showProgress, toStandardOutput } from '../terminal/output.ts';
 import { tableWriter, verticalWriter } from '../terminal/text-table.ts';
 import { isLocked, LocalEngine } from './local-engine.ts';
+import { SAVED_QUERIES, savedQuery, saveQuery } from './saved-queries.ts';
 import { findRepository } from './settings.ts';
 
 type MakeWriter = (columns: readonly Column[]) => RowWriter;
@@ -139,18 +140,29 @@ Runs SQL on this repository, or on those in this folder. Without -q, --file or p
   -r, --result-format FORMAT  ${Object.keys(WRITERS).join(', ')}
   --dialect NAME              ${DIALECTS.join(', ')} (default: mysql)
   -c, --continue              Go on after an error
+  -b, --batch                 Accepted for dolt's sake: every input may hold several statements
+  -s, --save NAME             Keep the query of -q in dolt_query_catalog, if it runs
+  -m, --message TEXT          Its description
+  -x, --execute NAME          Run a saved query
+  -l, --list-saved            List them
   --encoding NAME             Of a script that is neither UTF-8 nor UTF-16
   --data-dir FOLDER           Serve the repositories in this folder
   --use-db NAME               Start in this database, or in NAME/BRANCH`,
   async (line) => {
     line.expect(0);
-    const [query, file, encoding] = ['query', 'file', 'encoding'].map((option) => line.value(option));
-    if (query !== undefined && file !== undefined) throw new UsageError('Give a query or a file, not both.');
+    const [given, file, encoding, savedName, newName] = ['query', 'file', 'encoding', 'execute', 'save'].map((option) =>
+      line.value(option),
+    );
+    if (['query', 'file', 'execute', 'list-saved'].filter((option) => line.has(option)).length > 1)
+      throw new UsageError('Give only one of --query, --file, --execute and --list-saved.');
+    if (newName !== undefined && given === undefined) throw new UsageError('--save needs a query, given with -q.');
     if (file !== undefined && !existsSync(file)) throw new Error(`There is no file ${file}. Check the path.`);
     const makeWriter =
       WRITERS[line.choice('result-format', Object.keys(WRITERS) as (keyof typeof WRITERS)[]) ?? 'tabular'];
     const dialect = line.choice('dialect', DIALECTS);
     await using engine = open(line);
+    const query =
+      savedName !== undefined ? await savedQuery(engine, savedName) : line.has('list-saved') ? SAVED_QUERIES : given;
     if (dialect) await engine.session.query(`SET @@dialect = '${dialect}'`);
     if (query === undefined && file === undefined && process.stdin.isTTY) return await runShell(engine, makeWriter);
     const script =
@@ -160,5 +172,6 @@ Runs SQL on this repository, or on those in this folder. Without -q, --file or p
           ? readText(file, encoding)
           : decodeText(process.stdin, encoding);
     await runScript(engine.session, script, makeWriter, line.has('continue'));
+    if (newName !== undefined) await saveQuery(engine, newName, given as string, line.value('message') ?? '');
   },
 );

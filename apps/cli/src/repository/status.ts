@@ -38,43 +38,53 @@ async function describeUpstream(engine: LocalEngine, branch: string): Promise<st
   return [`Your branch is up to date with '${name}'.`];
 }
 
-export const status = command('rowhouse status', async (line) => {
-  line.expect(0);
-  await using engine = await openRepository('read');
-  const branch = await engine.branch();
-  const tables = await engine.rows('SELECT * FROM dolt_status ORDER BY table_name');
-  const unmerged = tables.filter((table) => table.status in UNMERGED);
-  const others = tables.filter((table) => !unmerged.some(({ table_name }) => table_name === table.table_name));
-  const staged = others.filter((table) => table.staged === '1');
-  const untracked = others.filter((table) => table.staged === '0' && table.status === 'new table');
-  const changed = others.filter((table) => !staged.includes(table) && !untracked.includes(table));
+export const status = command(
+  'rowhouse status [--ignored]\n\n  --ignored  List the tables that dolt_ignore hides too',
+  async (line) => {
+    line.expect(0);
+    await using engine = await openRepository('read');
+    const branch = await engine.branch();
+    const tables = await engine.rows('SELECT * FROM dolt_status ORDER BY table_name');
+    const unmerged = tables.filter((table) => table.status in UNMERGED);
+    const others = tables.filter((table) => !unmerged.some(({ table_name }) => table_name === table.table_name));
+    const staged = others.filter((table) => table.staged === '1');
+    const untracked = others.filter((table) => table.staged === '0' && table.status === 'new table');
+    const changed = others.filter((table) => !staged.includes(table) && !untracked.includes(table));
 
-  print(`On branch ${branch}`, ...(await describeUpstream(engine, branch)));
-  const { merge, rebase } = engine.repository.latest.branch(branch) ?? {};
-  const verb = rebase ? 'rebase' : merge?.kind;
-  if (verb) {
-    const finish = verb === 'merge' ? 'commit' : `${verb} --continue`;
-    print(
-      unmerged.length > 0 ? 'You have unmerged tables.' : `All conflicts are fixed, but the ${verb} is not finished.`,
-      `  (use "rowhouse ${finish}" to finish, or "rowhouse ${verb} --abort" to give up)`,
-    );
-  }
-  const sections = [
-    ...section('Changes to be committed', 'use "rowhouse reset <table>..." to unstage', 'green', staged),
-    ...section(
-      'Unmerged paths',
-      'use "rowhouse conflicts" to resolve, then "rowhouse add <table>..."',
-      'red',
-      unmerged,
-    ),
-    ...section(
-      'Changes not staged for commit',
-      'use "rowhouse add <table>" to stage, or "rowhouse checkout <table>" to discard',
-      'red',
-      changed,
-    ),
-    ...section('Untracked tables', 'use "rowhouse add <table>" to include in what will be committed', 'red', untracked),
-  ];
-  if (sections.length > 0) print(sections.join('\n\n'));
-  else if (!verb) print('nothing to commit, working tree clean');
-});
+    print(`On branch ${branch}`, ...(await describeUpstream(engine, branch)));
+    const { merge, rebase } = engine.repository.latest.branch(branch) ?? {};
+    const verb = rebase ? 'rebase' : merge?.kind;
+    if (verb) {
+      const finish = verb === 'merge' ? 'commit' : `${verb} --continue`;
+      print(
+        unmerged.length > 0 ? 'You have unmerged tables.' : `All conflicts are fixed, but the ${verb} is not finished.`,
+        `  (use "rowhouse ${finish}" to finish, or "rowhouse ${verb} --abort" to give up)`,
+      );
+    }
+    const ignored = line.has('ignored') ? await engine.rows('SELECT * FROM dolt_status_ignored WHERE ignored') : [];
+    const sections = [
+      ...section('Changes to be committed', 'use "rowhouse reset <table>..." to unstage', 'green', staged),
+      ...section(
+        'Unmerged paths',
+        'use "rowhouse conflicts" to resolve, then "rowhouse add <table>..."',
+        'red',
+        unmerged,
+      ),
+      ...section(
+        'Changes not staged for commit',
+        'use "rowhouse add <table>" to stage, or "rowhouse checkout <table>" to discard',
+        'red',
+        changed,
+      ),
+      ...section(
+        'Untracked tables',
+        'use "rowhouse add <table>" to include in what will be committed',
+        'red',
+        untracked,
+      ),
+      ...section('Ignored tables', 'use "rowhouse add -f <table>" to include one even so', 'red', ignored),
+    ];
+    if (sections.length > 0) print(sections.join('\n\n'));
+    else if (!verb) print('nothing to commit, working tree clean');
+  },
+);

@@ -19,9 +19,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 let progressShownAt = 0;
 let isProgressShown = false;
 
-/** One line, rewritten in place. Only a terminal gets it. */
-export function showProgress(text: string): void {
-  if (!process.stderr.isTTY || performance.now() < progressShownAt + PROGRESS_MS) return;
+/** One line, rewritten in place once the last has stood for `patienceMs`. Only a terminal gets it. */
+export function showProgress(text: string, patienceMs = PROGRESS_MS): void {
+  if (!process.stderr.isTTY || performance.now() < progressShownAt + patienceMs) return;
   progressShownAt = performance.now();
   isProgressShown = true;
   process.stderr.write(`\r\x1b[K${text}`);

@@ -70,6 +70,12 @@ export class Connection<Service extends DescService> implements Disposable {
   #translate(cause: ConnectError): RemoteError {
     const code = FINAL[cause.code];
     if (code) return new RemoteError(code, `${this.#origin} answered: ${cause.rawMessage}`, { cause });
+    if (/certificate/i.test(cause.rawMessage)) {
+      const advice = 'Check the host name. To trust a private authority, name its file in NODE_EXTRA_CA_CERTS.';
+      return new RemoteError('refused', `${this.#origin} cannot be trusted (${cause.rawMessage}). ${advice}`, {
+        cause,
+      });
+    }
     const message = `${this.#origin} is not answering as a remote (${cause.rawMessage}). Check the URL, and try again.`;
     return new RemoteError('unavailable', message, { cause });
   }

@@ -13,7 +13,9 @@ export function hasView(database: Database, name: string): boolean {
 
 /** Tables and views share their names. */
 export function isNameTaken(database: Database, name: string): boolean {
-  return database.tableNames().some((table) => sameName(table, name)) || hasView(database, name);
+  // A source may leave tables of its own out of its list, though they hold rows.
+  const isStored = database.table(name)?.openWriter !== undefined;
+  return isStored || database.tableNames().some((table) => sameName(table, name)) || hasView(database, name);
 }
 
 export function tableExists(name: string): SqlError {
