@@ -84,6 +84,27 @@ describe('SQL reaches no file, host or other database', () => {
   });
 });
 
+it.each([
+  ['postgres', `COPY t FROM '${folder}/secret'`],
+  ['postgres', `COPY t TO '${folder}/out'`],
+  ['postgres', `SELECT pg_read_file('${folder}/secret')`],
+  ['postgres', 'SELECT s FROM other.t'],
+  ['postgres', `SELECT dolt_backup('sync-url', 'file://${folder}')`],
+  ['tsql', `BULK INSERT t FROM '${folder}/secret'`],
+  ['tsql', `SELECT * FROM OPENROWSET(BULK '${folder}/secret', SINGLE_CLOB) AS f`],
+  ['tsql', 'SELECT s FROM other.dbo.t'],
+  ['tsql', `EXEC dolt_backup 'sync-url', 'file://${folder}'`],
+])('and no more in %s: %#', async (dialect, q) => {
+  const { status, error } = await user.operate(`${db}/sql-writes`, {
+    from_branch: 'main',
+    to_branch: 'main',
+    q,
+    dialect,
+  });
+  expect(error.detail).toMatch(/not support|does not exist|does not let|Unknown database/);
+  expect([status, readdirSync(folder)]).toEqual(['failed', ['secret']]);
+});
+
 it("keeps a table's name from becoming SQL, a header or a path", async () => {
   const name = '../a`; DROP TABLE t; -- "\'\r\nset-cookie: b';
   const quoted = `\`${name.replaceAll('`', '``')}\``;

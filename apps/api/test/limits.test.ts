@@ -65,6 +65,14 @@ describe("a visitor's query", () => {
     ).toEqual([['0', '0']]);
   });
 
+  it.each(['postgres', 'tsql'])('is refused if it nests brackets in %s', async (dialect) => {
+    const q = `SELECT ${'('.repeat(100_000)}1${')'.repeat(100_000)}`;
+    expect(await anonymous.post(`${db}/sql`, { q, dialect })).toMatchObject({
+      status: 'error',
+      message: expect.stringMatching(/nest|deep|depth/i),
+    });
+  });
+
   it('gets no more time than the limit, whatever it asks for', async () => {
     const { queryTimeoutMs } = platform.config.limits;
     Object.assign(platform.config.limits, { queryTimeoutMs: 100 });

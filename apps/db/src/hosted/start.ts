@@ -11,6 +11,7 @@ import type { SqlServer } from '../sql-server.ts';
 import { startServerThread } from '../thread.ts';
 import { Gateway } from './gateway.ts';
 import type { GatewayAnswer, GatewayCall } from './gateway-calls.ts';
+import { newPulse, watchPulse } from './pulse.ts';
 import type { HostedSqlOptions } from './server.ts';
 
 const MYSQL_CODES: Partial<Record<ErrorCode, number>> = {
@@ -33,8 +34,8 @@ async function answer(gateway: Gateway, { id, method, args }: GatewayCall, { log
 }
 
 /**
- * Serves hosted databases over MySQL's protocol, on a thread with a memory cap. A thread that dies takes its
- * connections with it, and is replaced.
+ * Serves hosted databases over MySQL's protocol, on a thread of their own. One that dies, outgrows its memory or stalls
+ * takes its connections with it, and is replaced.
  */
 export async function startHostedSql(
   platform: Platform,
@@ -51,6 +52,7 @@ export async function startHostedSql(
     const workerData = {
       options: { ...address, port, timeoutMs, connections: platform.config.limits.sqlConnections },
       channel: theirs,
+      pulse: newPulse(),
     };
     const onDeath = (error: unknown): void => {
       onFault(error);
@@ -59,11 +61,18 @@ export async function startHostedSql(
       running = running.then((dead) => dead.close().then(() => start(dead.port)));
       running.catch(onFault);
     };
-    const onListening = (thread: Worker): void =>
-      void watchMemory(thread, memoryMb, () => {
+    function onListening(thread: Worker): void {
+      const end = (reason: string): void => {
         void thread.terminate();
-        onDeath(new Error(`Its connections together needed over ${memoryMb} MB, which is ROWHOUSE_WORKER_MEMORY_MB.`));
-      });
+        onDeath(new Error(reason));
+      };
+      watchMemory(thread, memoryMb, () =>
+        end(`Its connections together needed over ${memoryMb} MB, which is ROWHOUSE_WORKER_MEMORY_MB.`),
+      );
+      watchPulse(thread, workerData.pulse, timeoutMs, () =>
+        end(`One statement held it up for ${timeoutMs / 1000} s, which is ROWHOUSE_TASK_TIMEOUT_SECONDS.`),
+      );
+    }
     const options = {
       workerData,
       transferList: [theirs],
