@@ -3,6 +3,11 @@ import type { Address } from './address.ts';
 /** What an entry costs beside its bytes: the key, the array and the slot. */
 const ENTRY_BYTES = 300;
 
+/** The share of the bytes in which chunks that were only read wait for a second use. */
+const TRIAL_SHARE = 1 / 16;
+/** Once the cache is full, one in so many stays even without. A scan of more than fits then displaces little. */
+const UNUSED_PER_KEPT = 4;
+
 interface Entry {
   readonly address: Address;
   readonly owner: Map<Address, Entry>;
@@ -11,50 +16,70 @@ interface Entry {
   next: Entry | undefined;
 }
 
-/** The oldest entry leaves first, unless it was used since it last came round. So a hit only sets a flag. */
-class EvictionQueue {
-  readonly capacityBytes: number;
-  #bytes = 0;
+class Queue {
+  bytes = 0;
   #oldest: Entry | undefined;
   #newest: Entry | undefined;
+
+  push(entry: Entry): void {
+    if (this.#oldest && this.#newest) this.#newest.next = entry;
+    else this.#oldest = entry;
+    this.#newest = entry;
+    this.bytes += costOf(entry.chunk);
+  }
+
+  shift(): Entry {
+    const entry = this.#oldest as Entry;
+    this.#oldest = entry.next;
+    entry.next = undefined;
+    this.bytes -= costOf(entry.chunk);
+    return entry;
+  }
+}
+
+/** The oldest entry leaves first, unless it was used since it last came round. So a hit only sets a flag. */
+class Eviction {
+  readonly capacityBytes: number;
+  readonly #trial = new Queue();
+  readonly #main = new Queue();
+  #unused = 0;
 
   constructor(capacityBytes: number) {
     this.capacityBytes = capacityBytes;
   }
 
-  add(entry: Entry): void {
-    this.#bytes += costOf(entry.chunk);
-    while (this.#bytes > this.capacityBytes && this.#oldest) {
-      const oldest = this.#oldest;
-      const isListed = oldest.owner.get(oldest.address) === oldest;
-      this.#oldest = oldest.next;
-      oldest.next = undefined;
-      if (oldest.wasUsed && isListed) {
-        oldest.wasUsed = false;
-        this.#append(oldest);
-      } else {
-        this.#bytes -= costOf(oldest.chunk);
-        if (isListed) oldest.owner.delete(oldest.address);
-      }
+  add(entry: Entry, isNew: boolean): void {
+    const [trial, main] = [this.#trial, this.#main];
+    const trialBytes = this.capacityBytes * TRIAL_SHARE;
+    const mainBytes = this.capacityBytes - trialBytes;
+    (isNew ? main : trial).push(entry);
+    while (trial.bytes > trialBytes) {
+      const tried = trial.shift();
+      const hasRoom = main.bytes + costOf(tried.chunk) <= mainBytes;
+      this.#settle(tried, tried.wasUsed || hasRoom || ++this.#unused % UNUSED_PER_KEPT === 0);
     }
-    this.#append(entry);
+    while (main.bytes > mainBytes) {
+      const oldest = main.shift();
+      this.#settle(oldest, oldest.wasUsed);
+    }
   }
 
-  #append(entry: Entry): void {
-    if (this.#oldest && this.#newest) this.#newest.next = entry;
-    else this.#oldest = entry;
-    this.#newest = entry;
+  #settle(entry: Entry, stays: boolean): void {
+    if (entry.owner.get(entry.address) !== entry) return;
+    entry.wasUsed = false;
+    if (stays) this.#main.push(entry);
+    else entry.owner.delete(entry.address);
   }
 }
 
 /** Holds recently used chunks, within a number of bytes. */
 export class ChunkCache {
   readonly #entries = new Map<Address, Entry>();
-  readonly #queue: EvictionQueue;
+  readonly #eviction: Eviction;
 
   /** Given another cache, it shares that one's bytes, but none of its chunks. */
   constructor(capacity: number | ChunkCache = 32 * 2 ** 20) {
-    this.#queue = typeof capacity === 'number' ? new EvictionQueue(capacity) : capacity.#queue;
+    this.#eviction = typeof capacity === 'number' ? new Eviction(capacity) : capacity.#eviction;
   }
 
   get(address: Address): Uint8Array | undefined {
@@ -64,14 +89,14 @@ export class ChunkCache {
     return entry.chunk;
   }
 
-  /** Returns the bytes that later hits will give. */
-  keep(address: Address, chunk: Uint8Array): Uint8Array {
+  /** Returns the bytes that later hits will give. A new chunk is part of the latest data, and needs no trial. */
+  keep(address: Address, chunk: Uint8Array, isNew = false): Uint8Array {
     // A view would keep the whole of its larger buffer alive.
     const kept = chunk.buffer.byteLength > 2 * chunk.length ? copyOf(chunk) : chunk;
-    if (costOf(kept) > this.#queue.capacityBytes / 2) return kept;
+    if (costOf(kept) > this.#eviction.capacityBytes / 2) return kept;
     const entry = { address, owner: this.#entries, chunk: kept, wasUsed: false, next: undefined };
     this.#entries.set(address, entry);
-    this.#queue.add(entry);
+    this.#eviction.add(entry, isNew);
     return kept;
   }
 

@@ -37,6 +37,24 @@ describe('the chunk cache', () => {
     expect(held.length).toBeLessThanOrEqual(25);
   });
 
+  it('still answers most of a repeated scan that is a little too large for it', () => {
+    const cache = new ChunkCache(1_000_000);
+    const chunks = Array.from({ length: 250 }, (_, i) => Buffer.alloc(4000, i));
+    const misses = () => chunks.filter((chunk) => !cache.get(addressOf(chunk)) && cache.keep(addressOf(chunk), chunk));
+    expect(misses()).toHaveLength(250);
+    expect(misses().length).toBeLessThan(60);
+  });
+
+  it('shares its bytes with another, but no chunk', () => {
+    const first = new ChunkCache(100_000);
+    const second = new ChunkCache(first);
+    const [own, ...others] = Array.from({ length: 50 }, (_, i) => Buffer.alloc(4000, i));
+    first.keep(addressOf(own), own, true);
+    expect(second.get(addressOf(own))).toBeUndefined();
+    for (const chunk of others) second.keep(addressOf(chunk), chunk, true);
+    expect(first.get(addressOf(own))).toBeUndefined();
+  });
+
   it('does not keep a large buffer alive for a small view of it', () => {
     const view = Buffer.alloc(1_000_000, 7).subarray(0, 10);
     const kept = new ChunkCache().keep(addressOf(view), view);
