@@ -6,6 +6,7 @@ const USUAL = [
   'queries',
   'sysbench',
   'storage',
+  'stalls',
   'transfers',
   'history',
   'start-up',
