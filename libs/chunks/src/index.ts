@@ -26,6 +26,7 @@ export { formatManifest, MANIFEST_FILE, MANIFEST_VERSION, type Manifest, STORAGE
 export { TableFileWriter, type WrittenFile, writeTableFiles } from './files/table-file-writer.ts';
 export { reachableChunks } from './reachable.ts';
 export { BareStore } from './stores/bare-store.ts';
+export { BulkWriter } from './stores/bulk-writer.ts';
 export { type CopyPlan, copyLiveChunks } from './stores/collection.ts';
 export { type Collection, LocalStore, type LocalStoreOptions } from './stores/local-store.ts';
 export { MemoryStore } from './stores/memory-store.ts';

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { addressOf, JOURNAL_NAME, LocalStore, parseAddress, requireChunk, ZERO_ADDRESS } from '@rowhouse/chunks';
 import { Dolt, lacks, Random, scratchFolder } from '@rowhouse/test-support';
 import { describe, expect, it } from 'vitest';
+import { BulkWriter } from '../src/index.ts';
 import { node, putTree, walkNode, withCode } from './chunk-graphs.ts';
 
 /** A store with three commits, copied as a crash would leave it: before `close` has updated the manifest. */
@@ -24,6 +25,22 @@ async function crashedStore() {
 }
 
 describe('the journal', () => {
+  it('is padded during a run of small commits, which neither a reader nor a later writer minds', async () => {
+    const folder = scratchFolder();
+    const store = LocalStore.open(folder, { create: true });
+    for (let made = 0; made < 40; made++) store.commit(store.put(node([], `commit ${made}`)), store.root());
+    await store.flush();
+    const onDisk = () => readFileSync(join(folder, JOURNAL_NAME)).length;
+    expect(onDisk()).toBeGreaterThan(store.size);
+    expect(LocalStore.open(folder, { readOnly: true }).root()).toBe(store.root());
+    const crashed = scratchFolder();
+    cpSync(folder, crashed, { recursive: true });
+    const recovered = LocalStore.open(crashed);
+    expect([recovered.root(), recovered.size]).toEqual([store.root(), store.size]);
+    await Promise.all([store.close(), recovered.close()]);
+    expect(onDisk()).toBe(store.size);
+  });
+
   it("is read from dolt's repository", async () => {
     const store = LocalStore.open(join(import.meta.dirname, 'fixtures', 'journal'), { readOnly: true });
     expect(store.root()).toBe('t4jr3k76eocuu33cl02j3a51rp3qglpd');
@@ -161,6 +178,29 @@ describe('the lock', () => {
     const folder = scratchFolder();
     expect(() => LocalStore.open(folder)).toThrow(/holds no database/);
     expect(readdirSync(folder)).toEqual([]);
+  });
+});
+
+describe('a bulk writer', () => {
+  it('adds its chunks to the store when finished, and otherwise leaves nothing', async () => {
+    const [folder, random] = [scratchFolder(), new Random(6)];
+    const store = LocalStore.open(folder, { create: true });
+    const earlier = putTree(store, random);
+    const before = readdirSync(folder);
+    {
+      using abandoned = new BulkWriter(store);
+      expect(store.has(putTree(abandoned, random)[0])).toBe(false);
+    }
+    expect(readdirSync(folder)).toEqual(before);
+
+    using bulk = new BulkWriter(store);
+    const loaded = putTree(bulk, random);
+    const root = bulk.put(node([earlier[0], loaded[0]]));
+    bulk.finish();
+    store.commit(root, ZERO_ADDRESS);
+    await store.close();
+    const reopened = LocalStore.open(folder, { readOnly: true });
+    expect([root, ...earlier, ...loaded].filter((address) => !reopened.get(address))).toEqual([]);
   });
 });
 

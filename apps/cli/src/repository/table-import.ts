@@ -1,8 +1,8 @@
-import { createWriteStream, mkdtempSync, rmSync } from 'node:fs';
+import { createWriteStream, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { LocalStore } from '@rowhouse/chunks';
+import { BulkWriter, LocalStore } from '@rowhouse/chunks';
 import {
   formatNamed,
   type ImportMode,
@@ -24,6 +24,9 @@ const MODES: Readonly<Record<string, ImportMode>> = {
   'append-table': 'append',
   'replace-table': 'replace',
 };
+
+/** Each large import adds a table file, in which every later read may have to look. Small ones go to the journal. */
+const LARGE_FILE_BYTES = 16 * 2 ** 20;
 
 async function wholeText(path: string | undefined): Promise<string | undefined> {
   if (path === undefined) return undefined;
@@ -61,11 +64,12 @@ async function importWhole(
   repository: Repository,
   file: TableFile,
   options: ImportOptions,
-  checksKeys: boolean,
+  { checksKeys, isLarge }: { readonly checksKeys: boolean; readonly isLarge: boolean },
 ): Promise<void> {
   const { name, store, startingRevision: revision } = repository;
   const root = store.root();
-  const source = openSnapshotSource({ name, store, root, revision, writable: true });
+  using bulk = isLarge && store instanceof LocalStore ? new BulkWriter(store) : undefined;
+  const source = openSnapshotSource({ name, store: bulk ?? store, root, revision, writable: true });
   const engine = createEngine(source, {
     variables: { foreign_key_checks: Number(checksKeys), dolt_allow_commit_conflicts: 1 },
   });
@@ -75,6 +79,7 @@ async function importWhole(
       file,
       options,
     );
+    bulk?.finish();
     store.commit(source.repository.latest.refs.address, root);
     await store.flush();
     notes.forEach(remark);
@@ -144,7 +149,11 @@ Reads CSV, TSV, PSV, JSON, JSONL, YAML, XLSX or Parquet; or CSV from standard in
       showProgress('Reading the file');
       const file = await openFile(path, line);
       if (line.has('dry-run')) print(printable(options.schema ?? `${await inferTable(file, options)};`));
-      else await importWhole(engine.repository, file, options, !line.has('disable-fk-checks'));
+      else
+        await importWhole(engine.repository, file, options, {
+          checksKeys: !line.has('disable-fk-checks'),
+          isLarge: statSync(path).size > LARGE_FILE_BYTES,
+        });
     } finally {
       if (spool) rmSync(spool, { recursive: true });
     }

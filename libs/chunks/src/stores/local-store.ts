@@ -140,7 +140,7 @@ export class LocalStore implements ChunkStore {
     const address = addressOf(chunk);
     if (!this.has(address)) {
       this.#writableJournal().add(address, chunk);
-      this.#cache.keep(address, chunk);
+      this.#cache.keep(address, chunk, true);
       this.#collector?.touch(address);
     }
     return address;
