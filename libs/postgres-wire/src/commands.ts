@@ -248,8 +248,16 @@ export class Commands {
     this.#stream.writer.begin('2').end();
   }
 
-  #describe(kind: string, name: string): void {
+  /** A cursor that SQL declared is a portal too. */
+  async #describeCursor(name: string): Promise<void> {
+    await this.#freeSession('hold');
+    const [fetch] = this.conversation.parse(`FETCH ALL FROM "${name.replaceAll('"', '""')}"`);
+    writeDescription(this.#stream.writer, (await this.conversation.describe(fetch, [])).columns, []);
+  }
+
+  async #describe(kind: string, name: string): Promise<void> {
     const { writer } = this.#stream;
+    if (kind === 'P' && name !== '' && !this.#portals.has(name)) return await this.#describeCursor(name);
     if (kind === 'P') {
       const { prepared, portal } = this.#portal(name);
       writeDescription(writer, prepared.columns, portal.formats);

@@ -120,7 +120,8 @@ async function use(session: Session, database: string): Promise<void> {
     await session.query(`USE ${quoteName(database)}`);
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;
-    if (database === MAINTENANCE_DATABASE) return;
+    // A client that is given no database asks for the one named after its user.
+    if (database === MAINTENANCE_DATABASE || database === session.context.userName) return;
     throw error.code === UNKNOWN_DATABASE ? new WireError('3D000', `database "${database}" does not exist`) : error;
   }
 }

@@ -72,6 +72,11 @@ const EXCHANGES = {
     await c.query('COMMIT').replies(),
     await c.execute('b').sync(),
   ],
+  'a declared cursor is described as a portal': async (c) => [
+    await c.query(`BEGIN; DECLARE "a""b" CURSOR FOR ${SERIES}`).replies(),
+    await c.describe('P', 'a"b').sync(),
+    await c.describe('P', 'none').sync(),
+  ],
   'a statement whose table changed shape is refused': async (c) => [
     await c.query(TABLE).replies(),
     await c.parse('all', 'SELECT * FROM t').sync(),

@@ -52,6 +52,16 @@ describe('a program that never ends', () => {
     expect((await session.query('TABLE t UNION ALL TABLE log UNION ALL TABLE guarded')).rows).toEqual([[1]]);
   });
 
+  it.each(['CALL spin()', 'INSERT INTO guarded VALUES (1)'])('ends at the deadline, and is undone: %s', async (sql) => {
+    const { session } = await start(`CREATE TABLE guarded (a INT);
+      CREATE PROCEDURE spin() BEGIN START TRANSACTION; LOOP INSERT INTO t VALUES (1); END LOOP; END;
+      CREATE TRIGGER spin AFTER INSERT ON guarded FOR EACH ROW LOOP INSERT INTO t VALUES (1); END LOOP;
+      SET max_execution_time = 20`);
+    await expect(session.query(sql)).rejects.toMatchObject({ code: 3024 });
+    await session.query('SET max_execution_time = 0');
+    expect((await session.query('TABLE t UNION ALL TABLE guarded')).rows).toEqual([]);
+  });
+
   it('is stopped in a clause that cannot pause', async () => {
     const { session } = await start('CREATE FUNCTION spin() RETURNS INT BEGIN LOOP BEGIN END; END LOOP; RETURN 1; END');
     let now = Date.now();

@@ -40,6 +40,7 @@ export function* runAtHome(machine: Machine, home: Home): Execution {
   const { context } = machine.frame;
   const { database, sqlMode, dialect } = context;
   context.variables.put('dialect', home.dialect ?? 'mysql');
+  context.deadline = Math.min(context.deadline, context.programDeadline);
   const moves = database?.toLowerCase() !== home.database.toLowerCase();
   if (moves) context.database = home.database;
   if (sorted(sqlMode) !== sorted(home.sqlMode)) switchMode(home.sqlMode, context);

@@ -106,9 +106,11 @@ export class Session {
     context.activity = { sql: prepared.text, since: now };
     context.statementId++;
     context.statementTime = now * 1000;
-    // MySQL limits only queries. In the other dialects, any statement may be a loop.
+    context.programDeadline = timeLimit > 0 ? now + timeLimit : Number.POSITIVE_INFINITY;
+    // MySQL limits only queries.
     const limited = statement.kind === 'query' || context.dialect !== 'mysql';
-    context.deadline = timeLimit > 0 && limited ? now + timeLimit : Number.POSITIVE_INFINITY;
+    context.deadline = limited ? context.programDeadline : Number.POSITIVE_INFINITY;
+    const wasInTransaction = context.transaction.explicit;
     context.server.counters.Questions++;
     try {
       await drive(context, context.run(prepared, parameters), sink);
@@ -120,6 +122,9 @@ export class Session {
         error instanceof RangeError
           ? new SqlError(1436, `The statement is too large or too deep: ${error.message}`)
           : error;
+      // A program that was stopped cannot end the transaction that it began.
+      const wasStopped = context.interruption !== undefined || Date.now() >= context.deadline;
+      if (wasStopped && !wasInTransaction && context.transaction.explicit) context.transaction.rollback();
       if (failure instanceof SqlError) context.warn(failure.code, failure.message, 'Error');
       throw failure;
     } finally {

@@ -136,6 +136,8 @@ export class StatementContext implements EvaluationContext, CatalogOwner {
   rowNumber = 1;
   pendingSleepMs = 0;
   deadline = Number.POSITIVE_INFINITY;
+  /** Becomes the deadline of any statement that comes to run a stored program. */
+  programDeadline = Number.POSITIVE_INFINITY;
   interruption: SqlError | undefined;
   /** Ends the running statement's wait. */
   wake: (() => void) | undefined;
