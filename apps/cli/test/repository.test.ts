@@ -20,6 +20,23 @@ const PLANTS = `CREATE TABLE plants (id INT PRIMARY KEY, name TEXT); INSERT INTO
   CALL dolt_commit('-Am', 'Add plants');`;
 
 describe('the command line', () => {
+  it('runs a script that changes dialect, saved on Windows, and shows what it prints', async () => {
+    const { folder } = await started(PLANTS);
+    const script = `\ufeffCREATE FUNCTION loud(name text) RETURNS text LANGUAGE plpgsql AS $$
+      BEGIN RAISE NOTICE 'given %;', name; RETURN upper(name); END $$;
+      SELECT loud(name) FROM plants WHERE id = 1;
+      SET dialect = 'tsql';
+      DECLARE @n int = 2; PRINT 'counted'; SELECT TOP (1) @n * id AS twice FROM plants ORDER BY id DESC
+      GO
+      SELECT @n`;
+    const args = ['sql', '--dialect', 'postgres', '-r', 'csv'];
+    expect(await rowhouse.attempt(folder, args, script.replaceAll('\n', '\r\n'))).toEqual({
+      code: 1,
+      stdout: 'loud\nFERN\ntwice\n4\n',
+      stderr: expect.stringMatching(/^given fern;\ncounted\nERROR 137 on line 7: /),
+    });
+  });
+
   it('takes a change from a branch, through a conflict, to a merge', async () => {
     const { run } = await started(`${PLANTS} UPDATE plants SET name = '苔' WHERE id = 2`);
     await run('checkout', '-b', 'moss');

@@ -52,7 +52,16 @@ async function runStatement(session: Session, text: string, makeWriter: MakeWrit
     },
     outcome: ({ affectedRows }) => void say(`Query OK, ${counted(affectedRows, 'row')} affected`),
   };
-  await session.runScript(text, sink);
+  const { context } = session;
+  // PRINT and RAISE NOTICE arrive as notes. MySQL's shell shows none unasked.
+  const showsNotes = context.dialect !== 'mysql';
+  const { statementId } = context;
+  try {
+    await session.runScript(text, sink);
+  } finally {
+    const notes = showsNotes && context.statementId !== statementId ? context.diagnostics.conditions : [];
+    for (const { level, message } of notes) if (level !== 'Error') remark(message);
+  }
 }
 
 function describe(error: unknown, where = ''): string {
