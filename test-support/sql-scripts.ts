@@ -4,7 +4,8 @@ import { describe, expect, it } from 'vitest';
 import { parseScript } from './sql-script-format.ts';
 import { type Connector, runCase } from './sql-servers.ts';
 
-export { type Connector, engineConnector, mysqlConnector } from './sql-servers.ts';
+export { parseScript } from './sql-script-format.ts';
+export { type Connector, engineConnector, inDialect, mysqlConnector } from './sql-servers.ts';
 
 const ANY_REFUSAL = /^error (?!1064|1235)/;
 

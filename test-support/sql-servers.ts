@@ -1,6 +1,6 @@
 import { type Engine, paddingFormatter, type ResultColumn, SqlError } from '@rowhouse/sql';
 import { bitBytes, type Integer, type Value } from '@rowhouse/values';
-import { createConnection, type FieldPacket } from 'mysql2';
+import { type ConnectionOptions, createConnection, type FieldPacket } from 'mysql2';
 import { type Answer, type Cell, outcomeOf, type ScriptCase } from './sql-script-format.ts';
 
 export interface ScriptConnection {
@@ -50,13 +50,14 @@ export function engineConnector(engine: Engine): Connector {
 }
 
 /** Connections as `root` to a server on loopback that speaks MySQL's protocol. */
-export function mysqlConnector(port: number): Connector {
+export function mysqlConnector(port: number, options: ConnectionOptions = {}): Connector {
   return (database) => {
     const client = createConnection({
       host: '127.0.0.1',
       port,
       user: 'root',
       database,
+      ...options,
       rowsAsArray: true,
       typeCast: (field) => field.buffer(),
     });
@@ -81,6 +82,15 @@ export function mysqlConnector(port: number): Connector {
             .on('end', () => resolve({ results }));
         }),
     };
+  };
+}
+
+/** Each connection to a database first sets `@@dialect`. */
+export function inDialect(dialect: string, connect: Connector): Connector {
+  return (database) => {
+    const { run, close } = connect(database);
+    const switched = Promise.resolve(database && run(`SET @@dialect = '${dialect}'`));
+    return { close, run: (sql) => switched.then(() => run(sql)) };
   };
 }
 

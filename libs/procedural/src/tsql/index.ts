@@ -30,7 +30,7 @@ export {
 
 /** What MySQL's clients and drivers send by themselves. None of it is T-SQL. */
 const CLIENT_STATEMENT =
-  /^\s*(?:\/\*!|show\s|set\s+(?:names|character\s+set|session|global|autocommit)\b|start\s+transaction|kill\s+(?:query|connection)\s|select\s+@@version_comment\b)/i;
+  /^\s*(?:\/\*!|show\s|set\s+(?:names|character\s+set|session|global|autocommit|dialect)\b|start\s+transaction|kill\s+(?:query|connection)\s|select\s+(?:@@version_comment\b|database\(\)))/i;
 
 function parse(sql: string, offset: number, context: StatementContext): PreparedStatement {
   const text = sql.slice(offset);

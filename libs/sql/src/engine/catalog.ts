@@ -154,6 +154,7 @@ export class Catalog {
   }
 
   #findStored(name: ObjectName, asOf: TypedValue | undefined): FoundTable | undefined {
+    if (this.temporaryHome?.(name.name)) return undefined;
     const database = this.#databaseAt(name.database, asOf);
     const table = database?.table(name.name);
     return database && table && { database, table, temporary: false };

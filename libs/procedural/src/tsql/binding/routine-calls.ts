@@ -185,7 +185,9 @@ export function tableOrView(
   library: Library,
 ): TableExpression & { readonly table: NamedTable } {
   const bind = (scope: Scope): BoundFrom => {
-    const view = findRoutine('view', table, library, contextOf(scope));
+    const context = contextOf(scope);
+    if (table.name[0] === '#' && !context.catalog.findTable(table)) throw invalidObject(table.name);
+    const view = findRoutine('view', table, library, context);
     return view
       ? expanded(view, [], table, table.asOf ? { ...scope, asOf: scope.binder.valueNow(table.asOf, scope) } : scope)
       : bindFrom(table, scope);

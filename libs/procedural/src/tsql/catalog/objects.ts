@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import type { StatementContext, Table } from '@rowhouse/sql';
+import { ROUTINES_TABLE, type StatementContext, type Table } from '@rowhouse/sql';
 import { sameName } from '@rowhouse/sql/extension';
 import { sessionOf } from '../runtime/session.ts';
 import { nameParts, objectNameOf, splitSchema } from '../syntax/names.ts';
@@ -30,13 +30,16 @@ export const idOf = (name: string): number => (sameName(name, 'dbo') ? 1 : crc32
 export function objectsOf(context: StatementContext, given?: string): CatalogObject[] {
   const database = (given ?? context.database) === undefined ? undefined : context.catalog.findDatabase(given);
   if (!database) return [];
-  const tables = database.tableNames().map((name) => ({
-    name,
-    type: 'U',
-    get table() {
-      return database.table(name);
-    },
-  }));
+  const tables = database
+    .tableNames()
+    .filter((name) => name !== ROUTINES_TABLE)
+    .map((name) => ({
+      name,
+      type: 'U',
+      get table() {
+        return database.table(name);
+      },
+    }));
   const own = (['view', 'procedure', 'function', 'trigger'] as const).flatMap((kind) => database.objects?.(kind) ?? []);
   // A function's signature says which of the three sorts it is.
   const routines = [...storedIn(given, context), ...own].flatMap((stored) => {

@@ -1,4 +1,4 @@
-// The parts of `sys` that deployment scripts ask about.
+// The parts of `sys` and INFORMATION_SCHEMA that deployment scripts ask about.
 
 import { computedTable, PRIMARY_INDEX, type StatementContext, type Table } from '@rowhouse/sql';
 import type { Row } from '@rowhouse/values';
@@ -71,7 +71,50 @@ const perObject =
   (context) =>
     objectsOf(context).flatMap((object) => rows(object) ?? []);
 
-const VIEWS: Readonly<Record<string, View>> = {
+const described = (columns: string, rows: (object: CatalogObject) => Row[] | undefined): View => [
+  columns,
+  (context) =>
+    perObject((object) =>
+      rows(object)?.map((row) => [
+        context.database ?? null,
+        splitSchema(object.name).schema,
+        splitSchema(object.name).name,
+        ...row,
+      ]),
+    )(context),
+];
+const TABLE_NAMES = 'TABLE_CATALOG TABLE_SCHEMA TABLE_NAME';
+
+/** MySQL's own would give the database's name where scripts look for `dbo`. */
+const INFORMATION_SCHEMA: Readonly<Record<string, View>> = {
+  tables: described(`${TABLE_NAMES} TABLE_TYPE`, ({ type }) => ({ U: [['BASE TABLE']], V: [['VIEW']] })[type]),
+  views: described(`${TABLE_NAMES} VIEW_DEFINITION`, ({ type, definition = null }) =>
+    type === 'V' ? [[definition]] : [],
+  ),
+  routines: described(
+    'ROUTINE_CATALOG ROUTINE_SCHEMA ROUTINE_NAME ROUTINE_TYPE ROUTINE_DEFINITION',
+    ({ type, definition = null }) =>
+      type === 'P' || type.includes('F') ? [[type === 'P' ? 'PROCEDURE' : 'FUNCTION', definition]] : [],
+  ),
+  columns: described(
+    `${TABLE_NAMES} COLUMN_NAME ORDINAL_POSITION IS_NULLABLE DATA_TYPE CHARACTER_MAXIMUM_LENGTH NUMERIC_PRECISION NUMERIC_SCALE`,
+    ({ table }) =>
+      table?.schema.columns.map((column, at) => {
+        const type = typeOf(column.type);
+        const length = type.family !== 'text' && type.family !== 'bytes' ? null : type.size === MAX ? -1 : type.size;
+        return [
+          column.name,
+          at + 1,
+          column.nullable ? 'YES' : 'NO',
+          type.name,
+          length,
+          ...(isNumeric(type) ? [type.size, type.scale] : [null, null]),
+        ];
+      }),
+  ),
+};
+
+const SYS: Readonly<Record<string, View>> = {
   objects: objects(),
   tables: objects('U'),
   views: objects('V'),
@@ -132,18 +175,22 @@ const VIEWS: Readonly<Record<string, View>> = {
   ],
 };
 
-export const isSystemView = (name: string): boolean => Object.hasOwn(VIEWS, name);
+/** By names in lower case, as in `sys.tables`. */
+const VIEWS = new Map<string, View>([
+  ...Object.entries(SYS).map(([name, view]) => [`sys.${name}`, view] as const),
+  ...Object.entries(INFORMATION_SCHEMA).map(([name, view]) => [`information_schema.${name}`, view] as const),
+]);
+
+export const isSystemView = (name: string): boolean => VIEWS.has(name);
+
+function columnType(name: string): DataType {
+  if (/definition$/i.test(name)) return LONG_TEXT;
+  if (/(name|type|catalog|schema)$/i.test(name) || name === 'IS_NULLABLE') return SYSNAME;
+  return name.startsWith('is_') ? BIT : INTEGER;
+}
 
 export function systemView(name: string, context: StatementContext): Table {
-  const [names, rows] = VIEWS[name];
-  const typeFor = (column: string): DataType =>
-    column === 'definition'
-      ? LONG_TEXT
-      : column === 'name' || column === 'type'
-        ? SYSNAME
-        : column.startsWith('is_')
-          ? BIT
-          : INTEGER;
-  const columns = names.split(' ').map((column) => ({ name: column, type: typeFor(column).sql, nullable: true }));
+  const [names, rows] = VIEWS.get(name) as View;
+  const columns = names.split(' ').map((column) => ({ name: column, type: columnType(column).sql, nullable: true }));
   return computedTable(name, columns, () => rows(context));
 }

@@ -1,7 +1,7 @@
 import type { StatementContext } from '@rowhouse/sql';
 import { type Accumulator, resolveAggregate } from '@rowhouse/sql/binding';
 import type { AggregateFunction } from '@rowhouse/sql/extension';
-import { Decimal, type Value } from '@rowhouse/values';
+import { comparatorFor, Decimal, type Value } from '@rowhouse/values';
 import { TsqlError } from '../errors.ts';
 import { converter } from '../types/convert.ts';
 import {
@@ -76,8 +76,48 @@ const stringAgg: AggregateFunction = (operands, context) => {
   return { type: type.sql, nullable: true, coercibility, create };
 };
 
+/** Takes the value and the fraction. Without `interpolates`, it gives the first value that reaches the fraction. */
+function percentile(interpolates: boolean, direction: 1 | -1): AggregateFunction {
+  return ([operand, fraction]) => {
+    const type = interpolates ? FLOAT : typeOf(operand.type);
+    const [read, readFraction] = [converter(typeOf(operand.type), type), converter(typeOf(fraction.type), FLOAT)];
+    const compare = comparatorFor(type.sql);
+    const create = (): Accumulator => {
+      const values: Value[] = [];
+      let share = 0;
+      let result: Value | undefined;
+      const compute = (): Value => {
+        if (!(share >= 0 && share <= 1))
+          throw new TsqlError(8727, 'Input parameter of percentile function is outside of range [0, 1].');
+        values.sort((a, b) => direction * compare(a, b));
+        if (!interpolates || values.length === 0)
+          return values[Math.max(Math.ceil(share * values.length) - 1, 0)] ?? null;
+        const place = share * (values.length - 1);
+        const [low, high] = [values[Math.floor(place)], values[Math.ceil(place)]] as number[];
+        return low + (high - low) * (place % 1);
+      };
+      return {
+        add(value, given = null) {
+          if (value !== null) values.push(read(value));
+          share = readFraction(given) as number;
+          result = undefined;
+        },
+        result() {
+          result ??= compute();
+          return result;
+        },
+      };
+    };
+    return { type: type.sql, nullable: true, create };
+  };
+}
+
 export const AGGREGATES: Readonly<Record<string, AggregateFunction>> = {
   sum: total(false),
   avg: total(true),
   string_agg: stringAgg,
+  percentile_cont: percentile(true, 1),
+  percentile_cont_desc: percentile(true, -1),
+  percentile_disc: percentile(false, 1),
+  percentile_disc_desc: percentile(false, -1),
 };

@@ -3,12 +3,29 @@ import type { FunctionTable } from '@rowhouse/sql/extension';
 import { Decimal, type Integer, subtractIntegers, type Value } from '@rowhouse/values';
 import { type CatalogObject, findObject, idOf, objectsOf, schemaNames } from '../catalog/objects.ts';
 import { columnLength, TYPE_IDS } from '../catalog/system-views.ts';
+import { notSupported } from '../errors.ts';
 import { sessionOf } from '../runtime/session.ts';
 import { splitSchema } from '../syntax/names.ts';
 import { INTEGER, LONG_TEXT, SYSNAME, typeOf } from '../types/data-type.ts';
 import { type Identity, identityOf } from '../writes/identity.ts';
 import { type Call, define, perStatement } from './define.ts';
 import { IDENTITY_TYPE } from './system.ts';
+
+/** The types of object for which each holds. */
+const OBJECT_PROPERTIES = new Map(
+  Object.entries({
+    istable: ['U'],
+    isusertable: ['U'],
+    tablehasidentity: ['U'],
+    isview: ['V'],
+    isprocedure: ['P'],
+    istrigger: ['TR'],
+    isscalarfunction: ['FN'],
+    isinlinefunction: ['IF'],
+    istablefunction: ['IF', 'TF'],
+    ismsshipped: [] as string[],
+  }),
+);
 
 const objectWithId = (id: number, { context }: Call): CatalogObject | undefined =>
   objectsOf(context).find((object) => object.id === id);
@@ -42,6 +59,16 @@ const READERS: FunctionTable = {
     const schema = tableNamed(name, call)?.schema;
     const found = schema?.columns[columnPosition(schema, column)];
     return found ? columnLength(typeOf(found.type)) : null;
+  }),
+  objectproperty: define(['whole', 'text'], INTEGER, (id, property, call) => {
+    const types = OBJECT_PROPERTIES.get(property.toLowerCase());
+    if (!types) throw notSupported(`The property ${property}`);
+    const object = objectWithId(id, call);
+    if (!object) return null;
+    return Number(
+      types.includes(object.type) &&
+        (property.toLowerCase() !== 'tablehasidentity' || identityOf((object.table as Table).schema) !== undefined),
+    );
   }),
   type_id: define(['text'], INTEGER, (name, { context }) => {
     const object = TYPE_IDS.has(name.toLowerCase()) ? undefined : findObject(name, context);

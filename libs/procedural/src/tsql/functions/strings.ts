@@ -25,6 +25,17 @@ function checkedLength(length: number, name: string): number {
 /** Positions in it are those of the text. */
 const folded = (text: string, { collation }: Call): string => collationOf(collation).key(text);
 
+const SOUNDS = ['AEIOUY', 'BFPV', 'CGJKQSXZ', 'DT', 'L', 'MN', 'R'];
+
+function soundex(text: string): string {
+  const [word = ''] = /^[A-Z]+/.exec(text.toUpperCase()) ?? [];
+  const codes = [...word.replace(/(?<!^)[HW]/g, '')].map((letter) =>
+    SOUNDS.findIndex((group) => group.includes(letter)),
+  );
+  const rest = codes.filter((code, at) => at > 0 && code > 0 && code !== codes[at - 1]);
+  return (word.slice(0, 1) + rest.join('')).padEnd(4, '0').slice(0, 4);
+}
+
 function trimming(fromStart: boolean, fromEnd: boolean): ScalarFunction {
   return define(['text', 'text?'], likeFirst, (text, characters = ' ', call) => {
     const [key, unwanted] = characters === ' ' ? [text, ' '] : [folded(text, call), folded(characters, call)];
@@ -182,6 +193,12 @@ export const STRINGS: FunctionTable = {
     const text = exact.rescale(Math.max(0, Math.min(digits, room, 16))).toString();
     return text.length > length ? '*'.repeat(length) : text.padStart(length);
   }),
+  soundex: define(['text'], dataType('varchar', 5), (text) => soundex(text)),
+  difference: define(
+    ['text', 'text'],
+    INTEGER,
+    (a, b) => [...soundex(a)].filter((code, at) => code === soundex(b)[at]).length,
+  ),
   string_escape: define(['text', 'text'], LONG_TEXT, (text, rules) => {
     if (rules.toLowerCase() !== 'json') throw new TsqlError(13622, 'An invalid value was specified for argument 2.');
     return quoted(text).slice(1, -1);

@@ -1,11 +1,19 @@
 import type { Database, Savepoint, SourceSession, StatementContext, TableSchema, Work } from '@rowhouse/sql';
 import { editorOf, SharedState } from '@rowhouse/sql/extension';
 import { alreadyExists } from '../errors.ts';
+import { COLLATION } from '../types/data-type.ts';
 import type { Invocation } from './invocation.ts';
 import { TableSpace } from './table-space.ts';
 
 /** The `##` tables, by source, and then by database and user. */
 const sharedStates = new WeakMap<object, Map<string, SharedState>>();
+
+const NO_TABLES: Database = {
+  name: 'tempdb',
+  collation: () => COLLATION,
+  tableNames: () => [],
+  table: () => undefined,
+};
 
 type Mark = readonly (readonly [TableSpace, Savepoint])[];
 
@@ -29,7 +37,7 @@ export class TemporaryTables implements SourceSession {
       if ((name[0] !== '#' && name[0] !== '@') || context.dialect !== 'tsql') return undefined;
       const space = this.spaceOf(name);
       context.catalog.dependOn(() => this.spaceOf(name) === space);
-      return space.database;
+      return space.database ?? NO_TABLES;
     };
   }
 

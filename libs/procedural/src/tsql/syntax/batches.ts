@@ -2,7 +2,7 @@ import type { StatementContext, StoredRoutine } from '@rowhouse/sql';
 import { TsqlError } from '../errors.ts';
 import type { Parameter, Routine } from '../runtime/program.ts';
 import type { DataType } from '../types/data-type.ts';
-import { storeRoutine } from '../writes/definitions.ts';
+import { storeRoutine } from '../writes/routine-definitions.ts';
 import { condition, value } from './expressions.ts';
 import { query } from './queries.ts';
 import { type Grammar, Reader } from './reader.ts';
@@ -19,7 +19,7 @@ function located<Result>(reader: Reader, read: () => Result): Result {
     if (!(error instanceof TsqlError)) throw error;
     error.reach = 'scope';
     const isAhead = error.number === 102 || error.number === 156 || reader.position === 0;
-    throw error.at(reader.peek(isAhead ? 0 : -1).line, reader.routine);
+    throw error.at(Math.max(reader.line, reader.peek(isAhead ? 0 : -1).line), reader.routine);
   }
 }
 
@@ -83,6 +83,7 @@ function parse(stored: StoredRoutine, database: string, context: StatementContex
     statementsToEnd(reader);
     return read;
   });
+  reader.release();
   parsed.set(stored, routine);
   return routine;
 }

@@ -14,7 +14,9 @@ import { scalarType } from './types.ts';
 
 /** The engine's names for aggregates and window functions. */
 export const SUMMARIES: ReadonlyMap<string, string> = new Map([
-  ...['sum', 'avg', 'string_agg'].map((name) => [name, `tsql$agg$${name}`] as const),
+  ...['sum', 'avg', 'string_agg', 'percentile_cont', 'percentile_disc'].map(
+    (name) => [name, `tsql$agg$${name}`] as const,
+  ),
   ...'count min max grouping row_number rank dense_rank ntile percent_rank cume_dist lag lead first_value last_value'
     .split(' ')
     .map((name) => [name, name] as const),
@@ -86,11 +88,17 @@ function summaryCall(reader: Reader, name: string): Expression {
   const orderBy = reader.accept('within group')
     ? reader.bracketed(() => reader.expect('order by') && orderTerms(reader))
     : undefined;
-  return summary(name, args, {
-    distinct,
-    orderBy,
-    over: reader.accept('over') ? windowSpecification(reader) : undefined,
-  });
+  const over = reader.accept('over') ? windowSpecification(reader) : undefined;
+  if (!name.startsWith('percentile')) return summary(name, args, { distinct, orderBy, over });
+  if (orderBy?.length !== 1 || args.length !== 1 || !over)
+    throw new TsqlError(10754, `The function '${name}' takes one fraction, WITHIN GROUP with one key, and OVER.`);
+  const [{ expression, descending }] = orderBy;
+  return {
+    kind: 'call',
+    name: `${SUMMARIES.get(name)}${descending ? '_desc' : ''}`,
+    args: [expression, args[0]],
+    over,
+  };
 }
 
 function datePart(reader: Reader, name: string): Expression {

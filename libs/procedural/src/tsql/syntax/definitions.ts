@@ -3,17 +3,11 @@ import { sameName } from '@rowhouse/sql/extension';
 import { notSupported, TsqlError } from '../errors.ts';
 import { EMPTY_PROGRAM } from '../runtime/program.ts';
 import { engineAction } from '../runtime/steps.ts';
-import {
-  type Alteration,
-  alterTable,
-  createTable,
-  definitionAction,
-  dropStored,
-  dropTable,
-  storeRoutine,
-} from '../writes/definitions.ts';
+import { type Alteration, alterTable, reseed } from '../writes/alterations.ts';
+import { createTable, definitionAction, dropTable } from '../writes/definitions.ts';
+import { dropStored, storeRoutine } from '../writes/routine-definitions.ts';
 import { INDEX_COMMENT } from '../writes/row-writer.ts';
-import { objectNameOf } from './names.ts';
+import { nameParts, objectNameOf } from './names.ts';
 import type { Reader } from './reader.ts';
 import { typeDefinition } from './routines.ts';
 import { columnDefinition, indexParts, storageOptions, tableDefinition, tableElements } from './table-elements.ts';
@@ -97,11 +91,11 @@ function alterations(reader: Reader): Alteration[] {
     });
   }
   if (!reader.accept('add')) throw refusal(reader, 'ALTER TABLE ...');
-  if (reader.at('constraint') && reader.peek(2).key === 'default') reader.position += 2;
+  const name = reader.peek(2).key === 'default' && reader.accept('constraint') ? reader.name() : undefined;
   if (!reader.accept('default')) return [{ kind: 'add', definition: tableElements(reader) }];
   const value = reader.value();
   reader.expect('for');
-  return [{ kind: 'default', value, name: reader.name() }];
+  return [{ kind: 'default', value, name, column: reader.name() }];
 }
 
 export function alterStatement(reader: Reader): void {
@@ -152,4 +146,13 @@ export function truncateStatement(reader: Reader): void {
   reader.expect('table');
   const table = reader.objectName();
   reader.emit(definitionAction(table, () => ({ kind: 'truncateTable', table })));
+}
+
+export function dbccStatement(reader: Reader): void {
+  if (!reader.accept('checkident (')) throw refusal(reader, 'DBCC');
+  const table = reader.atString() ? objectNameOf(nameParts(reader.string())) : reader.objectName();
+  if (!reader.accept(', reseed ,')) throw notSupported('DBCC CHECKIDENT without RESEED and a value');
+  reader.emit(reseed(table, reader.integer()));
+  reader.expect(')');
+  reader.accept('with no_infomsgs');
 }

@@ -15,7 +15,7 @@ export function objectNameOf(parts: readonly string[]): ObjectName {
   if (parts.length > 3) throw notSupported('A linked server');
   const [name, schema = '', database] = parts.toReversed();
   if (isTemporaryName(name)) return { name };
-  if (schema.toLowerCase() === 'information_schema') return { database: 'information_schema', name };
+
   return { database: database || undefined, name: /^(dbo)?$/i.test(schema) ? name : `${schema}.${name}` };
 }
 

@@ -57,7 +57,7 @@ function finishing(step: Step, rows: RowCount, place: string, session: TsqlSessi
 /** Reads a batch or a routine, and collects its program. */
 export class Reader extends Tokens implements TsqlProgram {
   readonly grammar: Grammar;
-  readonly context: StatementContext;
+
   /** Where its user-defined types are. */
   readonly database: string | undefined;
   readonly operations: TsqlOperation[] = [];
@@ -76,13 +76,23 @@ export class Reader extends Tokens implements TsqlProgram {
   facts: StatementFacts = { commonTables: new Map() };
   /** Of the statement being read. */
   line = 1;
+  #context: StatementContext | undefined;
   readonly #byName = new Map<string, Variable>();
 
   constructor(source: string, grammar: Grammar, context: StatementContext, database = context.database) {
     super(source);
     this.grammar = grammar;
-    this.context = context;
+    this.#context = context;
     this.database = database;
+  }
+
+  get context(): StatementContext {
+    return this.#context as StatementContext;
+  }
+
+  /** A routine's program serves every session, so it must not keep the one that read it alive. */
+  release(): void {
+    this.#context = undefined;
   }
 
   value(): Expression {

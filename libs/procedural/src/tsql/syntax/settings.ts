@@ -45,7 +45,7 @@ function switches(reader: Reader): void {
 
 /** `SET @@dialect = 'mysql'`, and the engine's other settings. */
 function engineSetting(reader: Reader): void {
-  const first = reader.next().text.slice(2).toLowerCase();
+  const first = reader.take('variable').slice(2).toLowerCase();
   const scope = (first === 'session' || first === 'global') && reader.accept('.') ? first : undefined;
   const target: SystemVariableReference = {
     kind: 'systemVariable',
@@ -120,6 +120,7 @@ export function setStatement(reader: Reader): void {
     (reader.cursorVariables.has(text.toLowerCase()) ? setCursorVariable : setVariable)(reader);
   } else {
     reader.checkOutsideFunction('set');
-    (kind === 'variable' ? engineSetting : sessionOption)(reader);
+    if (kind === 'variable') reader.list(() => engineSetting(reader));
+    else sessionOption(reader);
   }
 }

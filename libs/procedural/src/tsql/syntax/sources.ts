@@ -13,7 +13,7 @@ import { openJson, type ShreddedColumn } from '../json/open-json.ts';
 import { transitionName } from '../writes/triggers.ts';
 import { openXml, xmlNodes } from '../xml/methods.ts';
 import { functionArguments, SUMMARIES, summary } from './calls.ts';
-import { isTemporaryName, objectNameOf, splitSchema } from './names.ts';
+import { objectNameOf, splitSchema } from './names.ts';
 import type { Reader } from './reader.ts';
 import { scalarType } from './types.ts';
 import { xmlPath } from './xml-paths.ts';
@@ -73,14 +73,15 @@ export function namedTable(reader: Reader, given: ObjectName, written?: string, 
     return { ...table, name: transitionName(key) };
   if (key[0] === '#' && reader.routine?.kind === 'function')
     throw new TsqlError(2772, 'Cannot access temporary tables from within a function.');
-  if (isTemporaryName(key) || given.database === 'information_schema') return table;
-  if (!key.startsWith('sys.')) return tableOrView(table, reader.grammar);
-  if (!isSystemView(key.slice(4)) || given.database)
+  if (key[0] === '@') return table;
+  if (!/^(sys\.|information_schema\.|sys(objects|columns|indexes)$)/.test(key))
+    return tableOrView(table, reader.grammar);
+  if (!isSystemView(key) || given.database)
     throw notSupported(`The system view ${[given.database, key].filter(Boolean).join('.')}`);
   return {
     kind: 'custom',
     alias: table.alias,
-    bind: (scope) => bindScan(systemView(key.slice(4), contextOf(scope)), table.alias, 'sys'),
+    bind: (scope) => bindScan(systemView(key, contextOf(scope)), table.alias, 'sys'),
   };
 }
 
@@ -125,6 +126,8 @@ function bracketedSource(reader: Reader, lateral: boolean): TableExpression {
   let ahead = 1;
   while (reader.peek(ahead).key === '(') ahead++;
   const { key } = reader.peek(ahead);
+  if (['insert', 'update', 'delete', 'merge'].includes(key))
+    throw notSupported(`${key.toUpperCase()} as a table in FROM`);
   if (key !== 'select' && key !== 'values') return reader.bracketed(() => joins(reader));
   const rows = (): Expression[][] => reader.list(() => reader.bracketedList(() => reader.value()));
   const query = reader.bracketed(() => (reader.accept('values') ? valuesQuery(rows()) : reader.grammar.query(reader)));

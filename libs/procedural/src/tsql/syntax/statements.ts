@@ -7,7 +7,7 @@ import { closeCursor, deallocateCursor, openCursor } from '../runtime/cursor-act
 import { engineAction, immediately, withValues } from '../runtime/steps.ts';
 import { INTEGER, LONG_TEXT } from '../types/data-type.ts';
 import { cursorDefinition, cursorName, fetchStatement } from './cursors.ts';
-import { alterStatement, createStatement, dropStatement, truncateStatement } from './definitions.ts';
+import { alterStatement, createStatement, dbccStatement, dropStatement, truncateStatement } from './definitions.ts';
 import { execution } from './executions.ts';
 import { textLiteral } from './literals.ts';
 import type { Reader } from './reader.ts';
@@ -19,12 +19,12 @@ import { dataStatement } from './writes.ts';
 
 const DATA_WORDS = ['with', 'select', '(', 'insert', 'update', 'delete', 'merge'];
 const REFUSED = new Set(
-  'backup bulk checkpoint dbcc deny disable enable grant kill readtext receive reconfigure restore revert revoke send setuser shutdown updatetext writetext'.split(
+  'backup bulk checkpoint deny disable enable grant kill readtext receive reconfigure restore revert revoke send setuser shutdown updatetext writetext'.split(
     ' ',
   ),
 );
 const BARRED_IN_FUNCTIONS = new Set(
-  'alter commit create drop print raiserror rollback save throw truncate use waitfor'.split(' '),
+  'alter commit create dbcc drop print raiserror rollback save throw truncate use waitfor'.split(' '),
 );
 
 function declaration(reader: Reader): void {
@@ -219,6 +219,7 @@ const STATEMENTS: Readonly<Record<string, (reader: Reader) => void>> = {
   alter: alterStatement,
   drop: dropStatement,
   truncate: truncateStatement,
+  dbcc: dbccStatement,
   waitfor(reader) {
     const isDelay = reader.expect('delay', 'time') === 'delay';
     reader.emit(waitFor(reader.value(), isDelay));

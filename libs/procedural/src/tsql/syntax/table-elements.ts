@@ -93,7 +93,7 @@ function identity(reader: Reader): WrittenColumn['identity'] {
 export function columnDefinition(reader: Reader, constraints: ConstraintDefinition[]): WrittenColumn {
   const name = reader.name();
   let column: WrittenColumn = reader.accept('as')
-    ? { name, computed: reader.value(), persisted: reader.accept('persisted') }
+    ? { name, computed: reader.value() }
     : { name, type: scalarType(reader) };
   for (;;) {
     const { type } = column;
@@ -101,8 +101,12 @@ export function columnDefinition(reader: Reader, constraints: ConstraintDefiniti
     const nullability = reader.acceptOne('not null', 'null');
     if (nullability) column = { ...column, nullable: nullability === 'null' };
     else if (reader.accept('default')) {
-      column = { ...column, fallback: reader.value() };
-      reader.accept('with values');
+      column = {
+        ...column,
+        fallback: reader.value(),
+        fallbackName: constraintName,
+        fillsRows: reader.accept('with values'),
+      };
     } else if (type && reader.accept('collate'))
       column = { ...column, type: dataType(type.name, type.size, type.scale, collation(reader)) };
     // AUTO_INCREMENT is for integers only.
@@ -116,7 +120,7 @@ export function columnDefinition(reader: Reader, constraints: ConstraintDefiniti
       constraints.push(constraint(reader, constraintName, name));
     else if (['generated', 'masked', 'encrypted', 'filestream'].includes(reader.token.key))
       throw notSupported(`A ${reader.token.text.toUpperCase()} column`);
-    else if (!reader.acceptOne('rowguidcol', 'sparse')) return column;
+    else if (!reader.acceptOne('rowguidcol', 'sparse', 'persisted')) return column;
   }
 }
 

@@ -22,7 +22,7 @@ import { counted } from '../runtime/queries.ts';
 import type { TsqlSession } from '../runtime/session.ts';
 import type { Action } from '../runtime/steps.ts';
 import { INTEGER, typeOf } from '../types/data-type.ts';
-import { changing } from './definitions.ts';
+import { changing } from './changing.ts';
 import { insertedPositions, rowMaker } from './inserting.ts';
 import { outsideColumns } from './output.ts';
 import type { RowWriter } from './row-writer.ts';

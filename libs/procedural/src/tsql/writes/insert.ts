@@ -13,7 +13,7 @@ import type { Row } from '@rowhouse/values';
 import { counted } from '../runtime/queries.ts';
 import type { TsqlSession } from '../runtime/session.ts';
 import { type Action, intercepting } from '../runtime/steps.ts';
-import { changing } from './definitions.ts';
+import { changing } from './changing.ts';
 import { insertedPositions, rowMaker } from './inserting.ts';
 import { namesBehind, resolveTarget } from './target.ts';
 import { type WriteClauses, WriteRun } from './write-run.ts';

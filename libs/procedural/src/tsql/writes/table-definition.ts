@@ -27,8 +27,11 @@ export interface WrittenColumn {
   readonly type?: DataType;
   readonly nullable?: boolean;
   readonly fallback?: Expression;
+  /** WITH VALUES: when the column is added, the rows already there take its default, even if it may be NULL. */
+  readonly fillsRows?: boolean;
   readonly computed?: Expression;
-  readonly persisted?: boolean;
+  /** That of its DEFAULT constraint. */
+  readonly fallbackName?: string;
   readonly identity?: { readonly seed: number; readonly step: number };
 }
 
@@ -39,7 +42,10 @@ export interface TableDefinition {
 
 const INTEGER_NAMES = { 8: 'tinyint', 16: 'smallint', 24: 'mediumint', 32: 'int', 64: 'bigint' } as const;
 
-function typeNameOf(type: SqlType): TypeName {
+/** MySQL's defaults have no names, so a column's comment keeps its default's, for DROP CONSTRAINT. */
+export const defaultComment = (name: string): string => `DEFAULT ${name}`;
+
+export function typeNameOf(type: SqlType): TypeName {
   switch (type.kind) {
     case 'integer':
       return { name: INTEGER_NAMES[type.bits], unsigned: type.unsigned, length: type.boolean ? 1 : undefined };
@@ -103,7 +109,15 @@ export class DefinitionWriter {
     };
   }
 
-  column({ name, type: written, nullable, fallback, computed, persisted, identity }: WrittenColumn): ColumnDefinition {
+  column({
+    name,
+    type: written,
+    nullable,
+    fallback,
+    fallbackName,
+    computed,
+    identity,
+  }: WrittenColumn): ColumnDefinition {
     const type = storedType(written ?? typeOf(this.#compiled(computed as Expression).type));
     const isPlain = !identity || (identity.seed === 1 && identity.step === 1);
     const declared = isPlain ? type.sql.declared : `tsql ${type.name} identity(${identity.seed},${identity.step})`;
@@ -113,7 +127,9 @@ export class DefinitionWriter {
       nullable,
       autoIncrement: identity !== undefined,
       default: fallback && this.fallback(fallback, type),
-      generated: computed && { expression: this.#portable(computed), stored: persisted === true },
+      comment: fallbackName && defaultComment(fallbackName),
+      // Always stored, since Dolt passes over the checks of a table that has a virtual column.
+      generated: computed && { expression: this.#portable(computed), stored: true },
     };
   }
 

@@ -50,7 +50,11 @@ function itemsReader(
   const session = sessionAt(scope);
   const read = inputsReader(path, inputs);
   return ([value, ...rest]) =>
-    path.query.evaluate(isNode ? session.nodes[value as number] : sharedXml(value as string), read(rest));
+    path.query.evaluate(
+      isNode ? session.nodes[value as number] : sharedXml(value as string),
+      session.context,
+      read(rest),
+    );
 }
 
 function method(
@@ -131,7 +135,8 @@ export function openXml(
     ],
     columns: columns.map(({ name, type }) => ({ name, type: type.sql })),
     rows([id, rowPath, mode = 0]) {
-      const document = sessionAt(scope).documents.get(id as number);
+      const { documents, context } = sessionAt(scope);
+      const document = documents.get(id as number);
       if (!document) throw new TsqlError(8179, `Could not find prepared statement with handle ${id}.`);
       const paths = columns.map(({ path }) => (path === undefined ? undefined : new XQuery(path, document.namespaces)));
       const byName = (node: Node, name: string): Item | undefined => {
@@ -143,11 +148,11 @@ export function openXml(
         );
       };
       const nodes = new XQuery(String(rowPath), document.namespaces)
-        .evaluate(document.root)
+        .evaluate(document.root, context)
         .filter((item) => typeof item === 'object');
       return nodes.map((node) =>
         columns.map(({ name, type }, at) => {
-          const found = paths[at] ? paths[at].evaluate(node)[0] : byName(node, name);
+          const found = paths[at] ? paths[at].evaluate(node, context)[0] : byName(node, name);
           return found === undefined
             ? null
             : converters[at](type.family === 'xml' ? printItems([found]) : itemText(found));

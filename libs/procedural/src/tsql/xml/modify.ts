@@ -1,6 +1,6 @@
 import type { Expression } from '@rowhouse/sql';
 import { Document, Node } from 'slimdom';
-import { applied, custom } from '../binding/nodes.ts';
+import { applied, contextOf, custom } from '../binding/nodes.ts';
 import { TsqlError } from '../errors.ts';
 import { XML } from '../types/data-type.ts';
 import { isAttribute, isElement, parseXml, printXml } from './documents.ts';
@@ -72,7 +72,9 @@ export function xmlModified(subject: Expression, statement: string, pathOf: (tex
       (...values) => {
         if (values[0] === null) throw new TsqlError(5302, "Mutator 'modify()' cannot be called on a null value.");
         const root = parseXml(values[0] as string);
-        const [a, b] = halves(values).map((inputs, at) => paths[at].query.evaluate(root, readers[at](inputs)));
+        const [a, b] = halves(values).map((inputs, at) =>
+          paths[at].query.evaluate(root, contextOf(scope), readers[at](inputs)),
+        );
         const target = verb === 'delete' ? undefined : onlyNode(verb === 'insert' ? b : a);
         if (target && verb === 'insert') insert(a, keyword as string, target);
         else if (target) target.textContent = b.map(itemText).join(' ');

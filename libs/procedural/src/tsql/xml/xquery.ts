@@ -9,8 +9,9 @@ export type Namespaces = Readonly<Record<string, string>>;
 const XQUERYX = 'http://www.w3.org/2005/XQueryX';
 const SQL_NAMESPACE = 'urn:rowhouse:sql';
 const LONGEST_QUERY = 8000;
-/** An evaluation cannot pause, so it may take only this many steps. */
-const MOST_STEPS = 1_000_000;
+/** An evaluation cannot pause, so no other connection runs meanwhile, and none could send KILL. */
+const LONGEST_MS = 10_000;
+const STEPS_BETWEEN_CHECKS = 256;
 /** Each may double a string. */
 const MOST_VARIABLES = 12;
 /** SQL Server's own. The rest of XQuery 3.1 can recurse, or build sequences of any size. */
@@ -36,10 +37,11 @@ const WALKS = [
 
 /** Of the evaluation under way. */
 let inputs: ReadonlyMap<string, Item | null>;
-let stepsLeft = 0;
+let checkTime: () => void;
+let steps = 0;
 
 function step(): null {
-  if (--stepsLeft < 0) throw new RangeError('out of steps');
+  if (++steps % STEPS_BETWEEN_CHECKS === 0) checkTime();
   return null;
 }
 
@@ -127,13 +129,21 @@ export class XQuery {
       throw new TsqlError(2395, `XQuery: There is no function '${name}()'`);
   }
 
-  evaluate(node: Node, given: typeof inputs = new Map()): Item[] {
+  evaluate(node: Node, statement: { checkInterruption(): void }, given: typeof inputs = new Map()): Item[] {
     const {
       library: { evaluateXPath },
       facade,
     } = load();
     inputs = given;
-    stepsLeft = MOST_STEPS;
+    const limit = Date.now() + LONGEST_MS;
+    checkTime = () => {
+      statement.checkInterruption();
+      if (Date.now() > limit)
+        throw new TsqlError(
+          6365,
+          `An XQuery ran for over ${LONGEST_MS / 1000} seconds. Shred the document with nodes(), and join its rows in SQL.`,
+        );
+    };
     try {
       const items: unknown[] = evaluateXPath(
         this.#tree,
@@ -145,11 +155,9 @@ export class XQuery {
       );
       return items.map((item) => (item instanceof Date ? item.toISOString() : item)) as Item[];
     } catch (error) {
-      if (stepsLeft >= 0) throw failure(error as Error);
-      throw new TsqlError(
-        6365,
-        `An XQuery took over ${MOST_STEPS} steps. Shred the document with nodes(), and join its rows in SQL.`,
-      );
+      // The library wraps what a step throws, so it is thrown anew.
+      checkTime();
+      throw failure(error as Error);
     }
   }
 }

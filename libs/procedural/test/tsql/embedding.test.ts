@@ -1,0 +1,211 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import {
+  bufferedSink,
+  fileSink,
+  formatRecord,
+  multiSink,
+  runBatch,
+  setErrorLog,
+  structuredSink,
+} from '@rowhouse/procedural/tsql';
+import { Engine, MemorySource } from '@rowhouse/sql';
+import { defineFunction } from '@rowhouse/sql/extension';
+import { scratchFolder } from '@rowhouse/test-support';
+import { INT } from '@rowhouse/values';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { storedPrograms } from '../../src/index.ts';
+
+async function start(options = {}) {
+  const engine = new Engine({ source: new MemorySource(), programs: storedPrograms, ...options });
+  const session = engine.openSession();
+  await session.query(
+    "CREATE DATABASE d; USE d; CREATE TABLE t (id INT AUTO_INCREMENT PRIMARY KEY, n INT); SET @@dialect = 'tsql'",
+  );
+  const records = [];
+  setErrorLog(engine, { sink: { write: (more) => records.push(...more) } });
+  return { engine, session, records };
+}
+
+it('runs a batch with named parameters, and gives all that it did', async () => {
+  const { session } = await start({ functions: { tsql$triple: defineFunction(['count'], INT, (n) => 3 * n) } });
+  await session.query('CREATE PROC p AS RETURN 4');
+  await session.query("SET @@dialect = 'mysql'");
+  const result = await runBatch(
+    session,
+    'INSERT t VALUES (@n), (TRIPLE(@n)); SELECT SUM(n), @word FROM t; EXEC p; SELECT 1 / 0',
+    { n: 2, word: "it's" },
+  );
+  expect(result).toMatchObject({
+    resultSets: [{ rows: [[8, "it's"]] }],
+    rowsAffected: 2,
+    lastIdentity: 2,
+    returnValue: 4,
+    error: { number: 8134, severity: 16, line: 1 },
+  });
+  expect(session.context.dialect).toBe('mysql');
+});
+
+it('prints each statement while debugging', async () => {
+  const { session } = await start();
+  await session.query("EXEC sp_set_debug 1\nIF 1 = 0\nPRINT 'no'\nPRINT 'yes'");
+  expect(session.context.diagnostics.conditions.map(({ message }) => message)).toEqual([
+    'batch line 2',
+    'batch line 4',
+    'yes',
+  ]);
+});
+
+it('names the routine, the line and the construct that it refuses', async () => {
+  const { session } = await start();
+  await expect(session.query('CREATE PROC p AS\nSELECT 1\nDBCC CHECKDB')).rejects.toThrow(
+    "DBCC CHECKDB is not supported in Rowhouse's T-SQL. (in procedure p, line 3)",
+  );
+  await session.query('CREATE FUNCTION f (@n INT) RETURNS INT AS BEGIN\n\nRETURN 1 / @n END');
+  await expect(session.query('SELECT dbo.f(0)')).rejects.toThrow(
+    'Divide by zero error encountered. (in function f, line 3)',
+  );
+});
+
+describe('endless work', () => {
+  const LOOP = 'BEGIN TRAN; INSERT t VALUES (1); WHILE 1 = 1 BEGIN TRY EXEC spin END TRY BEGIN CATCH END CATCH';
+  const isUndone = async (session) =>
+    expect((await session.query('SELECT COUNT(*), @@TRANCOUNT FROM t')).rows).toEqual([[0, 0]]);
+
+  it.each([
+    'again: GOTO again',
+    'SELECT dbo.f()',
+    "WAITFOR DELAY '01:00'",
+    'SELECT COUNT_BIG(*) FROM GENERATE_SERIES(1, 2000000000)',
+  ])('ends at the deadline, past any CATCH, and rolls back: %s', async (body) => {
+    const { session, records } = await start();
+    await session.query('CREATE FUNCTION f () RETURNS INT AS BEGIN WHILE 1 = 1 CONTINUE RETURN 1 END');
+    await session.query(`CREATE PROC spin AS ${body}`);
+    await session.query('SET @@max_execution_time = 50');
+    await expect(session.query(LOOP)).rejects.toMatchObject({ code: 3024 });
+    expect(records.at(-1)).toMatchObject({ number: -2 });
+    await session.query('SET @@max_execution_time = 0');
+    await isUndone(session);
+  });
+
+  it('can be killed', async () => {
+    const { engine, session } = await start();
+    await session.query('CREATE PROC spin AS WHILE 1 = 1 CONTINUE');
+    const running = expect(session.query(LOOP)).rejects.toMatchObject({ code: 1317 });
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    await engine.openSession().query(`KILL QUERY ${session.context.connectionId}`);
+    await running;
+    await isUndone(session);
+  });
+
+  it('ends recursion at 32 levels', async () => {
+    const { session } = await start();
+    await session.query("CREATE PROC p AS INSERT t VALUES (1); EXEC ('EXEC p')");
+    await expect(session.query('BEGIN TRAN; EXEC p')).rejects.toMatchObject({ code: 217 });
+    await isUndone(session);
+  });
+
+  it('ends an XQuery that only loops', async () => {
+    const { session } = await start();
+    await session.query('SET @@max_execution_time = 50');
+    const loops = [...'abcdefghij'].map((name) => `for $${name} in (1, 2, 3, 4, 5, 6, 7, 8, 9, 10)`).join(' ');
+    await expect(
+      session.query(`DECLARE @x XML = '<a/>'; SELECT @x.value('count(${loops} return 1)', 'int')`),
+    ).rejects.toMatchObject({ code: 3024 });
+  });
+
+  it('bounds a string that doubles', async () => {
+    const { session } = await start({ variables: { max_allowed_packet: 4096 } });
+    await expect(
+      session.query("SET XACT_ABORT ON; DECLARE @s VARCHAR(MAX) = 'a'; WHILE 1 = 1 SET @s += @s"),
+    ).rejects.toMatchObject({ code: 7119 });
+  });
+});
+
+it('lets a read-only session use its own tables, and write nothing else', async () => {
+  const { engine } = await start();
+  const reader = engine.openSession({ database: 'd', readOnly: true });
+  expect(
+    (
+      await runBatch(
+        reader,
+        'DECLARE @v TABLE (n INT); INSERT @v VALUES (1); SELECT * INTO #t FROM @v; SELECT n FROM #t',
+      )
+    ).resultSets[0].rows,
+  ).toEqual([[1]]);
+  await engine.openSession({ database: 'd' }).query('CREATE TABLE `#stored` (n INT)');
+  expect((await runBatch(reader, 'INSERT #stored VALUES (1)')).error?.number).toBe(208);
+  for (const sql of [
+    'INSERT t VALUES (1)',
+    'DELETE #t OUTPUT deleted.n INTO t',
+    'WITH [#c] AS (SELECT * FROM t) DELETE [#c]',
+    'CREATE PROC p AS SELECT 1',
+    'DROP TABLE t',
+  ])
+    expect((await runBatch(reader, sql)).error?.number, sql).toBe(3906);
+});
+
+it('shares no ## table between sessions that bring sources of their own', async () => {
+  const { engine } = await start();
+  const [first, second] = [0, 1].map(() => engine.openSession({ source: new MemorySource() }));
+  for (const session of [first, second]) await session.query('CREATE DATABASE d; USE d');
+  expect((await runBatch(first, 'CREATE TABLE ##t (n INT)')).error).toBeUndefined();
+  expect((await runBatch(second, 'SELECT * FROM ##t')).error?.number).toBe(208);
+});
+
+describe('the error log', () => {
+  const record = {
+    event: 'error',
+    time: new Date(0),
+    procedure: 'p',
+    parameters: { a: '<' },
+    message: 'two\nlines',
+    number: 50000,
+    stack: ['p line 1', 'batch line 2'],
+  };
+
+  it('traces entry and exit, and records a rethrown error once', async () => {
+    const { engine, session } = await start();
+    const logger = { error: vi.fn(), debug: vi.fn() };
+    setErrorLog(engine, { sink: structuredSink(logger), trace: true });
+    await session.query('CREATE PROC p @n INT AS BEGIN TRY SET @n /= 0 END TRY BEGIN CATCH THROW END CATCH');
+    await runBatch(session, 'EXEC p 5');
+    expect(logger.error.mock.calls).toMatchObject([
+      [{ number: 8134, parameters: { n: '5' }, stack: ['p line 1', 'batch line 1'] }, 'T-SQL error'],
+    ]);
+    expect(logger.debug.mock.calls.map(([fields]) => fields)).toMatchObject([
+      { event: 'entry' },
+      { event: 'exit', durationMs: expect.any(Number), message: 'Divide by zero error encountered.' },
+    ]);
+    setErrorLog(engine, undefined);
+    await runBatch(session, 'EXEC p 5');
+    expect(logger.error).toHaveBeenCalledTimes(1);
+  });
+
+  it('writes a line for each record, to every sink that works', () => {
+    const path = join(scratchFolder(), 'log');
+    const broken = { write: () => expect.unreachable('full') };
+    expect(() => multiSink(broken, fileSink(path, 'text')).write([record])).toThrow('full');
+    expect(readFileSync(path, 'utf8')).toBe(
+      '1970-01-01T00:00:00.000Z error procedure="p" parameters={"a":"<"} message="two\\nlines" number=50000 stack=["p line 1","batch line 2"]\n',
+    );
+    expect(formatRecord(record, 'xml')).toContain(
+      '<parameters><a>&lt;</a></parameters><message>two&#x0A;lines</message>',
+    );
+  });
+
+  it('flushes a buffer by size, by interval, on demand and on close', () => {
+    vi.useFakeTimers();
+    onTestFinished(() => vi.useRealTimers());
+    const sizes = [];
+    const sink = bufferedSink({ write: ({ length }) => sizes.push(length) }, { size: 3, intervalMs: 100 });
+    for (let count = 0; count < 4; count++) sink.write([record]);
+    expect(sizes).toEqual([3]);
+    vi.advanceTimersByTime(100);
+    sink.write([record, record]);
+    sink.flush();
+    sink.write([record]);
+    sink.close();
+    expect(sizes).toEqual([3, 1, 2, 1]);
+  });
+});
