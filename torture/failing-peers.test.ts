@@ -4,13 +4,14 @@ import { freePort, lacks, Random, runProgram, scratchFolder, startRedis, startS3
 import { type MailServer, startMailServer } from '@rowhouse/test-support/receivers';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, runClients, unlessAssertion } from './support/clients.ts';
+import { DoltUser } from './support/dolt-user.ts';
 import { Ledger } from './support/ledger.ts';
 import { Link } from './support/link.ts';
 import { Program } from './support/program.ts';
 import { IS_LONG, PATIENCE, report, roundsOf, SEED } from './support/rounds.ts';
 import { SECRETS, Site } from './support/site.ts';
 import { auditClone, operationsEnd } from './support/site-audit.ts';
-import { KINDS, SiteUsers } from './support/site-users.ts';
+import { DOLT_BRANCH, KINDS, SiteUsers } from './support/site-users.ts';
 
 const LOST_RACE = /non-fast-forward|serialization failure|has moved to|requires 1 approval/;
 
@@ -168,6 +169,26 @@ describe.skipIf(lacks('redis-server') || lacks('moto_server'))('a replica whose 
     }
     await auditClone(site, users);
     report(`${rounds} cut pushes`);
+  });
+
+  // dolt goes on trying for several seconds, which is too long for the quick form.
+  it.skipIf(!IS_LONG || lacks('dolt'))("does the same for stock dolt's push", PATIENCE, async () => {
+    using link = await Link.to(Number(new URL(site.url).port));
+    const [dolt, url] = [await DoltUser.clone(site, users), `http://127.0.0.1:${link.port}`];
+    const head = async () => RefMap.load(users.store, await users.fetch(site)).get(`refs/heads/${DOLT_BRANCH}`);
+    for (let round = 1; round <= roundsOf(0, 0.1); round++) {
+      const sent = link.sent;
+      expect(await dolt.push(url)).toMatchObject({ outcome: 'acknowledged' });
+      await auditClone(site, users);
+      const before = await head();
+      void link.cutAfter(random.int(1, (link.sent - sent) * 0.6));
+      expect(await dolt.push(url)).toMatchObject({ outcome: 'unknown' });
+      expect(await head()).toBe(before);
+      link.mend();
+      report(`${round} cut pushes by dolt`);
+    }
+    expect(await dolt.push(url)).toMatchObject({ outcome: 'acknowledged' });
+    await auditClone(site, users);
   });
 
   it('sends the mail that waited, unasked', async () => {

@@ -1,4 +1,7 @@
+import { MemoryStore } from '@rowhouse/chunks';
+import { fsck, RefMap, readCommit } from '@rowhouse/history';
 import { expect, it } from 'vitest';
+import { LIBRARY } from './fuzz/forged-database.ts';
 import { fuzz } from './fuzz/fuzz.ts';
 import { PATIENCE, report, roundsOf, SEED } from './support/rounds.ts';
 
@@ -20,4 +23,12 @@ it.for(TARGETS)('no input crashes, hangs or swamps the parser of %s', PATIENCE, 
   expect([...faults.values()].join('\n\n')).toBe('');
   // Inputs that all fail at the first byte, or are never changed, would prove nothing.
   expect(Math.min(taken, refused)).toBeGreaterThan(0);
+});
+
+it('fsck reports tables that are out of order', () => {
+  const store = new MemoryStore(LIBRARY);
+  const head = RefMap.load(store, LIBRARY.root()).get('refs/heads/main');
+  const chunk = Buffer.from(store.get(readCommit(store, head).root));
+  chunk.write('zooks', chunk.indexOf('books'));
+  expect(fsck(store, store.put(chunk)).problems).toMatchObject([{ message: expect.stringMatching(/out of order/) }]);
 });

@@ -32,6 +32,24 @@ const PARTS: Readonly<Record<string, Part>> = {
     rounds: 200_000,
     variables: ['FUZZ_ROUNDS'],
   },
+  'postgres-wire': {
+    summary: "changed packets of PostgreSQL's protocol",
+    tests: 'libs/postgres-wire/test/connections',
+    rounds: 20_000,
+    variables: ['ROWHOUSE_FUZZ_ROUNDS'],
+  },
+  queries: {
+    summary: 'seeds of generated queries',
+    tests: 'libs/sql/test/generated-queries',
+    rounds: 50,
+    variables: ['QUERY_SEEDS'],
+  },
+  alters: {
+    summary: 'random changes of schema, compared with dolt',
+    tests: 'libs/versioned-sql/test/alter',
+    rounds: 200,
+    variables: ['ROWHOUSE_ALTER_SEEDS'],
+  },
   merges: {
     summary: 'random merges, compared with dolt',
     tests: 'libs/versioned-sql/test/merge',
@@ -51,7 +69,7 @@ const USAGE = `Usage: npm run torture -- [PART...] [--rounds N] [--seed N] [--on
 Runs the long forms of these parts, or of all. --only picks tests by name.
 
 ${Object.entries(PARTS)
-  .map(([name, { summary, rounds }]) => `  ${name.padEnd(13)}${rounds} ${summary}`)
+  .map(([name, { summary, rounds }]) => `  ${name.padEnd(15)}${rounds} ${summary}`)
   .join('\n')}`;
 
 function fail(message: string): never {

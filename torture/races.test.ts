@@ -8,6 +8,7 @@ import { runningInstance } from '../apps/standalone/src/instance-state.ts';
 import { startApplicationDatabase } from '../libs/platform/test/application-database.ts';
 import { runClients, unlessAssertion } from './support/clients.ts';
 import { doltFsck } from './support/dolt-fsck.ts';
+import { DoltUser } from './support/dolt-user.ts';
 import { Ledger } from './support/ledger.ts';
 import { PATIENCE, report, roundsOf, stints } from './support/rounds.ts';
 import { PASSWORD, Site } from './support/site.ts';
@@ -28,23 +29,25 @@ const WRITERS = [
   'sql',
   'sql',
   'issue',
-  'issue',
 ];
 
 /** What a client may be told when it loses a race, or when a collection with no grace cuts it off. */
 const FAIR_FAILURES =
-  /non-fast-forward|serialization failure|has moved to|requires 1 approval|changing too often|garbage collection|has been replaced since|push again/i;
+  /non-fast-forward|serialization failure|has moved to|requires 1 approval|changing too often|garbage collection|has been replaced since|push again|http status: 404/i;
 
-/** Fourteen writers, a reader and a collector, until there have been so many writes and some of every kind. */
+/** Thirteen writers, stock dolt, a reader and a collector, until there have been so many writes and some of every kind. */
 async function race(sites, databaseEnv, writes, random) {
   const ledger = new Ledger();
   const users = await new SiteUsers(ledger, random).setUp(sites[0]);
   const config = loadConfig(sites[0].dir, { ...sites[0].env, ...databaseEnv, ROWHOUSE_WORKERS: '1' });
   const collector = await openPlatform(config);
+  const dolt = lacks('dolt') ? undefined : await DoltUser.clone(sites[0], users);
+  const kinds = [...KINDS, 'gc', ...(dolt ? ['dolt'] : [])];
   const isOver = () =>
-    ledger.acknowledged().length >= writes && [...KINDS, 'gc'].every((kind) => ledger.acknowledged(kind).length > 0);
+    ledger.acknowledged().length >= writes && kinds.every((kind) => ledger.acknowledged(kind).length > 0);
   const isSated = (kind) => ledger.acknowledged(kind).length > writes / 4;
   const clients = [
+    () => (dolt?.push(random.pick(sites).url) ?? users.write(random.pick(sites), 'issue')).then(() => sleep(500)),
     ...WRITERS.map((kind) => () => (isSated(kind) ? sleep(50) : users.write(random.pick(sites), kind))),
     () =>
       users

@@ -38,6 +38,10 @@ export class LoneServer implements AsyncDisposable {
       (id) => `CALL dolt_tag('backup_${id}', 'main'); CALL dolt_backup('sync-url', '${this.#backupUrl}')`,
     ],
     create: ['databases', (id) => `CREATE DATABASE made_${id}`],
+    clone: [
+      'databases',
+      (id) => `CALL dolt_backup('sync-url', '${this.#backupUrl}'); CALL dolt_clone('${this.#backupUrl}', 'made_${id}')`,
+    ],
     drop: ['dropped', (id) => `CREATE DATABASE gone_${id}; DROP DATABASE gone_${id}`],
     user: ['users', (id) => `CREATE USER user_${id}`],
   };

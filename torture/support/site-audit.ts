@@ -11,7 +11,7 @@ import { eventually } from './clients.ts';
 import { type Query, querying, requireSound, wholeWrites, writesAt } from './entries.ts';
 import type { IsDue, Ledger, Write } from './ledger.ts';
 import type { Operation, Site } from './site.ts';
-import { DB, type SiteUsers, TALLIED } from './site-users.ts';
+import { DB, DOLT_BRANCH, type SiteUsers, TALLIED } from './site-users.ts';
 
 /** Checks a hosted database's rows against the ledger, and gives the writes in `release`. */
 async function auditRows(ledger: Ledger, store: ChunkWriter, root: Address, isDue?: IsDue): Promise<Set<number>> {
@@ -19,6 +19,11 @@ async function auditRows(ledger: Ledger, store: ChunkWriter, root: Address, isDu
   const [main, release] = [await writesAt(store, root, 'main'), await writesAt(store, root, 'release')];
   ledger.check('main', main, isDue);
   ledger.check('release', release, isDue);
+  // It may have been cut from a `main` that had writes of its own.
+  const pushed = RefMap.load(store, root).get(branchRef(DOLT_BRANCH))
+    ? await writesAt(store, root, DOLT_BRANCH)
+    : new Set<number>();
+  ledger.check(DOLT_BRANCH, pushed.difference(main), isDue);
   const [[tally]] = await querying(store, root, 'main', (query) => query('SELECT n FROM tally'));
   const increments = [...main].filter((id) => TALLIED.includes(ledger.writes[id].kind));
   assert.equal(Number(tally), increments.length, 'the tally has lost or repeated an increment');

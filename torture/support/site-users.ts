@@ -9,6 +9,7 @@ import { type Ledger, Refused, type Write } from './ledger.ts';
 import { PASSWORD, type Site } from './site.ts';
 
 export const DB = '/databases/admin/d';
+export const DOLT_BRANCH = 'by-dolt';
 export const KINDS = ['push', 'merge', 'edit', 'import', 'sql', 'issue'] as const;
 export type Kind = (typeof KINDS)[number];
 export const TALLIED: readonly string[] = ['edit', 'sql'];

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { openTableFile } from '@rowhouse/tabular';
 import { Random } from '@rowhouse/test-support';
 import { describe, expect, it } from 'vitest';
 import { CsvParser } from '../src/read/csv-parser.ts';
@@ -160,6 +161,25 @@ describe("other programs' files", () => {
     await expect(imported(saved(readFileSync(fixture(name)).subarray(0, 900), name))).rejects.toThrow(
       /cannot be read as/,
     );
+  });
+});
+
+describe('a damaged file is refused, with no second error after that:', () => {
+  const parquet = () => readFileSync(join(import.meta.dirname, 'fixtures', 'readings.parquet'));
+
+  it('gzip that is cut short, and holds no text', async () => {
+    const packed = gzipSync(Buffer.from('id\n\xff\n', 'latin1'));
+    await expect(imported(saved(packed.subarray(0, -4), 'data.csv.gz'))).rejects.toThrow(
+      /not UTF-8|cannot be unpacked/,
+    );
+  });
+
+  it('Parquet with a column that its schema lacks', async () => {
+    const bytes = parquet();
+    const { columns } = await openTableFile(saved(bytes, 'sound.parquet'));
+    const footerAt = bytes.length - 8 - bytes.readUInt32LE(bytes.length - 8);
+    bytes[bytes.indexOf(columns[1], footerAt)] ^= 1;
+    await expect(imported(saved(bytes, 'data.parquet'))).rejects.toThrow(/columns are not those of its schema/);
   });
 });
 

@@ -1,6 +1,7 @@
 import { ADDRESS_BYTES, type Address, addressBytes, readAddress } from '@rowhouse/chunks';
 import {
   artifactFormat,
+  corruptMessage,
   type Edit,
   Encoding,
   EntrySorter,
@@ -172,16 +173,19 @@ export class Artifacts {
     const rowKey = codec.key.builder();
     for (let field = 0; field < this.#rowFields; field++) rowKey.putField(id, 0, id.length, field);
     const place = { id, key: rowKey.finish(store), source: readAddress(fieldBytes(id, this.#rowFields) as Uint8Array) };
-    const meta: { bc: number[]; v_info: string; value: string } = JSON.parse(
-      (VALUE.field(stored, 0, store) as Json).toStored(),
-    );
-    if (kind === 'conflict') return { ...place, kind, base: readAddress(Uint8Array.from(meta.bc)) };
-    return {
-      ...place,
-      kind,
-      info: Buffer.from(meta.v_info, 'base64').toString(),
-      value: Buffer.from(meta.value, 'base64'),
-    };
+    const text = (VALUE.field(stored, 0, store) as Json | null)?.toStored();
+    try {
+      const meta: { bc: number[]; v_info: string; value: string } = JSON.parse(text ?? '');
+      if (kind === 'conflict') return { ...place, kind, base: readAddress(Uint8Array.from(meta.bc)) };
+      return {
+        ...place,
+        kind,
+        info: Buffer.from(meta.v_info, 'base64').toString(),
+        value: Buffer.from(meta.value, 'base64'),
+      };
+    } catch {
+      throw corruptMessage("a conflict's details cannot be read");
+    }
   }
 }
 

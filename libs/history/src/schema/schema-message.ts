@@ -7,7 +7,7 @@ import {
   type Offset,
   readMessage,
 } from '@rowhouse/prolly';
-import { formatType, parseType } from '@rowhouse/values';
+import { formatType, parseType, type SqlType } from '@rowhouse/values';
 import { HistoryError } from '../errors.ts';
 import { collationIdOf, collationNameOf } from './collation-ids.ts';
 import { SYSTEM_TAG_BASE } from './column-tags.ts';
@@ -71,8 +71,16 @@ export function decodeSchema(chunk: Uint8Array): Schema {
   return schema;
 }
 
+function readType(text: string): SqlType {
+  try {
+    return parseType(text);
+  } catch (error) {
+    throw new HistoryError('unsupported', (error as Error).message);
+  }
+}
+
 function readColumn(column: MessageTable): Column {
-  const type = parseType(column.string(1));
+  const type = readType(column.string(1));
   return {
     name: column.string(0),
     tag: column.number(5),

@@ -109,7 +109,11 @@ export class RootValue {
   }
 
   *tables(): Generator<[string, Table]> {
-    for (const name of this.tableNames) yield [name, this.table(name) as Table];
+    for (const name of this.tableNames) {
+      const table = this.table(name);
+      if (!table) throw corruptMessage('its tables are out of order');
+      yield [name, table];
+    }
   }
 
   get foreignKeysAddress(): Address | undefined {

@@ -109,7 +109,12 @@ function columnReader(column: SchemaTree): ColumnReader {
       read: (value) => (value instanceof Uint8Array ? Buffer.from(value).toString() : String(value)),
     };
   }
-  return { read: (value) => value as Uint8Array };
+  return {
+    read(value) {
+      if (value instanceof Uint8Array) return value;
+      throw new Error(`the values of ${element.name} are not of its type`);
+    },
+  };
 }
 
 async function reading<T>(work: () => Promise<T>): Promise<T> {

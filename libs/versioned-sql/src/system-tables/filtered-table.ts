@@ -1,5 +1,6 @@
 import { type ColumnSchema, computedTable, type Table } from '@rowhouse/sql';
 import type { Row, Value } from '@rowhouse/values';
+import { asSqlError } from '../errors.ts';
 
 /** A row, or `undefined` as a chance to pause during a long search. */
 export type Found = Row | undefined;
@@ -28,6 +29,15 @@ function* batchesOf(found: Iterable<Found>, columns: readonly number[], firstSiz
   if (batch.length > 0) yield batch;
 }
 
+/** Rows are found after the statement is bound, so a wrong revision may show only now. */
+function* translated(batches: () => Iterable<Row[]>): Generator<Row[]> {
+  try {
+    yield* batches();
+  } catch (error) {
+    throw asSqlError(error);
+  }
+}
+
 /** A computed table that hears what the `filters` columns must equal, by their names, and so can skip most of its work. */
 export function filteredTable(
   name: string,
@@ -40,10 +50,12 @@ export function filteredTable(
     ...computedTable(name, columns, () => []),
     filterColumns: filters.map(positionOf),
     prepareScan: (shape) => (bounds) =>
-      batchesOf(
-        rows((column) => bounds.equalities?.get(positionOf(column))),
-        shape.columns,
-        bounds.expectedRows,
+      translated(() =>
+        batchesOf(
+          rows((column) => bounds.equalities?.get(positionOf(column))),
+          shape.columns,
+          bounds.expectedRows,
+        ),
       ),
   };
 }
