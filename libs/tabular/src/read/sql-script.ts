@@ -1,7 +1,7 @@
 import { ScriptSplitter, type ScriptStatement, type Session } from '@rowhouse/sql';
 
-/** A carriage return by itself, after a statement or an opening comment. */
-const BARE_RETURN = /(;[ \t]*|^\s*(--|#).*)\r[^\n]/;
+/** A carriage return by itself, after a statement, a batch or an opening comment. */
+const BARE_RETURN = /(;[ \t]*|\rgo[ \t]*|^\s*(--|#).*)\r[^\n]/i;
 
 /** A script's statements, as its text arrives. Run each on `session` before the next, since one may change the quoting. */
 export async function* scriptStatements(
