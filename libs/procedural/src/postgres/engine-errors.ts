@@ -54,7 +54,10 @@ const STATES = new Map(
   Object.entries(NUMBERS_BY_STATE).flatMap(([state, numbers]) => numbers.map((number) => [number, state] as const)),
 );
 
-type Rewording = readonly [pattern: RegExp, reword: (parts: string[]) => [message: string, details?: ErrorDetails]];
+type Rewording = readonly [
+  pattern: RegExp,
+  reword: (parts: string[], key: unknown) => [message: string, details?: ErrorDetails],
+];
 
 /** Programs and tools match on these messages. */
 const REWORDINGS: readonly Rewording[] = [
@@ -72,17 +75,27 @@ const REWORDINGS: readonly Rewording[] = [
     ([name]) => [`column "${name}" must appear in the GROUP BY clause or be used in an aggregate function`],
   ],
   [
-    /^Cannot add or update a child row.*?\.`(.*?)`, CONSTRAINT `(.*?)`/,
-    ([table, constraint]) => [
+    /^Cannot add or update a child row.*?\.`(.*?)`, CONSTRAINT `(.*?)`.*REFERENCES `(.*?)`/,
+    ([table, constraint, parent], key) => [
       `insert or update on table "${table}" violates foreign key constraint "${constraint}"`,
-      { schema: 'public', table, constraint },
+      {
+        schema: 'public',
+        table,
+        constraint,
+        detail: key ? `Key ${key} is not present in table "${parent}".` : undefined,
+      },
     ],
   ],
   [
     /^Cannot delete or update a parent row.*?\.`(.*?)`, CONSTRAINT `(.*?)`.*REFERENCES `(.*?)`/,
-    ([table, constraint, parent]) => [
+    ([table, constraint, parent], key) => [
       `update or delete on table "${parent}" violates foreign key constraint "${constraint}" on table "${table}"`,
-      { schema: 'public', table, constraint },
+      {
+        schema: 'public',
+        table,
+        constraint,
+        detail: key ? `Key ${key} is still referenced from table "${table}".` : undefined,
+      },
     ],
   ],
   [
@@ -104,7 +117,7 @@ function translated(error: SqlError): PostgresFields {
   for (const [pattern, reword] of REWORDINGS) {
     const found = pattern.exec(error.message);
     if (!found) continue;
-    const [message, details] = reword(found.slice(1));
+    const [message, details] = reword(found.slice(1), 'brokenKey' in error && error.brokenKey);
     return { ...details, severity: 'ERROR', code, message };
   }
   return { severity: 'ERROR', code, message: error.message };

@@ -53,6 +53,7 @@ function writtenRows(write: Write, env: Environment): () => BoundQuery {
 function environment(context: StatementContext, facts?: Facts, variables?: Variables): Environment {
   const base = environmentOf(context);
   const { relation } = base;
+  const session = Object.assign(PostgresSession.of(context), { runtime });
   const writes = new Map<Write, () => BoundQuery>();
   const rules: BindingRules = {
     expression: bindExpression,
@@ -69,7 +70,7 @@ function environment(context: StatementContext, facts?: Facts, variables?: Varia
     rules,
     bindOwn,
     bindFunctionTable,
-    session: PostgresSession.of(context),
+    session,
     prelude: [],
     inferredTypes: [],
     relation: (...[name, asOf, within]: Parameters<typeof relation>) => findRelation(name, asOf, within, env, relation),

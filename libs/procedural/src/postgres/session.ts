@@ -1,6 +1,7 @@
 import type { ObjectName, ResultColumn, StatementContext } from '@rowhouse/sql';
 import type { Mark, TimeZone } from '@rowhouse/sql/binding';
 import type { Integer, Row } from '@rowhouse/values';
+import type { Runtime } from './binding/environment.ts';
 import type { ErrorDetails, PostgresFields } from './errors.ts';
 import { MESSAGE_LEVELS, Settings } from './settings.ts';
 import type { Parsed } from './syntax/ast.ts';
@@ -52,6 +53,8 @@ export class PostgresSession implements Clock {
   /** What the last statement did, as in `INSERT 0 2`. */
   tag = '';
   copy: CopyChannel = {};
+  /** Set when a statement is first bound, for the functions that describe routines and views. */
+  runtime: Runtime | undefined;
   onNotice: ((notice: PostgresFields) => void) | undefined;
   #transactionTime: Integer | undefined;
   #portalCount = 0;

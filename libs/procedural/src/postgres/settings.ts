@@ -22,7 +22,7 @@ const DEFINITIONS = new Map(
       ['application_name', ''],
       ['bytea_output', 'hex', /^hex$/i],
       ['check_function_bodies', 'on'],
-      ['client_encoding', 'UTF8', /^(utf-?8|unicode|sql_ascii)$/i],
+      ['client_encoding', 'UTF8', /^\W*(utf\W?8|unicode|sql_ascii)\W*$/i],
       ['client_min_messages', 'notice'],
       ['DateStyle', 'ISO, MDY', /^iso(, ?mdy)?$/i],
       ['default_table_access_method', 'heap'],

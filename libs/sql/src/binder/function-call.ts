@@ -84,13 +84,13 @@ export function bindAggregate(node: Call, scope: Scope, resolve?: AggregateResol
   const { block } = owner;
   if (!block || !isAfterGrouping(owner) || written.some((arg) => readsAggregate(arg, block)))
     throw misplacedAggregate();
-  const settled = resolve?.(written) ?? {
+  const settled: ReturnType<AggregateResolver> = resolve?.(written) ?? {
     name,
     args,
     resolved: resolveAggregate(name, args, binder.env.context, { separator }),
   };
   const label = `${name}(${node.distinct ? 'distinct ' : ''}${written.map(printScalar).join(', ') || '*'})`;
-  const distinct = node.distinct ? written : undefined;
+  const distinct = node.distinct ? (settled.distinct ?? written) : undefined;
   const aggregate: Aggregate = { ...settled, column: newColumn(label, settled.resolved), distinct, orderBy };
   const isSame = (other: Aggregate) =>
     other.column.label === label &&

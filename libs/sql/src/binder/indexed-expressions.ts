@@ -15,6 +15,8 @@ const known = new WeakMap<Namespace, readonly { readonly expression: Scalar; rea
 export function indexedColumnFor(scalar: Scalar, scope: Scope): Scalar | undefined {
   const { names } = scope;
   if (scope.clause !== 'where clause' || scalar.kind !== 'call' || names.tables.length !== 1) return undefined;
+  // A stored expression is in MySQL's dialect.
+  if (scope.binder.env.rules) return undefined;
   // A column would give up the force of an explicit COLLATE.
   if (isText(scalar.type) && scalar.coercibility === COERCIBILITY.explicit) return undefined;
   const indexed =

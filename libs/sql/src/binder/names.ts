@@ -84,7 +84,7 @@ function findInScope(
   isAggregated: boolean,
 ): Field | undefined {
   const { block, clause } = scope;
-  if (block && clause === 'having clause' && scope.inside !== 'aggregate' && !isAggregated)
+  if (block && clause === 'having clause' && scope.inside !== 'aggregate' && !isAggregated && !scope.binder.env.rules)
     return findInHaving(reference, scope, block);
   const field = findField(reference, scope);
   if (field || !block) return field;

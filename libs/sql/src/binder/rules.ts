@@ -24,6 +24,8 @@ export type AggregateResolver = (args: readonly Scalar[]) => {
   readonly name: string;
   readonly args: readonly Scalar[];
   readonly resolved: ResolvedAggregate;
+  /** What DISTINCT compares, if not the arguments, among which it skips NULLs. */
+  readonly distinct?: readonly Scalar[];
 };
 
 export function commonOperand(values: readonly Scalar[], { binder }: Scope, operation?: string): Operand {

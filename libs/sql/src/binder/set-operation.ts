@@ -90,7 +90,7 @@ export function bindValues(node: ValuesQuery, scope: Scope): BoundQuery {
   });
   const columns = bound[0].map((_, at) =>
     newColumn(
-      `column_${at}`,
+      binder.env.rules ? `column${at + 1}` : `column_${at}`,
       commonOperand(
         bound.map((row) => row[at]),
         scope,

@@ -1,8 +1,9 @@
-import { comparatorFor, isSameValue, type Row, type Value } from '@rowhouse/values';
+import { comparatorFor, formatValue, isSameValue, type Row, type Value } from '@rowhouse/values';
 import type { FoundTable } from '../engine/catalog.ts';
 import type { StatementContext } from '../engine/statement-context.ts';
 import type { SqlError } from '../errors.ts';
 import { converter } from '../expressions/index.ts';
+import type { ColumnSchema } from '../source/index.ts';
 import { columnPosition, type ForeignKeySchema, type Table } from '../source/index.ts';
 import { foreignKeyViolation } from './errors.ts';
 
@@ -15,10 +16,12 @@ export class ForeignKeyEnd {
   readonly other: FoundTable | undefined;
   readonly otherColumns: readonly number[];
   readonly #databaseName: string;
+  readonly #columns: readonly ColumnSchema[];
   readonly #find: RowFinder;
 
   constructor(key: ForeignKeySchema, side: 'child' | 'parent', here: FoundTable, context: StatementContext) {
     const { database } = here;
+    this.#columns = here.table.schema.columns;
     const isChild = side === 'child';
     const table = database.table(isChild ? key.parentTable : key.table);
     const positions = (of: Table, names: readonly string[]): number[] =>
@@ -63,8 +66,12 @@ export class ForeignKeyEnd {
     return false;
   }
 
-  violation(code: number): SqlError {
-    return foreignKeyViolation(code, this.#databaseName, this.key);
+  /** MySQL's message leaves the key out, so it goes along for the dialects that name it. */
+  violation(code: number, row: Row): SqlError & { readonly brokenKey: string } {
+    const columns = this.own.map((column) => this.#columns[column]);
+    const values = columns.map(({ type }, at) => formatValue(row[this.own[at]], type));
+    const brokenKey = `(${columns.map(({ name }) => name).join(', ')})=(${values.join(', ')})`;
+    return Object.assign(foreignKeyViolation(code, this.#databaseName, this.key), { brokenKey });
   }
 }
 

@@ -46,6 +46,10 @@ export class TableEditor {
   readonly rules: RowRules;
   /** Told of each row that the statement itself wrote or matched, but not of cascades. */
   onChange: ((before: Row | undefined, after: Row | undefined) => void) | undefined;
+  /** When present, foreign keys with no action are checked at the statement's end, as standard SQL has it. The caller runs these. */
+  deferredChecks: (() => void)[] | undefined;
+  /** When present, it is handed each change that a cascade is about to make, to make it, as with triggers around it. */
+  aroundCascade: ((editor: TableEditor, before: Row, after: Row | undefined, change: Pausing) => Pausing) | undefined;
   readonly #context: StatementContext;
   readonly #unique: readonly { readonly index: IndexSchema; readonly sameKey: (a: Row, b: Row) => boolean }[];
   readonly #asChild: readonly ForeignKeyEnd[];
@@ -176,7 +180,17 @@ export class TableEditor {
   }
 
   #checkParent(end: ForeignKeyEnd, row: Row): void {
-    if (end.hasMatch(row) === false) throw end.violation(NO_REFERENCED_ROW);
+    this.#check(
+      true,
+      () => end.hasMatch(row) === false,
+      () => end.violation(NO_REFERENCED_ROW, row),
+    );
+  }
+
+  #check(mayWait: boolean, isBroken: () => boolean | undefined, violation: () => SqlError): void {
+    if (!isBroken()) return;
+    if (!mayWait || !this.deferredChecks) throw violation();
+    this.deferredChecks.push(() => this.#check(false, isBroken, violation));
   }
 
   *#carryToChildren(before: Row, after: Row | undefined, depth: number): Pausing {
@@ -185,7 +199,11 @@ export class TableEditor {
       if (after && !end.isChanged(before, after)) continue;
       const action = after ? end.key.onUpdate : end.key.onDelete;
       if (action !== 'cascade' && action !== 'set null') {
-        if (end.hasMatch(before)) throw end.violation(ROW_IS_REFERENCED);
+        this.#check(
+          action !== 'restrict',
+          () => end.hasMatch(before),
+          () => end.violation(ROW_IS_REFERENCED, before),
+        );
         continue;
       }
       const newKey = action === 'set null' ? end.own.map(() => null) : after && end.own.map((column) => after[column]);
@@ -210,12 +228,14 @@ export class TableEditor {
     let editor = this.#cascades.get(target.table.name);
     if (!editor) {
       editor = new TableEditor(target, this.#context);
+      editor.deferredChecks = this.deferredChecks;
+      editor.aroundCascade = this.aroundCascade;
       editor.open(this.#cascades.set(target.table.name, editor));
     }
     return editor;
   }
 
-  /** Gives these children their parent's new key, or without one deletes them. As in MySQL, no trigger fires. */
+  /** Gives these children their parent's new key, or without one deletes them. As in MySQL, no trigger fires by itself. */
   *#follow(
     end: ForeignKeyEnd,
     children: readonly Row[],
@@ -231,13 +251,15 @@ export class TableEditor {
       const child = this.#referencing.length > 0 ? this.current(read) : read;
       if (!child) continue;
       if (!key) {
-        yield* this.delete(child, depth);
+        const deletion = this.delete(child, depth);
+        yield* this.aroundCascade?.(this, child, undefined, deletion) ?? deletion;
         continue;
       }
       const changed = [...child];
       for (const [i, column] of end.otherColumns.entries()) changed[column] = key[i];
       this.rules.complete(changed, false);
-      yield* this.update(child, changed, depth);
+      const update = this.update(child, changed, depth);
+      yield* this.aroundCascade?.(this, child, changed, update) ?? update;
     }
   }
 }

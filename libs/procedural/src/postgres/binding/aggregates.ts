@@ -17,6 +17,7 @@ import { numberOf, type OwnCall, own } from '../syntax/ast.ts';
 import { CAST } from '../types/casts.ts';
 import { type PgType, resolved, TYPES } from '../types/types.ts';
 import { asBoolean, coerce, computed, typeOfScalar } from './coercion.ts';
+import { recordScalar } from './containers.ts';
 import { type Environment, environmentAt } from './environment.ts';
 
 export function noSuchFunction(name: string, types: readonly PgType[], ambiguous = false, noun = 'function'): never {
@@ -96,6 +97,15 @@ function resolver(node: OwnCall, env: Environment): AggregateResolver {
     return {
       name: isExtreme && !ORDERED_BY_ENGINE.includes(type.category) ? `${name} of ${type.name}` : name,
       args,
+      distinct:
+        keepsNulls && node.distinct
+          ? [
+              recordScalar(
+                written.map((value) => ({ name: '', value })),
+                env,
+              ),
+            ]
+          : undefined,
       resolved: { type: type.sql, nullable: true, create },
     };
   };

@@ -2,7 +2,7 @@ import { SqlError } from '@rowhouse/sql';
 import { applyResolved, call, constant, type Scalar, type Scope } from '@rowhouse/sql/binding';
 import type { Row, Value } from '@rowhouse/values';
 import { objectsNamed } from '../catalog/objects.ts';
-import { type Routine, routinesNamed } from '../catalog/routines.ts';
+import { type Routine, resolveRoutine, routinesNamed } from '../catalog/routines.ts';
 import { fail, refuse } from '../errors.ts';
 import { INTERVAL_PARTS } from '../functions/dates.ts';
 import { type Builtin, evaluatorOf, resultFields, resultType, rowMakerOf, wantedBy } from '../functions/define.ts';
@@ -150,5 +150,10 @@ export function bindCall(node: OwnCall, scope: Scope, declared?: readonly Record
   if (rival && 'run' in rival.candidate === 'run' in candidate) noSuchFunction(name, types, true);
   return 'run' in candidate
     ? builtinCall({ ...match, candidate }, name, args, env)
-    : fromWork(routineCall(candidate, node, args, scope), node, declared !== undefined, env);
+    : fromWork(
+        routineCall(resolveRoutine(candidate.definition, env, match.element), node, args, scope),
+        node,
+        declared !== undefined,
+        env,
+      );
 }

@@ -1,11 +1,12 @@
 // Operands are brought to one type, and then compared by the engine's own operators, which its planner understands.
+
 import type { ComparisonOperator, OrderTerm } from '@rowhouse/sql';
 import { and, applyResolved, call, not, or, type Scalar, type SortKey } from '@rowhouse/sql/binding';
 import type { Evaluator } from '@rowhouse/sql/extension';
 import { fail } from '../errors.ts';
 import { CAST, commonType, unchanged } from '../types/casts.ts';
 import { sortableOf } from '../types/order.ts';
-import { type PgType, plain, TYPES } from '../types/types.ts';
+import { isObjectName, type PgType, plain, TYPES } from '../types/types.ts';
 import { coerce, typeOfScalar } from './coercion.ts';
 import type { Environment } from './environment.ts';
 
@@ -46,9 +47,7 @@ function comparesAsItIs(type: PgType, common: PgType): boolean {
 
 export function comparable(operator: string, operands: readonly Scalar[], env: Environment): Scalar[] {
   const types = operands.map(typeOfScalar);
-  const isOid =
-    types.some(({ kind }) => kind === 'regclass' || kind === 'regtype') &&
-    types.some(({ category }) => category === 'N');
+  const isOid = types.some(isObjectName) && types.some(({ category }) => category === 'N');
   const found = isOid ? TYPES.int8 : commonType(types);
   if (!found || found.kind === 'json')
     return noSuchOperator(operator, [

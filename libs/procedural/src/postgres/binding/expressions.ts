@@ -1,4 +1,5 @@
 // PostgreSQL's meaning for each kind of expression.
+
 import type { ComparisonOperator, Expression, Query } from '@rowhouse/sql';
 import {
   and,
@@ -15,7 +16,7 @@ import {
   type Scope,
 } from '@rowhouse/sql/binding';
 import type { Value } from '@rowhouse/values';
-import { nameOfOid } from '../catalog/oids.ts';
+import { objectNameScalar } from '../catalog/oids.ts';
 import { resolveTypeName } from '../catalog/user-types.ts';
 import { fail } from '../errors.ts';
 import { isAggregate } from '../functions/aggregates.ts';
@@ -23,7 +24,7 @@ import { callOf, formOf, itemOf, type OwnCall, type OwnExpression, own, selectOf
 import { operation } from '../syntax/expressions.ts';
 import { CAST } from '../types/casts.ts';
 import { elementsOf, nodesOf } from '../types/containers.ts';
-import { type ArrayType, arrayOf, type PgType, plain, resolved, TYPES } from '../types/types.ts';
+import { type ArrayType, arrayOf, isObjectName, type PgType, plain, resolved, TYPES } from '../types/types.ts';
 import { bindSummary } from './aggregates.ts';
 import { bindCall, isRowSource } from './calls.ts';
 import { asBoolean, coerce, computed, literalOf, mapped, tryCoerce, typeOfScalar } from './coercion.ts';
@@ -39,6 +40,7 @@ import {
   subscriptScalar,
 } from './containers.ts';
 import { environmentAt } from './environment.ts';
+import { indexedEquality } from './expression-indexes.ts';
 import { bindName, fieldsNamed, spread, wholeRow } from './names.ts';
 import { bindInSelectList } from './row-sources.ts';
 import { caseScalar } from './special-calls.ts';
@@ -93,7 +95,7 @@ function bindCast(operand: Expression, type: PgType, scope: Scope): Scalar {
     );
   }
   const value = bind(operand, scope);
-  if (type.kind === 'regclass' || type.kind === 'regtype') return nameOfOid(value, type, env);
+  if (isObjectName(type)) return objectNameScalar(value, type, env);
   return coerce(value, type, CAST.explicit, env);
 }
 
@@ -180,7 +182,9 @@ function bindCondition(node: Expression, clause: string, scope: Scope): Scalar {
     return and(node.operands.map((operand) => bindCondition(operand, clause, scope)));
   if (clause === 'WHERE' && form?.is === 'quantified')
     return bindQuantified(node as OwnExpression, form.operator, form.all, scope, true);
-  return asBoolean(bind(node, scope), clause, environmentAt(scope));
+  const condition = asBoolean(bind(node, scope), clause, environmentAt(scope));
+  const indexed = clause === 'WHERE' ? indexedEquality(node, condition, scope) : undefined;
+  return indexed ? and([indexed, condition]) : condition;
 }
 
 function bindCount(node: Expression, clause: 'LIMIT' | 'OFFSET', scope: Scope): Scalar {

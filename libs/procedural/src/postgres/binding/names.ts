@@ -54,7 +54,10 @@ function findColumn(reference: ColumnReference, scope: Scope): Scalar | undefine
 export function bindName(reference: ColumnReference, scope: Scope): Scalar {
   const { table, name } = reference;
   const variables = variablesAt(scope);
-  const readsTables = scope.names.tables.length > 0 || scope.outer !== undefined || scope.clause === 'order clause';
+  const readsTables =
+    scope.names.tables.length + scope.names.fields.length > 0 ||
+    scope.outer !== undefined ||
+    scope.clause === 'order clause';
   const column = readsTables ? findColumn(reference, scope) : undefined;
   if (column && (variables?.onConflict === 'use_column' || table !== undefined)) return column;
   const variable = variables?.read(reference);

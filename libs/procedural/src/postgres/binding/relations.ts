@@ -51,7 +51,7 @@ export function findRelation(
   ofEngine: QueryEnvironment['relation'],
 ): Relation {
   const { context } = env;
-  const system = systemTable(given, env);
+  const system = systemTable(given, context);
   if (system) return { kind: 'table', database: 'pg_catalog', table: system };
   const name = given.database === 'dolt' ? { name: `dolt_${given.name}` } : given;
   const missing = (): never =>

@@ -1,4 +1,5 @@
 // Calls of routines, and of the procedures that a data source implements.
+
 import {
   type NativeProcedure,
   PAUSE,
@@ -12,6 +13,7 @@ import { constant, type Scalar, type Scope } from '@rowhouse/sql/binding';
 import { compileExpression, type Evaluator } from '@rowhouse/sql/extension';
 import { NULL_TYPE, type Row, type Value } from '@rowhouse/values';
 import type { Parameter, Routine } from '../catalog/routines.ts';
+import { wildcardOf } from '../catalog/routines.ts';
 import { fail, refuse } from '../errors.ts';
 import type { Wanted } from '../functions/overloads.ts';
 import { type OwnCall, own } from '../syntax/ast.ts';
@@ -33,9 +35,11 @@ export function placesOf({ inputs }: Routine, { args, argumentNames }: OwnCall):
 }
 
 export function wantedByRoutine(routine: Routine, node: OwnCall): Wanted[] | undefined {
-  return placesOf(routine, node)?.map(({ mode, type }) =>
-    mode === 'variadic' && type.kind === 'array' && !node.spreads ? type.element : type,
-  );
+  return placesOf(routine, node)?.map(({ mode, type }) => {
+    if (mode === 'variadic' && type.kind === 'array' && !node.spreads)
+      return wildcardOf(type) ? 'element' : type.element;
+    return wildcardOf(type) ?? type;
+  });
 }
 
 /** One value for each input, in its type. */

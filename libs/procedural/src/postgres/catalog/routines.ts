@@ -1,7 +1,7 @@
 import type { Environment } from '../binding/environment.ts';
 import { fail } from '../errors.ts';
 import type { CreateRoutine, ParameterSyntax } from '../syntax/ast.ts';
-import { type PgType, plain, type RecordField, recordOf, TYPES } from '../types/types.ts';
+import { arrayOf, type PgType, plain, type RecordField, recordOf, TYPES } from '../types/types.ts';
 import { definitionOf, objectsNamed } from './objects.ts';
 import { resolveTypeName } from './user-types.ts';
 
@@ -26,8 +26,24 @@ export interface Routine {
 export const isOutput = ({ mode }: { readonly mode: Parameter['mode'] }): boolean =>
   mode === 'out' || mode === 'inout' || mode === 'column';
 
+const WILDCARDS = new Map<string, 'element' | 'array'>([
+  ['anyelement', 'element'],
+  ['anycompatible', 'element'],
+  ['anynonarray', 'element'],
+  ['anyarray', 'array'],
+  ['anycompatiblearray', 'array'],
+]);
+
+/** Of a polymorphic routine's type, before a call has settled it. */
+export const wildcardOf = ({ name }: { readonly name: string }): 'element' | 'array' | undefined => WILDCARDS.get(name);
+export const isPolymorphic = ({ parameters }: CreateRoutine): boolean =>
+  parameters.some(({ type }) => wildcardOf(type));
+
 /** A parameter's length or precision is not kept. */
-function parameterType(syntax: ParameterSyntax['type'], env: Environment): PgType {
+function parameterType(syntax: ParameterSyntax['type'], env: Environment, element?: PgType): PgType {
+  const wildcard = wildcardOf(syntax);
+  if (wildcard && element) return wildcard === 'array' ? arrayOf(element) : element;
+  if (wildcard) return { ...(wildcard === 'array' ? arrayOf(TYPES.text) : TYPES.text), name: syntax.name };
   const type = resolveTypeName(syntax, env);
   return type.domain ? type : plain(type);
 }
@@ -40,14 +56,17 @@ export function signatureOf(parameters: readonly ParameterSyntax[], env: Environ
     .join();
 }
 
-export function resolveRoutine(definition: CreateRoutine, env: Environment): Routine {
+/** `element` is what `anyelement` stands for in one call. */
+export function resolveRoutine(definition: CreateRoutine, env: Environment, element?: PgType): Routine {
+  if (definition.returns && wildcardOf(definition.returns) && !isPolymorphic(definition))
+    fail('42P13', 'cannot determine result data type');
   const parameters = definition.parameters.map((parameter) => ({
     ...parameter,
-    type: parameterType(parameter.type, env),
+    type: parameterType(parameter.type, env, element),
   }));
   const outputs = parameters.filter(isOutput).map(({ name, type }, at) => ({ name: name ?? `column${at + 1}`, type }));
   const isProcedure = definition.type === 'procedure';
-  const declared = definition.returns && parameterType(definition.returns, env);
+  const declared = definition.returns && parameterType(definition.returns, env, element);
   const implied =
     outputs.length > 1 || (isProcedure && outputs.length > 0)
       ? recordOf(outputs)

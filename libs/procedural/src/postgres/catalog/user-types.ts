@@ -20,7 +20,7 @@ import {
 import { currentDatabase, definitionOf, objectsNamed } from './objects.ts';
 
 const UNSUPPORTED =
-  /^(timetz|money|inet|cidr|macaddr8?|bit|varbit|xml|point|line|lseg|box|path|polygon|circle|tsvector|tsquery|jsonpath|hstore|citext|vector|\w+range|any\w+|event_trigger)$/;
+  /^(timetz|regproc|regprocedure|money|inet|cidr|macaddr8?|bit|varbit|xml|point|line|lseg|box|path|polygon|circle|tsvector|tsquery|jsonpath|hstore|citext|vector|\w+range|any\w+|event_trigger)$/;
 const MODIFIED_KINDS = ['numeric', 'varchar', 'bpchar', 'time', 'timestamp', 'timestamptz', 'interval'];
 
 export function rowTypeOf(name: string, { columns }: TableSchema): RecordType {

@@ -10,6 +10,7 @@ import {
   subtractIntegers,
   toInteger,
 } from '@rowhouse/values';
+import { Decimal as Big } from 'decimal.js';
 import { divisionByZero, fail } from '../errors.ts';
 import {
   checkedNumeric,
@@ -17,10 +18,11 @@ import {
   type IntegerKind,
   integerCheck,
   leadingGroup,
-  numericOfFloat,
   roundToEven,
 } from '../types/numbers.ts';
 import { type Builtin, define, defineSet, volatile } from './define.ts';
+
+const MOST_PRECISE_DIGITS = 500;
 
 const nonZero = <Value extends Integer>(divisor: Value): Value => (divisor === 0 ? divisionByZero() : divisor);
 const magnitude = (value: Integer): Integer => (value < 0 ? negateInteger(value) : value);
@@ -124,25 +126,37 @@ function power(base: number, exponent: number): number {
   return finite(base ** exponent, base, exponent);
 }
 
-export function squareRoot(value: Decimal, scale: number): Decimal {
-  checkRoot(value.sign);
-  // Newton's method in whole numbers, with one more digit to round by.
-  const square = BigInt(value.rescale(2 * scale + 2).coefficient);
-  let root = 1n << BigInt(square.toString(16).length * 2);
-  while (root * root > square) root = (root + square / root) >> 1n;
-  return new Decimal(toInteger(root), scale + 1).rescale(scale);
+/** The rough value says how many digits stand before the point. */
+function precisely(rough: number, scale: number, compute: (Precise: typeof Big) => Big): Decimal {
+  const precision = Math.max(Math.ceil(Math.log10(Math.abs(finite(rough)) + 1)), 1) + scale + 5;
+  if (precision > MOST_PRECISE_DIGITS)
+    fail('22003', `a root, a power or a logarithm has at most ${MOST_PRECISE_DIGITS} digits`);
+  return Decimal.parse(compute(Big.clone({ precision })).toFixed(scale)) as Decimal;
 }
 
-/** These go through a double, so about 16 digits are right. */
-function approximate(result: number, leastScale: number): Decimal {
-  const exact = numericOfFloat(finite(result), 17);
-  return exact.rescale(Math.max(16 - (result === 0 ? 0 : Math.trunc(Math.log10(Math.abs(result)))), leastScale, 0));
+export function squareRoot(value: Decimal, scale: number): Decimal {
+  checkRoot(value.sign);
+  return precisely(Math.sqrt(value.toNumber()), scale, (Precise) => Precise.sqrt(String(value)));
+}
+
+/** To 16 significant digits, and no fewer decimals than its operands have. */
+function transcendental(
+  rough: number,
+  operands: readonly Decimal[],
+  compute: (Precise: typeof Big, ...texts: string[]) => Big,
+): Decimal {
+  const scale = Math.max(
+    16 - (rough === 0 ? 0 : Math.trunc(Math.log10(Math.abs(rough)))),
+    0,
+    ...operands.map((operand) => operand.scale),
+  );
+  return precisely(rough, scale, (Precise) => compute(Precise, ...operands.map(String)));
 }
 
 function numericPower(base: Decimal, exponent: Decimal): Decimal {
   const times = exponent.toNumber();
   if (!Number.isInteger(times) || Math.abs(times) * String(base.coefficient).length > 20_000 || base.sign === 0) {
-    return approximate(power(base.toNumber(), times), Math.max(base.scale, exponent.scale));
+    return transcendental(power(base.toNumber(), times), [base, exponent], (Precise, a, b) => Precise.pow(a, b));
   }
   const product = new Decimal(
     toInteger(BigInt(base.coefficient) ** BigInt(Math.abs(times))),
@@ -219,11 +233,21 @@ export const NUMBERS: readonly Builtin[] = [
   define('scale', ['numeric'], 'int4', (a) => a.scale),
   define('trim_scale', ['numeric'], 'numeric', (a) => a.normalize()),
   define('sqrt', ['numeric'], 'numeric', (a) => squareRoot(a, Math.max(15 - leadingGroup(a).weight * 2, a.scale))),
-  define('exp', ['numeric'], 'numeric', (a) => approximate(Math.exp(a.toNumber()), a.scale)),
-  define('ln', ['numeric'], 'numeric', (a) => approximate(Math.log(positive(a.toNumber())), a.scale)),
-  define('log log10', ['numeric'], 'numeric', (a) => approximate(Math.log10(positive(a.toNumber())), a.scale)),
+  define('exp', ['numeric'], 'numeric', (a) =>
+    transcendental(Math.exp(a.toNumber()), [a], (Precise, x) => Precise.exp(x)),
+  ),
+  define('ln', ['numeric'], 'numeric', (a) =>
+    transcendental(Math.log(positive(a.toNumber())), [a], (Precise, x) => Precise.ln(x)),
+  ),
+  define('log log10', ['numeric'], 'numeric', (a) =>
+    transcendental(Math.log10(positive(a.toNumber())), [a], (Precise, x) => Precise.log10(x)),
+  ),
   define('log', ['numeric', 'numeric'], 'numeric', (base, a) =>
-    approximate(Math.log2(positive(a.toNumber())) / nonZero(Math.log2(positive(base.toNumber()))), a.scale),
+    transcendental(
+      Math.log2(positive(a.toNumber())) / nonZero(Math.log2(positive(base.toNumber()))),
+      [a, base],
+      (Precise, x, b) => Precise.log(x, b),
+    ),
   ),
   define('factorial', ['int8'], 'numeric', (count) => {
     if (count < 0 || count > 5000)

@@ -5,7 +5,7 @@ import { runAtHome } from '../../machine/invocation.ts';
 import { Machine } from '../../machine/machine.ts';
 import type { Operation } from '../../machine/program.ts';
 import type { RoutineRows, Runtime } from '../binding/environment.ts';
-import { isOutput, type Routine, titleOf } from '../catalog/routines.ts';
+import { isOutput, isPolymorphic, type Routine, titleOf } from '../catalog/routines.ts';
 import { resolveTypeName } from '../catalog/user-types.ts';
 import { withContext } from '../engine-errors.ts';
 import { fail, PostgresError } from '../errors.ts';
@@ -90,7 +90,11 @@ export class LoadedProgram {
       if (!syntax.copies) resolveTypeName(syntax, environmentFor({ activation, names }));
     const site = { activation, names };
     for (const { parsed, use } of sqlStatements) {
-      if (!['query', 'insert', 'change'].includes(parsed.node.kind)) return;
+      if (
+        !['query', 'insert', 'change'].includes(parsed.node.kind) ||
+        (this.#routine && isPolymorphic(this.#routine.definition))
+      )
+        return;
       use(parsed, environmentFor(site, parsed.facts), site);
     }
   }

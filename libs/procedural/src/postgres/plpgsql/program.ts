@@ -1,6 +1,7 @@
 // Reads a routine's body, in PL/pgSQL or in SQL, into a program for the machine.
+
 import { SqlError } from '@rowhouse/sql';
-import { isOutput } from '../catalog/routines.ts';
+import { isOutput, type Routine, wildcardOf } from '../catalog/routines.ts';
 import { withContext } from '../engine-errors.ts';
 import { fail } from '../errors.ts';
 import { type CreateRoutine, itemOf, type Parsed, type Statement, selectOf } from '../syntax/ast.ts';
@@ -10,6 +11,7 @@ import { Body } from './body.ts';
 import { returningLastStatement } from './results.ts';
 import { discarding, writtenSource } from './sql.ts';
 import { labelled } from './statements.ts';
+import { fillSlot } from './variables.ts';
 
 /** They follow the parameters, of which a trigger function has none. */
 export const TRIGGER_VARIABLES =
@@ -31,6 +33,10 @@ function declareParameters(body: Body, routine: CreateRoutine | undefined): void
     if (isSql && (mode === 'out' || mode === 'column')) continue;
     body.name(`$${++position}`, declaration, routine?.name);
     if (name !== undefined) body.name(name, declaration, routine?.name);
+  }
+  if (routine?.returns && wildcardOf(routine.returns) && !isSql) {
+    const { slot } = body.variable('$0', routine.name);
+    body.action(({ slots, routine: called }) => fillSlot(slots[slot], (called as Routine).returns, null));
   }
   if (routine?.returns?.name === 'trigger')
     for (const name of TRIGGER_VARIABLES) body.variable(name, routine.name, { isFixed: name.startsWith('tg_') });

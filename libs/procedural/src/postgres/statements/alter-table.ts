@@ -17,6 +17,15 @@ import { dropRoutine } from '../../routine-store.ts';
 import { assignedTo } from '../binding/coercion.ts';
 import type { Environment } from '../binding/environment.ts';
 import { partsOf, ruleOf, storeObject, TABLE_PARTS } from '../catalog/objects.ts';
+import {
+  ALWAYS_IDENTITY,
+  constraintName,
+  INDEXED_CHARACTERS,
+  indexedForm,
+  keyable,
+  portableDefault,
+  userComment,
+} from '../catalog/portable.ts';
 import { resolveTypeName } from '../catalog/user-types.ts';
 import { fail, refuse } from '../errors.ts';
 import {
@@ -31,13 +40,8 @@ import {
 import { CAST } from '../types/casts.ts';
 import { typeOf } from '../types/types.ts';
 import { claimName, engineDdl } from './create-table.ts';
-import { ALWAYS_IDENTITY, keyable, portableDefault } from './portable.ts';
 import { allRows, compileSelect } from './query.ts';
-import { constraintName } from './row-writer.ts';
 import { columnsRead, storableType, TableParts, withNameReplaced } from './table-parts.ts';
-
-/** What a plain index keeps of a long text. */
-const INDEXED_CHARACTERS = 255;
 
 function alteredTable(name: ObjectName, { context }: Environment): FoundTable {
   const found = context.catalog.table(name);
@@ -51,7 +55,6 @@ const columnOf = (found: FoundTable, name: string): ColumnSchema =>
   findColumn(found, name) ?? fail('42703', `column "${name}" of relation "${found.table.name}" does not exist`);
 const alter = (table: ObjectName, env: Environment, ...actions: AlterAction[]): Work =>
   engineDdl({ kind: 'alterTable', table, actions }, env);
-export const userComment = (comment = ''): string => comment.replace(/ ?\[(postgres|tsql) .+\]$/, '');
 
 export function retyped(column: ColumnSchema, type: SqlType, comment = userComment(column.comment)): ColumnSchema {
   const { comment: _, ...bare } = column;
@@ -398,10 +401,7 @@ export function* createIndex(
       };
     const stored = parts.stored(key, 'an index on this expression');
     return {
-      column:
-        category === 'S'
-          ? { kind: 'cast', operand: stored, type: { name: 'char', length: INDEXED_CHARACTERS } }
-          : stored,
+      column: indexedForm(stored, category === 'S'),
     };
   });
   const indexName =

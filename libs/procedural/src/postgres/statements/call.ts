@@ -7,7 +7,7 @@ import { typeOfScalar } from '../binding/coercion.ts';
 import type { Environment, Runnable } from '../binding/environment.ts';
 import { asStatement, compileScalar, routineArguments, wantedByRoutine } from '../binding/routine-calls.ts';
 import { objectsNamed } from '../catalog/objects.ts';
-import { type Routine, routinesNamed } from '../catalog/routines.ts';
+import { type Routine, resolveRoutine, routinesNamed } from '../catalog/routines.ts';
 import { fail } from '../errors.ts';
 import { bestMatches } from '../functions/overloads.ts';
 import { type OwnCall, own } from '../syntax/ast.ts';
@@ -21,7 +21,7 @@ function chooseProcedure(node: OwnCall, given: readonly Scalar[], env: Environme
     (routine) => wantedByRoutine(routine, node),
     types,
   );
-  if (matches.length === 1) return matches[0].candidate;
+  if (matches.length === 1) return resolveRoutine(matches[0].candidate.definition, env, matches[0].element);
   if (
     matches.length === 0 &&
     (objectsNamed('function', name, env.context).length > 0 ||

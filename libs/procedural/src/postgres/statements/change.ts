@@ -80,7 +80,7 @@ export function compileChange(change: Change, env: Environment): CompiledWrite {
     yield* MatchedTable.openAll([matched]);
     writer.open();
     let count = 0;
-    for (const batch of readAhead(query.run(), context)) {
+    for (const batch of MatchedTable.rowsFor([matched], query, context)) {
       for (const row of batch) {
         if (joined) joined.values = row.slice(firstJoined);
         for (const before of matched.rowsOf(row)) {

@@ -4,12 +4,13 @@ import { compileExpression, type Evaluator, sameName } from '@rowhouse/sql/exten
 import type { Row } from '@rowhouse/values';
 import type { Environment } from '../binding/environment.ts';
 import { spread } from '../binding/names.ts';
+import { constraintName } from '../catalog/portable.ts';
 import { fail } from '../errors.ts';
 import { type Assignment, type Insert, itemOf, type OnConflict, selectOf } from '../syntax/ast.ts';
 import { typeOf } from '../types/types.ts';
 import { planQuery } from './query.ts';
 import type { CompiledWrite } from './returning.ts';
-import { constraintName, RowWriter, writableTable } from './row-writer.ts';
+import { RowWriter, writableTable } from './row-writer.ts';
 
 const ROWS_BETWEEN_PAUSES = 256;
 

@@ -4,6 +4,7 @@ import { compileExpression, sameName } from '@rowhouse/sql/extension';
 import type { Row } from '@rowhouse/values';
 import { type Environment, type Runnable, runPrelude } from '../binding/environment.ts';
 import { fail, refuse } from '../errors.ts';
+import { underForeignKeys } from './cascades.ts';
 import { checkHeldRows } from './query.ts';
 import type { RowWriter } from './row-writer.ts';
 
@@ -44,7 +45,7 @@ export function completeWrite(
     return {
       *run() {
         write.writer.open();
-        count = yield* write.run();
+        count = yield* underForeignKeys(write.writer.editor, write.run(), env);
       },
     };
   });

@@ -4,7 +4,6 @@ import {
   type IndexSchema,
   type NamedTable,
   type Pausing,
-  PRIMARY_INDEX,
   primaryKeyOf,
   type RowTriggers,
   SqlError,
@@ -20,6 +19,7 @@ import type { Environment } from '../binding/environment.ts';
 import { mayWrite } from '../binding/relations.ts';
 import { noteSequenceValue } from '../binding/special-calls.ts';
 import { objectsNamed, partsOf, ruleOf } from '../catalog/objects.ts';
+import { ALWAYS_IDENTITY, constraintName, nativeDefault } from '../catalog/portable.ts';
 import { counterName } from '../catalog/sequences.ts';
 import { fieldsOf } from '../engine-errors.ts';
 import { fail, PostgresError, refuse } from '../errors.ts';
@@ -27,10 +27,6 @@ import { callOf } from '../syntax/ast.ts';
 import { CAST, type Conversion, findCast } from '../types/casts.ts';
 import { toText } from '../types/text.ts';
 import { type PgType, typeOf } from '../types/types.ts';
-import { ALWAYS_IDENTITY, nativeDefault } from './portable.ts';
-
-export const constraintName = (table: string, { name }: IndexSchema): string =>
-  name === PRIMARY_INDEX ? `${table}_pkey` : name;
 
 /** A table that may be written to, once the user is known to hold the privileges. */
 export function writableTable(given: NamedTable, privileges: readonly string[], { context }: Environment): NamedTable {

@@ -13,6 +13,7 @@ import { compileExpression, sameName } from '@rowhouse/sql/extension';
 import type { SqlType } from '@rowhouse/values';
 import type { Environment } from '../binding/environment.ts';
 import { partsOf, storeObject } from '../catalog/objects.ts';
+import { ALWAYS_IDENTITY, keyable, portable, portableDefault, typeNameOf } from '../catalog/portable.ts';
 import { limitsOf, sequenceText } from '../catalog/sequences.ts';
 import { findDomain, resolveTypeName } from '../catalog/user-types.ts';
 import { fail, refuse } from '../errors.ts';
@@ -20,7 +21,6 @@ import { type ColumnSyntax, type ConstraintSyntax, own, type Written } from '../
 import { quoteIdentifier, quoteLiteral } from '../syntax/names.ts';
 import { parserOf } from '../syntax/statements.ts';
 import { type PgType, typeOf } from '../types/types.ts';
-import { ALWAYS_IDENTITY, keyable, portable, portableDefault, typeNameOf } from './portable.ts';
 
 const SERIALS = new Map([
   ['serial', 'int4'],

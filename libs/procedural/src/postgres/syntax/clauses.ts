@@ -24,6 +24,7 @@ function strongName(node: Expression): string | undefined {
   const form = formOf(node);
   if (node.kind !== 'custom' || !form || form.is === 'quantified') return undefined;
   if (form.is === 'field' || form.is === 'wholeRow') return form.name;
+  if (form.is === 'condition') return form.clause.toLowerCase();
   return form.is === 'array' || form.is === 'arrayQuery' ? 'array' : strongName(node.operands[0]);
 }
 

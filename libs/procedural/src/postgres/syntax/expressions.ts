@@ -90,7 +90,12 @@ function overlaps(left: Expression, right: Expression): Expression {
     return refuse('OVERLAPS except between two pairs');
   const startsBefore = (a: typeof left, b: typeof left): Expression =>
     operation('<', callOf('least', ...a.items), callOf('greatest', ...b.items));
-  return { kind: 'logical', operator: 'and', operands: [startsBefore(left, right), startsBefore(right, left)] };
+  const both: Expression = {
+    kind: 'logical',
+    operator: 'and',
+    operands: [startsBefore(left, right), startsBefore(right, left)],
+  };
+  return own({ is: 'condition', clause: 'OVERLAPS' }, both);
 }
 
 function patternTest(parser: Parser, left: Expression): Expression {

@@ -2,6 +2,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import type { Expression, Query, Select } from '@rowhouse/sql';
+import { descendantsOf } from '@rowhouse/sql';
 import { fail, refuse } from '../errors.ts';
 import { isAggregate } from '../functions/aggregates.ts';
 import { numberOf, type OwnExpression, own } from './ast.ts';
@@ -72,7 +73,12 @@ export function groupedBySets(select: Select, written: Sets): Query {
       key.kind === 'number'
         ? select.items[Number(key.text) - 1]
         : select.items.find(
-            (item) => item.kind === 'expression' && key.kind === 'column' && !key.table && item.alias === key.name,
+            (item) =>
+              item.kind === 'expression' &&
+              key.kind === 'column' &&
+              !key.table &&
+              item.alias === key.name &&
+              !descendantsOf(item.expression).some((read) => read.kind === 'column' && read.name === key.name),
           );
     return item?.kind === 'expression' ? item.expression : key;
   };

@@ -18,7 +18,17 @@ import { formatInterval, microseconds } from './interval.ts';
 import { jsonKind } from './json.ts';
 import { type IntegerKind, integerCheck, numericOfFloat, roundToEven } from './numbers.ts';
 import { fromText, toText } from './text.ts';
-import { type ArrayType, fullName, isSameType, type PgType, plain, type RecordType, TYPES } from './types.ts';
+import {
+  type ArrayType,
+  fullName,
+  isObjectName,
+  isSameType,
+  oidOfName,
+  type PgType,
+  plain,
+  type RecordType,
+  TYPES,
+} from './types.ts';
 
 /** Each allows what those before it do. PL/pgSQL's assignments go through text when nothing else fits. */
 export const CAST = { implicit: 0, assignment: 1, program: 2, explicit: 3 } as const;
@@ -140,6 +150,7 @@ function betweenKinds(from: PgType, to: PgType, mode: CastMode, clock: Clock): C
   }
   if (from.category === 'D' && to.category === 'D') return betweenTimes(from, to, mode, clock);
   if (from.kind === 'time' && to.kind === 'interval') return (value) => formatInterval(microseconds(value as number));
+  if (isObjectName(from) && to.kind === 'int8') return (value) => oidOfName(value as string, from);
   if (mode === CAST.implicit) return undefined;
   if (to.category === 'S') return from.kind === 'bool' ? (value) => String(value !== 0) : throughText;
   if (

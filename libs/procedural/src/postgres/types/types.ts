@@ -52,6 +52,7 @@ const BASE_TYPES = {
   // These hold a name, which is what they print as.
   regclass: ['regclass', 2205, 2210, 'U', marked(LONGTEXT, 'regclass')],
   regtype: ['regtype', 2206, 2211, 'U', marked(LONGTEXT, 'regtype')],
+  regnamespace: ['regnamespace', 4089, 4090, 'U', marked(LONGTEXT, 'regnamespace')],
   void: ['void', 2278, 0, 'P', marked(LONGTEXT, 'void')],
   trigger: ['trigger', 2279, 0, 'P', marked(LONGTEXT, 'trigger')],
 } as const satisfies Record<string, readonly [string, number, number, Category, SqlType]>;
@@ -283,4 +284,25 @@ export function fieldsOfRow(columns: readonly { readonly name: string; readonly 
 /** A literal that nothing gave a type is text. */
 export function resolved(type: PgType): PgType {
   return type.kind === 'unknown' ? TYPES.text : type;
+}
+
+export const NAMESPACES: Readonly<Record<string, number>> = {
+  pg_catalog: 11,
+  public: 2200,
+  information_schema: 13_000,
+};
+
+export const isObjectName = ({ kind }: PgType): boolean =>
+  kind === 'regclass' || kind === 'regtype' || kind === 'regnamespace';
+
+/** Of a value of one of those types. A name that nothing was found for is its OID already. */
+export function oidOfName(name: string, { kind }: PgType): number {
+  if (/^\d+$/.test(name)) return Number(name);
+  if (kind === 'regnamespace') return NAMESPACES[name] ?? 0;
+  if (kind === 'regclass') return oidOf(`relation ${name.replace(/^"(.*)"$/s, '$1').replaceAll('""', '"')}`);
+  return (
+    Object.values(TYPES)
+      .flatMap((type) => [type, arrayOf(type)])
+      .find((type) => type.name === name)?.oid ?? oidOf(`type ${name}`)
+  );
 }

@@ -1,5 +1,7 @@
 // A table's schema is read by MySQL sessions and by Dolt, so what it holds is in MySQL's dialect, and means the same there.
+
 import type { ColumnDefault, ColumnSchema, Expression, TypeKeyword, TypeName } from '@rowhouse/sql';
+import { type IndexSchema, PRIMARY_INDEX } from '@rowhouse/sql';
 import { compileExpression } from '@rowhouse/sql/extension';
 import { type Decimal, formatValue, type Json, type SqlType, type Value, varchar } from '@rowhouse/values';
 import { assignedTo } from '../binding/coercion.ts';
@@ -246,4 +248,23 @@ export function portable(expression: Expression, columns: readonly ColumnSchema[
     if (error instanceof NotPortable) return undefined;
     throw error;
   }
+}
+
+export const constraintName = (table: string, { name }: IndexSchema): string =>
+  name === PRIMARY_INDEX ? `${table}_pkey` : name;
+
+export const userComment = (comment = ''): string => comment.replace(/ ?\[(postgres|tsql) .+\]$/, '');
+
+/** What an index keeps of a long text, unless it is a unique column's. */
+export const INDEXED_CHARACTERS = 255;
+
+/** What an index holds for an expression that is in MySQL's dialect already. */
+export function indexedForm(stored: Expression, isText: boolean): Expression {
+  return isText
+    ? {
+        kind: 'cast',
+        operand: callOf('left', stored, numberOf(INDEXED_CHARACTERS)),
+        type: { name: 'char', length: INDEXED_CHARACTERS },
+      }
+    : stored;
 }
