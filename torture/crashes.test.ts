@@ -42,6 +42,7 @@ describe.skipIf(lacksFaultyDisk())(
           await runClients(ledger, clients, () => !server.program.isRunning);
           await killed;
           if (random.chance(0.5)) disk.cutPower(random);
+          else await doltFsck(join(disk.root, 'srv/data/d/.dolt/noms'));
           await disk.withCopy(async (image) => {
             await server.audit(image);
             await doltFsck(join(image, 'srv/data/d/.dolt/noms'));
@@ -89,6 +90,7 @@ describe.skipIf(lacksFaultyDisk())(
           await site.start();
           await auditClone(site, users);
           kills[kind]++;
+          report(`kills of an instance: ${JSON.stringify(kills)}`);
         }
 
         const backup = await faulty.backUp();
@@ -99,7 +101,7 @@ describe.skipIf(lacksFaultyDisk())(
         const restored = new Site(scratchFolder());
         await restored.admin(['restore', '--from', faulty.backups]).finished();
         await auditDataFolder(ledger, restored.dataDir, ({ endedAt }) => endedAt < backup.startedAt);
-        report(`kills of an instance: ${JSON.stringify(kills)} (${ledger.summary()})`);
+        report(`restored its backup (${ledger.summary()})`);
       }
     });
 
@@ -122,9 +124,8 @@ describe.skipIf(lacksFaultyDisk())(
           expect(await recordsIn(site)).toEqual(records);
           await auditBackups(new Ledger(), join(site.dataDir, 'before-upgrade'));
           await doltFsck(join(site.dataDir, RECORDS));
-          kills++;
+          report(`${++kills} kills in migrations`);
         }
-        report(`${kills} kills in migrations`);
       }
     });
   },

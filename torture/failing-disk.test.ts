@@ -93,6 +93,14 @@ describe.skipIf(lacksFaultyDisk())(
       expect(noticed).toBeGreaterThan(0);
     });
 
+    it('and leaves a database in service when it cannot be dropped', async () => {
+      await using server = await LoneServer.create();
+      server.disk.set({ freeBytes: 0 });
+      await expect(server.run('DROP DATABASE d', undefined)).rejects.toMatchObject({ errno: 1021 });
+      server.disk.set({});
+      expect(await server.write('transaction')).toMatchObject({ outcome: 'acknowledged' });
+    });
+
     it('in an instance', PATIENCE, async () => {
       let faults = 0;
       for (const { rounds, random } of stints(roundsOf(2, 0.3), 6)) {

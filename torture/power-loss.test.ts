@@ -38,6 +38,13 @@ describe.skipIf(lacksFaultyDisk())(
         const from = disk.now();
         const clients = Array.from({ length: 6 }, () => () => server.act(random));
         await runClients(ledger, clients, () => server.kinds.every((kind) => ledger.acknowledged(kind).length > 0));
+        // The journal takes another path after a run of small commits.
+        const goal = ledger.writes.length + 60;
+        await runClients(
+          ledger,
+          clients.map(() => () => server.write('transaction')),
+          () => ledger.writes.length >= goal,
+        );
         await server.program.kill('SIGTERM');
         expectCompleteLog(disk);
 

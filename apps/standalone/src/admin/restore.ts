@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { replaceFile, syncFolder } from '@rowhouse/chunks';
+import { makeFolder, moveEntry, replaceFile, syncFolder } from '@rowhouse/chunks';
 import { BackupFolder, backupName, type Catalog, restoreBackup, settingsOf } from '@rowhouse/platform/admin';
 import { loadBackupConfig, loadConfig, SECRET_FILES } from '@rowhouse/platform/config';
 import { startApplicationDatabase, usesExternalDatabase, withEmbeddedDatabase } from '../application-database.ts';
@@ -32,7 +32,7 @@ function settingsFor(dir: string, { settings, recordsOnly }: Catalog): [path: st
 }
 
 function writePrivately(path: string, text: string): void {
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  makeFolder(dirname(path), 0o700);
   replaceFile(path, text, 0o600);
 }
 
@@ -41,8 +41,8 @@ function moveEntries(from: string, to: string): void {
   for (const name of readdirSync(from).filter(
     (name) => ![STAGING, RESTORE_MARKER].includes(name) && !name.startsWith(REPLACED),
   )) {
-    mkdirSync(to, { recursive: true, mode: 0o700 });
-    renameSync(join(from, name), join(to, name));
+    makeFolder(to, 0o700);
+    moveEntry(join(from, name), join(to, name));
   }
 }
 

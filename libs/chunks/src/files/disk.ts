@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import {
   closeSync,
+  existsSync,
   fsyncSync,
   mkdirSync,
   openSync,
@@ -60,12 +61,24 @@ export function syncFolder(folder: string): void {
   }
 }
 
-/** Makes a folder and those above it, so that they survive a crash. */
+/**
+ * Makes a folder and those above it, so that they survive a crash. Each is synced before the next is made, so of those
+ * that exist, only the deepest can be one that an earlier call made and failed to sync.
+ */
 export function makeFolder(path: string, mode?: number): void {
   const folder = resolve(path);
-  const first = mkdirSync(folder, { recursive: true, mode });
-  if (first === undefined) return;
-  for (let made = folder; made.length >= first.length; made = dirname(made)) syncFolder(dirname(made));
+  const isNew = !existsSync(folder);
+  if (isNew) {
+    makeFolder(dirname(folder), mode);
+    mkdirSync(folder, { recursive: true, mode });
+  }
+  try {
+    syncFolder(dirname(folder));
+  } catch (error) {
+    // What lies above a folder that we were given may be unreadable, or on a read-only file system.
+    if (isNew || !['EACCES', 'EPERM', 'EROFS', 'EINVAL'].includes((error as NodeJS.ErrnoException).code ?? ''))
+      throw error;
+  }
 }
 
 /** Renames a file or a folder, durably. */

@@ -1,3 +1,4 @@
+import { asStorageError } from '@rowhouse/chunks';
 import {
   openRemote,
   type ProgressListener,
@@ -7,7 +8,7 @@ import {
   type RemoteLocation,
 } from '@rowhouse/remotes';
 import { SqlError, type Work, waitFor } from '@rowhouse/sql';
-import { refusal } from '../errors.ts';
+import { asSqlError, refusal } from '../errors.ts';
 import type { Arguments } from '../session/arguments.ts';
 import type { Connection } from '../session/connection.ts';
 
@@ -25,6 +26,7 @@ export function explaining<Result>(work: () => Result): Result {
 
 function explained(error: unknown): unknown {
   if (error instanceof RemoteError) return refusal(error.message);
+  if (asStorageError(error)) return asSqlError(error);
   const { syscall, message } = error as NodeJS.ErrnoException;
   return syscall ? refusal(`The remote's folder cannot be used (${message}). Check its path and permissions.`) : error;
 }

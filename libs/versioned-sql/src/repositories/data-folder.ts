@@ -1,5 +1,5 @@
 import { existsSync, mkdtempSync, readdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { ChunkCache, LocalStore, makeFolder, moveEntry, replaceFile, syncFolder, ZERO_ADDRESS } from '@rowhouse/chunks';
 import { branchRef, initialRefs, type Person } from '@rowhouse/history';
 import { SqlError } from '@rowhouse/sql';
@@ -39,7 +39,13 @@ async function buildRepository(folder: string, fill: (repository: Repository) =>
       await repository.close();
     }
     renameSync(join(draft, '.dolt'), join(folder, '.dolt'));
-    for (const changed of [folder, dirname(folder)]) syncFolder(changed);
+    try {
+      syncFolder(folder);
+    } catch (error) {
+      // Left there, it would hold the name without being served.
+      renameSync(join(folder, '.dolt'), join(draft, '.dolt'));
+      throw error;
+    }
   } finally {
     rmSync(draft, { recursive: true, force: true });
     if (!existed && readdirSync(folder).length === 0) rmdirSync(folder);
@@ -123,12 +129,17 @@ export class DataFolder implements Repositories {
     const repository = this.find(name);
     if (!repository?.folder) return;
     this.#entries.delete(name.toLowerCase());
-    await repository.close();
-    const target = join(this.path, DROPPED_FOLDER, repository.name);
-    if (existsSync(target)) renameSync(target, `${target}.backup.${Date.now()}`);
-    makeFolder(target);
-    if (repository.folder === this.path) moveEntry(join(this.path, '.dolt'), join(target, '.dolt'));
-    else moveEntry(repository.folder, target);
+    try {
+      await repository.close();
+      const target = join(this.path, DROPPED_FOLDER, repository.name);
+      if (existsSync(target)) renameSync(target, `${target}.backup.${Date.now()}`);
+      makeFolder(target);
+      if (repository.folder === this.path) moveEntry(join(this.path, '.dolt'), join(target, '.dolt'));
+      else moveEntry(repository.folder, target);
+    } finally {
+      // After a failure, as on a full disk, it is served as before.
+      if (isRepository(repository.folder)) this.#register(repository.folder);
+    }
   }
 
   droppedNames(): string[] {
