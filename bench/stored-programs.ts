@@ -31,8 +31,20 @@ const WORK = [
   { title: 'a function on 100,000 rows', sql: 'SELECT SUM(successor(v)) FROM items', total: 550_000 },
 ];
 
+const TSQL_WORK = [
+  'DECLARE @i BIGINT = 0, @total BIGINT = 0; WHILE @i < 1000000 BEGIN SET @total += @i; SET @i += 1 END SELECT @total',
+  `DECLARE @item BIGINT, @total BIGINT = 0; DECLARE all_items CURSOR LOCAL FOR SELECT v FROM items;
+   OPEN all_items; FETCH all_items INTO @item;
+   WHILE @@FETCH_STATUS = 0 BEGIN SET @total += @item; FETCH all_items INTO @item END SELECT @total`,
+  'SELECT SUM(dbo.successor(v)) FROM items',
+].map((sql, at) => ({ ...WORK[at], sql }));
+const TSQL_SETUP = [
+  "USE bench; SET @@dialect = 'tsql'",
+  'CREATE FUNCTION successor (@n INT) RETURNS INT AS BEGIN RETURN @n + 1 END',
+];
+
 /** The median milliseconds of each piece of work. */
-async function measure(port: number): Promise<Record<string, number>> {
+async function measure(port: number, setup = [SETUP], work = WORK): Promise<Record<string, number>> {
   const connection = await createConnection({
     host: '127.0.0.1',
     port,
@@ -40,9 +52,9 @@ async function measure(port: number): Promise<Record<string, number>> {
     multipleStatements: true,
     rowsAsArray: true,
   });
-  await connection.query(SETUP);
+  for (const sql of setup) await connection.query(sql);
   const medians: Record<string, number> = {};
-  for (const { title, sql, total } of WORK) {
+  for (const { title, sql, total } of work) {
     const times: number[] = [];
     for (let run = 0; run < RUNS; run++) {
       const start = performance.now();
@@ -62,7 +74,11 @@ const rowhouse = await startSqlServer(
 );
 const mariadb = includes('mariadb') ? await startMariaDb() : undefined;
 try {
-  console.table({ Rowhouse: await measure(rowhouse.port), ...(mariadb && { MariaDB: await measure(mariadb.port) }) });
+  console.table({
+    Rowhouse: await measure(rowhouse.port),
+    'Rowhouse, T-SQL': await measure(rowhouse.port, TSQL_SETUP, TSQL_WORK),
+    ...(mariadb && { MariaDB: await measure(mariadb.port) }),
+  });
 } finally {
   await Promise.all([rowhouse.close(), mariadb?.stop()]);
 }

@@ -50,6 +50,12 @@ const PARTS: Readonly<Record<string, Part>> = {
     rounds: 200,
     variables: ['ROWHOUSE_ALTER_SEEDS'],
   },
+  tsql: {
+    summary: 'seeds of damaged T-SQL batches',
+    tests: 'libs/procedural/test/tsql/fuzz',
+    rounds: 200,
+    variables: ['TSQL_FUZZ_SEEDS'],
+  },
   merges: {
     summary: 'random merges, compared with dolt',
     tests: 'libs/versioned-sql/test/merge',

@@ -99,6 +99,7 @@ it("gives a routine only its caller's rights, and keeps ## tables to one user an
   ];
   for (const sql of refused) await expect(guest(sql), sql).rejects.toMatchObject({ errno: 229 });
   expect(await guest('SELECT * INTO #own FROM shown; SELECT COUNT(*) AS n FROM #own')).toEqual([{ n: 0 }]);
+  expect(await guest("SELECT OBJECT_DEFINITION(OBJECT_ID('peek')) AS text")).toEqual([{ text: null }]);
   await expect(guest('SELECT * FROM ##shared')).rejects.toMatchObject({ errno: 208 });
   const elsewhere = await connect(server, 'USE beside;');
   await expect(elsewhere('SELECT * FROM ##shared')).rejects.toMatchObject({ errno: 208 });

@@ -16,6 +16,7 @@ export type { ProgramScope } from './engine/statement-context.ts';
 export { nextDue, resolveSchedule } from './events/schedule.ts';
 export { printEvent, readEvent, type StoredEvent } from './events/stored-event.ts';
 export { compileExpression } from './executor/index.ts';
+export { sizeOfRow } from './executor/spill.ts';
 export type { AggregateFunction, EvaluationContext, Evaluator, RowFunction } from './expressions/index.ts';
 export {
   COERCIBILITY,

@@ -114,6 +114,20 @@ describe('endless work', () => {
     ).rejects.toMatchObject({ code: 3024 });
   });
 
+  it.each([
+    'SELECT * INTO #t FROM many',
+    'DECLARE @t TABLE (n INT); WHILE 1 = 1 INSERT @t VALUES (1)',
+    'DECLARE c CURSOR STATIC FOR SELECT * FROM many; OPEN c',
+    'SELECT * FROM many FOR JSON PATH',
+    'INSERT t OUTPUT inserted.* SELECT * FROM many',
+    "INSERT t EXEC ('SELECT * FROM many')",
+  ])('bounds the rows that are held in memory: %s', async (sql) => {
+    const { session } = await start({ variables: { query_memory_limit: 20_000 } });
+    await session.query('CREATE VIEW many AS SELECT value FROM GENERATE_SERIES(1, 1000)');
+    await expect(session.query(sql)).rejects.toMatchObject({ code: 701 });
+    await isUndone(session);
+  });
+
   it('bounds a string that doubles', async () => {
     const { session } = await start({ variables: { max_allowed_packet: 4096 } });
     await expect(

@@ -1,6 +1,15 @@
 // Query forms that the engine lacks, or that T-SQL types differently.
 
-import type { Call, Expression, OrderTerm, Query, Select, SelectItem, SetOperation } from '@rowhouse/sql';
+import {
+  type Call,
+  descendantsOf,
+  type Expression,
+  type OrderTerm,
+  type Query,
+  type Select,
+  type SelectItem,
+  type SetOperation,
+} from '@rowhouse/sql';
 import {
   type BoundQuery,
   call,
@@ -17,6 +26,7 @@ import { TsqlError } from '../errors.ts';
 import { collationAmong } from '../functions/define.ts';
 import { JSON_TEXT } from '../json/documents.ts';
 import { type ForJson, jsonPublisher } from '../json/for-json.ts';
+import { HeldRows } from '../runtime/held-rows.ts';
 import {
   BIG_INTEGER,
   commonType,
@@ -29,7 +39,7 @@ import {
   XML,
 } from '../types/data-type.ts';
 import { type ForXml, xmlPublisher } from '../xml/for-xml.ts';
-import { applied, convertedTo, custom } from './nodes.ts';
+import { applied, contextOf, convertedTo, custom } from './nodes.ts';
 
 export const item = (expression: Expression, alias = ''): SelectItem => ({
   kind: 'expression',
@@ -131,7 +141,9 @@ export interface Top {
 }
 
 export function withTop(select: Select, { count, percent, withTies }: Top): Query {
-  if (!percent && !withTies) return { ...select, limit: { count: rowCount(count) } };
+  // The engine's LIMIT cannot read an outer query's row, as `CROSS APPLY (SELECT TOP (t.n) ...)` does.
+  const isCorrelated = descendantsOf(count).some(({ kind }) => kind === 'column');
+  if (!percent && !withTies && !isCorrelated) return { ...select, limit: { count: rowCount(count) } };
   if (withTies && !select.orderBy)
     throw new TsqlError(1062, 'The TOP N WITH TIES clause is not allowed without a corresponding ORDER BY clause.');
   const windowed = (name: string, orderBy: readonly OrderTerm[]): SelectItem =>
@@ -160,7 +172,7 @@ export function withTop(select: Select, { count, percent, withTies }: Top): Quer
   const bind = (scope: Scope): BoundQuery => {
     const { plan, fields } = scope.binder.query(ranked, scope);
     const [place, total] = fields.slice(-2).map(({ value }) => value);
-    const given = scope.binder.expression(percent ? count : rowCount(count), nestedScope(scope, undefined));
+    const given = scope.binder.expression(percent ? count : rowCount(count), nestedScope(scope, scope.outer));
     const share = (rows: Value, amount: Value): Value => {
       if (amount === null || (amount as number) < 0 || (amount as number) > 100)
         throw new TsqlError(1031, 'Percent values must be between 0 and 100.');
@@ -192,10 +204,10 @@ export function published(query: Query, options: ForJson | ForXml): Query {
     const { sql: type } =
       options.format === 'json' ? (options.withoutWrapper ? LONG_TEXT : JSON_TEXT) : options.typed ? XML : LONG_TEXT;
     const create = () => {
-      const rows: Row[] = [];
+      const held = new HeldRows(`FOR ${options.format.toUpperCase()}`, contextOf(scope));
       return {
-        add: (row: Value) => void rows.push(row as unknown as Row),
-        result: () => (rows.length === 0 ? null : publish(rows)),
+        add: (row: Value) => held.add(row as unknown as Row),
+        result: () => (held.rows.length === 0 ? null : publish(held.rows)),
       };
     };
     // An aggregate is given one value, so the row travels as one.

@@ -15,7 +15,7 @@ import {
   SYSNAME,
   typeOf,
 } from '../types/data-type.ts';
-import { type CatalogObject, idOf, objectsOf, schemaNames } from './objects.ts';
+import { type CatalogObject, constraintsIn, idOf, objectsOf, schemaNames } from './objects.ts';
 
 export const TYPE_IDS: ReadonlyMap<string, number> = new Map(
   Object.entries({
@@ -59,13 +59,25 @@ export function columnLength(type: DataType): number {
 
 type View = readonly [columns: string, rows: (context: StatementContext) => Row[]];
 
-const objects = (...types: string[]): View => [
-  'name object_id schema_id type',
+const objects = (
+  list: (context: StatementContext) => CatalogObject[],
+  type?: string,
+  columns = 'name object_id schema_id parent_object_id type',
+): View => [
+  columns,
   (context) =>
-    objectsOf(context)
-      .filter(({ type }) => (types.length === 0 ? type !== 'TT' : types.includes(type)))
-      .map(({ id, name, type }) => [splitSchema(name).name, id, idOf(splitSchema(name).schema), type]),
+    list(context)
+      .filter((object) => (type ? object.type === type : object.type !== 'TT'))
+      .map(({ id, name, type: own, parent = 0 }) => [
+        splitSchema(name).name,
+        id,
+        idOf(splitSchema(name).schema),
+        parent,
+        own,
+        own,
+      ]),
 ];
+const everything = (context: StatementContext): CatalogObject[] => [...objectsOf(context), ...constraintsIn(context)];
 const perObject =
   (rows: (object: CatalogObject) => Row[] | undefined): View[1] =>
   (context) =>
@@ -115,11 +127,11 @@ const INFORMATION_SCHEMA: Readonly<Record<string, View>> = {
 };
 
 const SYS: Readonly<Record<string, View>> = {
-  objects: objects(),
-  tables: objects('U'),
-  views: objects('V'),
-  procedures: objects('P'),
-  triggers: objects('TR'),
+  objects: objects(everything),
+  tables: objects(objectsOf, 'U'),
+  views: objects(objectsOf, 'V'),
+  procedures: objects(objectsOf, 'P'),
+  triggers: objects(objectsOf, 'TR'),
   schemas: ['name schema_id', (context) => schemaNames(context).map((name) => [name, idOf(name)])],
   databases: ['name database_id', (context) => context.catalog.databaseNames().map((name) => [name, idOf(name)])],
   sql_modules: ['object_id definition', perObject(({ id, definition }) => (definition ? [[id, definition]] : []))],
@@ -163,20 +175,14 @@ const SYS: Readonly<Record<string, View>> = {
       ]),
     ),
   ],
-  foreign_keys: [
-    'name parent_object_id referenced_object_id',
-    (context) => {
-      const seen = new Set(objectsOf(context).map(({ id }) => id));
-      const keys = context.catalog.database().foreignKeys?.() ?? [];
-      return keys
-        .filter(({ table }) => seen.has(idOf(table)))
-        .map(({ name, table, parentTable }) => [name, idOf(table), idOf(parentTable)]);
-    },
-  ],
+  foreign_keys: objects(constraintsIn, 'F'),
+  check_constraints: objects(constraintsIn, 'C'),
+  default_constraints: objects(constraintsIn, 'D'),
 };
 
 /** By names in lower case, as in `sys.tables`. */
 const VIEWS = new Map<string, View>([
+  ['sysobjects', objects(everything, undefined, 'name id uid parent_obj type xtype')],
   ...Object.entries(SYS).map(([name, view]) => [`sys.${name}`, view] as const),
   ...Object.entries(INFORMATION_SCHEMA).map(([name, view]) => [`information_schema.${name}`, view] as const),
 ]);

@@ -17,6 +17,7 @@ import { column, item } from '../binding/queries.ts';
 import { BIG_INTEGER, typeOf } from '../types/data-type.ts';
 import { leavesOf, tableOf } from '../writes/target.ts';
 import type { Cursor, CursorOptions } from './cursor.ts';
+import { HeldRows } from './held-rows.ts';
 import type { TsqlSession } from './session.ts';
 
 /** `after` and `before` without a row start from that end. */
@@ -65,7 +66,7 @@ export class CursorQuery {
   /** Of the read under way. */
   #values: readonly Value[] = [];
   #seek: Seek = { kind: 'all' };
-  #rows: Row[] = [];
+  #held: HeldRows | undefined;
 
   constructor(query: Query, options: CursorOptions, session: TsqlSession) {
     this.#query = query;
@@ -173,7 +174,7 @@ export class CursorQuery {
     const key = seek.kind + (seek.from ? ' from' : '');
     const compile = () => {
       const compiled = this.#compile(this.#form(seek));
-      const collect = (batch: Row[]): void => void this.#rows.push(...batch);
+      const collect = (batch: Row[]): void => this.#held?.addAll(batch);
       return {
         *run() {
           for (const batch of compiled.run()) yield collect(batch) ?? PAUSE;
@@ -182,12 +183,12 @@ export class CursorQuery {
     };
     const step = this.#steps.get(key) ?? asStatement('read', compile, this.#session.context);
     this.#steps.set(key, step);
-    const rows: Row[] = [];
+    const held = new HeldRows('A cursor', this.#session.context);
     this.#values = cursor.values;
     this.#seek = seek;
-    this.#rows = rows;
+    this.#held = held;
     yield* step() ?? [];
-    this.#rows = [];
-    return rows;
+    this.#held = undefined;
+    return held.rows;
   }
 }

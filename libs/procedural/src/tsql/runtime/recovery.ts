@@ -7,7 +7,7 @@ import { sessionOf } from './session.ts';
 
 const DEADLOCK = 1205;
 const TRANSACTION_COUNT_MISMATCH = 266;
-const noticed = new WeakSet<TsqlError>();
+const logged = new WeakSet<TsqlError>();
 
 /** SQL Server's rules for what an error ends: the statement, the routine, the batch, the transaction, or only a TRY. */
 export function recover(given: SqlError, operation: TsqlOperation, frame: Frame): void {
@@ -20,14 +20,11 @@ export function recover(given: SqlError, operation: TsqlOperation, frame: Frame)
   error.at(operation.line, current.routine);
   session.lastError = error.number;
   session.rowCount = 0;
-  if (!noticed.has(error)) {
-    noticed.add(error);
-    session.log.error(error, current);
-    const isRaiserror = error.raised && error.reach === 'statement';
-    const aborts =
-      session.options.xactAbort && error.number !== TRANSACTION_COUNT_MISMATCH && (willBeCaught || !isRaiserror);
-    if (aborts) error.reach = 'transaction';
-  }
+  if (!logged.has(error)) session.log.error(error, current);
+  logged.add(error);
+  const isRaiserror = error.raised && error.reach === 'statement';
+  if (session.options.xactAbort && error.number !== TRANSACTION_COUNT_MISMATCH && (willBeCaught || !isRaiserror))
+    error.reach = 'transaction';
   if (catcher) {
     const isOutermost = frame.context.transaction.depth === 0;
     if (isOutermost && (transaction.endedInTrigger || error.number === DEADLOCK)) transaction.abort();

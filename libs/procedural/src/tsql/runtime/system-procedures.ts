@@ -5,7 +5,7 @@ import { notSupported, TsqlError } from '../errors.ts';
 import { LOG_FIELDS } from '../log/table-sink.ts';
 import { nameParts, objectNameOf } from '../syntax/names.ts';
 import { INTEGER, LONG_TEXT } from '../types/data-type.ts';
-import { definitionAction } from '../writes/definitions.ts';
+import { rename } from '../writes/alterations.ts';
 import { isElement, parseXml } from '../xml/documents.ts';
 import type { TsqlSession } from './session.ts';
 
@@ -118,7 +118,7 @@ export const SYSTEM_PROCEDURES: Readonly<Record<string, SystemProcedure>> = {
         what === 'object'
           ? ({ kind: 'renameTable', newName: objectNameOf(parts.with(-1, newName)) } as const)
           : ({ kind: what === 'column' ? 'renameColumn' : 'renameIndex', name, newName } as const);
-      yield* definitionAction(table, () => ({ kind: 'alterTable', table, actions: [action] }))(session)() ?? [];
+      yield* rename(table, action)(session)() ?? [];
       return 0;
     },
   },

@@ -1,5 +1,5 @@
 import type { Database, StatementContext, TableSchema } from '@rowhouse/sql';
-import { editorOf, MemorySession, type SharedState } from '@rowhouse/sql/extension';
+import { editorOf, MemorySession, type SharedState, sizeOfRow } from '@rowhouse/sql/extension';
 import type { Row } from '@rowhouse/values';
 import { COLLATION } from '../types/data-type.ts';
 
@@ -41,6 +41,12 @@ export class TableSpace {
   rowsOf(name: string): Row[] {
     const table = this.database?.table(name);
     return table ? [...table.prepareScan({ columns: [...table.schema.columns.keys()] })({})].flat() : [];
+  }
+
+  /** About how many bytes its rows take. */
+  measure(): number {
+    const names = this.database?.tableNames() ?? [];
+    return names.flatMap((name) => this.rowsOf(name)).reduce((bytes, row) => bytes + sizeOfRow(row), 0);
   }
 
   /** Drops every table, beyond the reach of a rollback. */

@@ -1,13 +1,16 @@
 import type { Database, Savepoint, SourceSession, StatementContext, TableSchema, Work } from '@rowhouse/sql';
-import { editorOf, SharedState } from '@rowhouse/sql/extension';
+import { editorOf, SharedState, sizeOfRow } from '@rowhouse/sql/extension';
+import type { Row } from '@rowhouse/values';
 import { alreadyExists } from '../errors.ts';
 import { COLLATION } from '../types/data-type.ts';
+import { memoryLimitOf, outOfMemory } from './held-rows.ts';
 import type { Invocation } from './invocation.ts';
 import { TableSpace } from './table-space.ts';
 
 /** The `##` tables, by source, and then by database and user. */
 const sharedStates = new WeakMap<object, Map<string, SharedState>>();
 
+const MEASUREMENTS_TO_FILL = 4;
 const NO_TABLES: Database = {
   name: 'tempdb',
   collation: () => COLLATION,
@@ -27,6 +30,7 @@ export class TemporaryTables implements SourceSession {
   readonly #sharedMade: { readonly space: TableSpace; readonly name: string; readonly schema: TableSchema }[] = [];
   /** Those that hold tables, and so have transactions. */
   readonly #inUse = new Set<TableSpace>();
+  #unmeasured = 0;
 
   constructor(context: StatementContext, current: () => Invocation) {
     this.#context = context;
@@ -85,6 +89,17 @@ export class TemporaryTables implements SourceSession {
     space.create(name, schema);
     this.#inUse.add(space);
     if (isShared) this.#sharedMade.push({ space, name, schema });
+  }
+
+  /** Call for each row written. The tables are measured only after enough has been written to have filled a part of the limit. */
+  noteWritten(row: Row): void {
+    this.#unmeasured += sizeOfRow(row);
+    const limit = memoryLimitOf(this.#context);
+    if (this.#unmeasured < limit / MEASUREMENTS_TO_FILL) return;
+    this.#unmeasured = 0;
+    const spaces = [...this.#inUse, ...this.#current().chain.map(({ tableVariables }) => tableVariables)];
+    if (spaces.reduce((bytes, space) => bytes + space.measure(), 0) > limit)
+      throw outOfMemory("This session's temporary tables", this.#context);
   }
 
   /** A routine's tables end with it. */

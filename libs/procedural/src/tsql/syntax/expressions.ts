@@ -90,7 +90,7 @@ function primary(reader: Reader): Expression {
   if (reader.accept('null')) return NULL;
   if (reader.accept('case')) return reader.nested(() => caseExpression(reader));
   if (reader.at('next value for')) throw notSupported('NEXT VALUE FOR');
-  if (reader.at('( select')) return { kind: 'subquery', query: reader.bracketed(() => reader.grammar.query(reader)) };
+  if (reader.atQuery()) return { kind: 'subquery', query: reader.bracketed(() => reader.grammar.query(reader)) };
   if (reader.at('(')) return reader.bracketed(() => either(reader));
   if (WITHOUT_BRACKETS.includes(token.key)) return builtInCall(reader, reader.next().key, []);
   if (RESERVED_FUNCTIONS.includes(token.key) && reader.peek().key === '(')
@@ -184,7 +184,7 @@ function predicate(reader: Reader): Expression {
     return asCondition(like(left, value(reader), reader.accept('escape') ? value(reader) : undefined), negated);
   if (reader.accept('in'))
     return asCondition(
-      reader.at('( select')
+      reader.atQuery()
         ? quantified('=', false, left, subquery())
         : inList(
             left,

@@ -13,7 +13,7 @@ export const isTemporaryName = (name: string): boolean => name[0] === '#' || nam
 /** The engine has no schemas. `dbo` is dropped, and any other stays in the name, as in `sales.orders`. */
 export function objectNameOf(parts: readonly string[]): ObjectName {
   if (parts.length > 3) throw notSupported('A linked server');
-  const [name, schema = '', database] = parts.toReversed();
+  const [name = '', schema = '', database] = parts.toReversed();
   if (isTemporaryName(name)) return { name };
 
   return { database: database || undefined, name: /^(dbo)?$/i.test(schema) ? name : `${schema}.${name}` };

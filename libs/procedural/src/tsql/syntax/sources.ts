@@ -74,8 +74,7 @@ export function namedTable(reader: Reader, given: ObjectName, written?: string, 
   if (key[0] === '#' && reader.routine?.kind === 'function')
     throw new TsqlError(2772, 'Cannot access temporary tables from within a function.');
   if (key[0] === '@') return table;
-  if (!/^(sys\.|information_schema\.|sys(objects|columns|indexes)$)/.test(key))
-    return tableOrView(table, reader.grammar);
+  if (!/^(sys\.|information_schema\.|sysobjects$)/.test(key)) return tableOrView(table, reader.grammar);
   if (!isSystemView(key) || given.database)
     throw notSupported(`The system view ${[given.database, key].filter(Boolean).join('.')}`);
   return {

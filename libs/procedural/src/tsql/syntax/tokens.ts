@@ -130,6 +130,15 @@ export class Tokens {
     return this.bracketed(() => this.list(item));
   }
 
+  /** At a bracket that holds a query, which may itself begin with a bracket: `((SELECT 1) UNION (SELECT 2))`. */
+  atQuery(): boolean {
+    if (!this.at('( (')) return this.at('( select');
+    let ahead = 2;
+    for (let depth = 1; depth > 0 && this.peek(ahead).kind !== 'end'; ahead++)
+      depth += Number(this.peek(ahead).key === '(') - Number(this.peek(ahead).key === ')');
+    return ['union', 'except', 'intersect'].includes(this.peek(ahead).key);
+  }
+
   /** Passes over options in brackets, and gives their words. */
   skipBrackets(): string[] {
     return this.bracketed(() => {

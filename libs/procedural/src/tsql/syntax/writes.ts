@@ -1,15 +1,14 @@
 import type { Expression, ObjectName, TableExpression, With } from '@rowhouse/sql';
 import { sameName } from '@rowhouse/sql/extension';
-import { newLabel } from '../../machine/builder.ts';
 import { Assignments } from '../binding/assignments.ts';
 import { variableNode } from '../binding/nodes.ts';
 import { column, withTop } from '../binding/queries.ts';
 import { notSupported, TsqlError } from '../errors.ts';
 import { selectAction } from '../runtime/queries.ts';
 import { type Branch, changeAction } from '../writes/change.ts';
-import { createForQuery } from '../writes/definitions.ts';
 import { insertExec, insertQuery, insertValues } from '../writes/insert.ts';
 import type { Output } from '../writes/output.ts';
+import { selectInto } from '../writes/select-into.ts';
 import { aliasOf, leavesOf, namesBehind, tableOf } from '../writes/target.ts';
 import { cursorName } from './cursors.ts';
 import { execution } from './executions.ts';
@@ -232,25 +231,12 @@ function selectStatement(reader: Reader, common: With | undefined): void {
     throw new TsqlError(444, 'Select statements included within a function cannot return data to a client.');
   if (identity && !into)
     throw new TsqlError(177, 'The IDENTITY function can only be used when the SELECT statement has an INTO clause.');
-  if (!into) reader.emit(selectAction(selected, reader.facts.locks === true, assignments), 'own');
-  else {
-    const end = newLabel();
-    reader.emit(createForQuery(into, selected, identity), 'neither', end);
-    reader.emit(
-      insertQuery(
-        {
-          common: undefined,
-          target: { kind: 'table', ...into, alias: into.name },
-          columns: undefined,
-          outputs: [],
-          library: reader.grammar,
-        },
-        selected,
-      ),
-      'own',
-    );
-    reader.place(end);
-  }
+  reader.emit(
+    into
+      ? selectInto(into, selected, identity, reader.grammar)
+      : selectAction(selected, reader.facts.locks === true, assignments),
+    'own',
+  );
 }
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE, with its WITH clause. */

@@ -13,6 +13,8 @@ import {
 } from '@rowhouse/sql';
 import { runDdl } from '@rowhouse/sql/binding';
 import { sameName } from '@rowhouse/sql/extension';
+import { dropRoutine, putRoutine } from '../../routine-store.ts';
+import { storedIn } from '../catalog/library.ts';
 import { invalidColumn, TsqlError } from '../errors.ts';
 import type { Action } from '../runtime/steps.ts';
 import { typeOf } from '../types/data-type.ts';
@@ -23,6 +25,7 @@ import {
   constraintsOf,
   DefinitionWriter,
   defaultComment,
+  defaultNameOf,
   type TableDefinition,
   typeNameOf,
   type WrittenColumn,
@@ -91,7 +94,7 @@ function dropped(
   schema: TableSchema,
 ): AlterAction[] {
   if (isColumn) return ifExists && columnPosition(schema, name) < 0 ? [] : [{ kind: 'dropColumn', name }];
-  const defaulted = schema.columns.find((column) => sameName(ownComment(column) ?? '', defaultComment(name)));
+  const defaulted = schema.columns.find((column) => sameName(defaultNameOf(column) ?? '', name));
   if (defaulted) return [withDefault(defaulted, undefined)];
   // MySQL keeps no name for a primary key.
   const isPrimary =
@@ -151,4 +154,23 @@ export function alterTable(table: ObjectName, alterations: readonly Alteration[]
 export function reseed(table: ObjectName, last: number): Action {
   const options = { autoIncrement: BigInt(last) + 1n };
   return definitionAction(table, () => ({ kind: 'alterTable', table, actions: [{ kind: 'setOptions', options }] }));
+}
+
+/** sp_rename. A table's triggers follow it. */
+export function rename(table: ObjectName, action: AlterAction): Action {
+  return changing(
+    [table],
+    ({ context }) =>
+      function* alter() {
+        yield* runDdl({ kind: 'alterTable', table, actions: [action] }, context);
+        if (action.kind !== 'renameTable') return;
+        for (const stored of storedIn(table.database, context).filter(
+          ({ kind, signature }) => kind === 'trigger' && sameName(signature, table.name),
+        )) {
+          const database = context.catalog.database(table.database);
+          dropRoutine(database, stored);
+          putRoutine(database, { ...stored, signature: action.newName.name });
+        }
+      },
+  );
 }

@@ -6,26 +6,19 @@ import {
   type Execution,
   type ObjectName,
   primaryKeyOf,
-  type Query,
   type StatementContext,
 } from '@rowhouse/sql';
-import { compileQuery, runDdl } from '@rowhouse/sql/binding';
-import { editorOf, environmentOf, sameName } from '@rowhouse/sql/extension';
+import { runDdl } from '@rowhouse/sql/binding';
+import { editorOf, sameName } from '@rowhouse/sql/extension';
 import { dropRoutine } from '../../routine-store.ts';
 import { storedIn } from '../catalog/library.ts';
 import { alreadyExists, cannotDrop, TsqlError } from '../errors.ts';
 import type { TsqlSession } from '../runtime/session.ts';
 import type { Action } from '../runtime/steps.ts';
 import { isTemporaryName } from '../syntax/names.ts';
-import { COLLATION, isForeign, LONG_TEXT, storedType, typeOf } from '../types/data-type.ts';
+import { COLLATION } from '../types/data-type.ts';
 import { changing } from './changing.ts';
-import {
-  constraintsOf,
-  DefinitionWriter,
-  type TableDefinition,
-  temporarySchema,
-  type WrittenColumn,
-} from './table-definition.ts';
+import { constraintsOf, DefinitionWriter, type TableDefinition, temporarySchema } from './table-definition.ts';
 
 export const definitionAction = (table: ObjectName, statement: (context: StatementContext) => DdlStatement): Action =>
   changing(
@@ -67,7 +60,11 @@ export function checkNameIsFree({ database, name }: ObjectName, context: Stateme
     throw alreadyExists(name);
 }
 
-function* create(table: ObjectName, definition: TableDefinition, { context, temporaries }: TsqlSession): Execution {
+export function* create(
+  table: ObjectName,
+  definition: TableDefinition,
+  { context, temporaries }: TsqlSession,
+): Execution {
   if (isTemporaryName(table.name)) {
     // Others can see a `##` table, and it holds the server's memory beyond this session's statements.
     if (table.name.startsWith('##')) context.catalog.require('CREATE TEMPORARY TABLES', context.catalog.databaseName());
@@ -95,36 +92,6 @@ function* create(table: ObjectName, definition: TableDefinition, { context, temp
 
 export const createTable = (table: ObjectName, definition: TableDefinition): Action =>
   changing([table], (session) => () => create(table, definition, session));
-
-/** The first half of SELECT INTO. `identity` is the column that IDENTITY() stands for. */
-export function createForQuery(
-  table: ObjectName,
-  query: Query,
-  identity: (WrittenColumn & { readonly position: number }) | undefined,
-): Action {
-  return changing([table], (session) => {
-    const columns: WrittenColumn[] = compileQuery(query, environmentOf(session.context)).columns.map(
-      ({ name, type, nullable, origin }) => {
-        if (name === '')
-          throw new TsqlError(
-            1038,
-            'An object or column name is missing or empty. For SELECT INTO statements, verify each column has a name.',
-          );
-        const given = typeOf(type);
-        return {
-          name,
-          type: isForeign(given) || (given.size === 0 && given.family === 'text') ? LONG_TEXT : storedType(given),
-          nullable: nullable || !origin,
-        };
-      },
-    );
-    const definition = {
-      columns: identity ? columns.toSpliced(identity.position, 0, identity) : columns,
-      constraints: [],
-    };
-    return () => create(table, definition, session);
-  });
-}
 
 export function dropTable(table: ObjectName, ifExists: boolean): Action {
   return changing(

@@ -10,6 +10,7 @@ import {
 import { readAhead } from '@rowhouse/sql/binding';
 import { compileExpression, compileSubordinateQuery, environmentOf } from '@rowhouse/sql/extension';
 import type { Row } from '@rowhouse/values';
+import { HeldRows } from '../runtime/held-rows.ts';
 import { counted } from '../runtime/queries.ts';
 import type { TsqlSession } from '../runtime/session.ts';
 import { type Action, intercepting } from '../runtime/steps.ts';
@@ -22,10 +23,12 @@ export interface Insert extends WriteClauses {
   readonly common: With | undefined;
   readonly target: TableExpression;
   readonly columns: readonly string[] | undefined;
+  /** SELECT INTO's, which gives every column. */
+  readonly copiesIdentity?: boolean;
 }
 
 /** What INSERT ... EXEC caught. */
-type Results = { readonly columns: readonly ResultColumn[]; readonly rows: Row[] }[];
+type Results = { readonly columns: readonly ResultColumn[]; readonly held: HeldRows }[];
 
 /** Gives whole rows for the table. `maker` is asked once for each list of types. */
 type Source = (
@@ -46,13 +49,15 @@ function insertAction(insert: Insert, source: Source): Action {
     const run = new WriteRun(target, ['insert'], insert, [], session);
     let positions: number[] = [];
     const batches = source((types) => {
-      positions = insertedPositions(run.writer, columns, types.length, target.positionOf);
+      positions = insert.copiesIdentity
+        ? [...types.keys()]
+        : insertedPositions(run.writer, columns, types.length, target.positionOf);
       return rowMaker(run.writer, positions, types);
     }, session);
     return function* insertAll() {
       run.begin();
       for (const batch of batches()) {
-        if (batch.length > 0) run.writer.checkGiven(positions);
+        if (batch.length > 0 && !insert.copiesIdentity) run.writer.checkGiven(positions);
         for (const row of batch) yield* run.change(undefined, row, positions);
         yield PAUSE;
       }
@@ -98,9 +103,9 @@ export function insertExec(insert: Insert, execute: Action): Action {
       insert,
       (maker) =>
         function* batches() {
-          for (const { columns, rows } of results) {
+          for (const { columns, held } of results) {
             const make = maker(columns.map(({ type }) => type));
-            yield rows.map((values) => make(values));
+            yield held.rows.map((values) => make(values));
           }
         },
     )(session);
@@ -109,8 +114,9 @@ export function insertExec(insert: Insert, execute: Action): Action {
       const work = call();
       if (work) {
         yield* intercepting(work, (step) => {
-          if (Array.isArray(step)) caught.at(-1)?.rows.push(...step);
-          else if ('columns' in step) caught.push({ columns: step.columns, rows: [] });
+          if (Array.isArray(step)) caught.at(-1)?.held.addAll(step);
+          else if ('columns' in step)
+            caught.push({ columns: step.columns, held: new HeldRows('INSERT ... EXEC', session.context) });
           return true;
         });
       }

@@ -11,7 +11,7 @@ import {
 } from '@rowhouse/sql';
 import { isSameRow, TableEditor } from '@rowhouse/sql/binding';
 import { compileExpression, type Evaluator, environmentOf, sameName } from '@rowhouse/sql/extension';
-import { formatValue, type Integer, type Row, type SqlType } from '@rowhouse/values';
+import { datetime, formatValue, type Integer, type Row, type SqlType } from '@rowhouse/values';
 import { builtIn } from '../binding/nodes.ts';
 import { TsqlError } from '../errors.ts';
 import type { TsqlSession } from '../runtime/session.ts';
@@ -83,13 +83,17 @@ export class RowWriter {
   }
 
   defaultOf(position: number): Evaluator {
-    const { default: text, nullable, autoIncrement, generated } = this.columns[position];
+    const { default: text, type } = this.columns[position];
+    if (text === undefined) return () => null;
     // T-SQL's own function heeds sp_set_test_uuid.
-    if (text === `(${NEW_ID})`)
-      return compileExpression(builtIn('newid'), [], environmentOf(this.#session.context)).evaluate;
-    return text === undefined && !nullable && !autoIncrement && !generated
-      ? () => null
-      : this.#editor.rules.defaultOf(position);
+    const isNewId = text === `(${NEW_ID})`;
+    // MySQL's clock is finer than a datetime's, so what it gives is rounded again.
+    if (!isNewId && !typeOf(type).name.endsWith('datetime')) return this.#editor.rules.defaultOf(position);
+    const given = isNewId
+      ? compileExpression(builtIn('newid'), [], environmentOf(this.#session.context))
+      : { type: datetime(6), evaluate: this.#editor.rules.defaultOf(position) };
+    const store = this.storer(given.type, position);
+    return (row) => store(given.evaluate(row));
   }
 
   /** Checks that the identity column is given exactly when IDENTITY_INSERT is on. */
@@ -115,6 +119,7 @@ export class RowWriter {
   }
 
   #complete(row: Row, verb: string): void {
+    if (this.#target.temporary) this.#session.temporaries.noteWritten(row);
     try {
       this.#editor.rules.complete(row, false);
     } catch (error) {

@@ -45,6 +45,9 @@ const INTEGER_NAMES = { 8: 'tinyint', 16: 'smallint', 24: 'mediumint', 32: 'int'
 /** MySQL's defaults have no names, so a column's comment keeps its default's, for DROP CONSTRAINT. */
 export const defaultComment = (name: string): string => `DEFAULT ${name}`;
 
+export const defaultNameOf = ({ comment }: ColumnSchema): string | undefined =>
+  /^DEFAULT (.+?)(?: \[tsql .*)?$/.exec(comment ?? '')?.[1];
+
 export function typeNameOf(type: SqlType): TypeName {
   switch (type.kind) {
     case 'integer':
@@ -100,8 +103,9 @@ export class DefinitionWriter {
 
   fallback(expression: Expression, type: DataType): ColumnDefinition['default'] {
     const { constant, type: given } = this.#compiled(expression);
+    const convert = converter(typeOf(given), type);
     if (constant === undefined) return { expression: this.#portable(expression), bracketed: true };
-    const value = converter(typeOf(given), type)(constant);
+    const value = convert(constant);
     // MySQL takes a default for long text only as an expression.
     return {
       expression: valueLiteral(value, type),

@@ -1,6 +1,7 @@
 import type { Execution, FoundTable, Pausing, RowEvent } from '@rowhouse/sql';
 import type { Row } from '@rowhouse/values';
 import type { Library } from '../catalog/library.ts';
+import { HeldRows } from '../runtime/held-rows.ts';
 import type { Routine } from '../runtime/program.ts';
 import type { TsqlSession } from '../runtime/session.ts';
 import { compileOutput, type Output } from './output.ts';
@@ -22,9 +23,9 @@ export class WriteRun {
   readonly #outputs: readonly ((rows: readonly Row[]) => Execution)[];
   readonly #triggers: ReadonlyMap<RowEvent, readonly Routine[]>;
   readonly #blank: Row;
-  #changed = new Map<RowEvent, ChangedRows>();
+  #changed = new Map<RowEvent, Record<keyof ChangedRows, HeldRows>>();
   #replaced = new Set<RowEvent>();
-  #outputRows: Row[] = [];
+  #outputRows: HeldRows | undefined;
   #count = 0;
 
   constructor(
@@ -58,10 +59,11 @@ export class WriteRun {
   begin(): void {
     this.writer.open();
     this.#count = 0;
-    this.#outputRows = [];
+    this.#outputRows = this.#outputs.length > 0 ? new HeldRows('OUTPUT', this.#session.context) : undefined;
     if (this.#triggers.size === 0) return;
+    const held = (): HeldRows => new HeldRows("A trigger's rows", this.#session.context);
     const events = [...this.#triggers.keys()];
-    this.#changed = new Map(events.map((event) => [event, { inserted: [], deleted: [] }]));
+    this.#changed = new Map(events.map((event) => [event, { inserted: held(), deleted: held() }]));
     this.#replaced = new Set(events.filter((event) => this.#due(event, true).length > 0));
   }
 
@@ -77,11 +79,10 @@ export class WriteRun {
       else yield* this.writer.insert(after as Row);
     }
     this.#count++;
-    if (this.#outputs.length > 0)
-      this.#outputRows.push([...(after ?? this.#blank), ...(before ?? this.#blank), event.toUpperCase(), ...outside]);
+    this.#outputRows?.add([...(after ?? this.#blank), ...(before ?? this.#blank), event.toUpperCase(), ...outside]);
     const changed = this.#changed.get(event);
-    if (before) changed?.deleted.push(before);
-    if (after) changed?.inserted.push(after);
+    if (before) changed?.deleted.add(before);
+    if (after) changed?.inserted.add(after);
   }
 
   /** `assigned` is what UPDATE(column) is true for in an update's trigger. */
@@ -90,11 +91,12 @@ export class WriteRun {
     const { writer } = this;
     const [count, outputRows, changed, replaced] = [this.#count, this.#outputRows, this.#changed, this.#replaced];
     const { lastIdentity } = writer;
-    this.#outputRows = [];
+    this.#outputRows = undefined;
     yield* writer.finish();
     if (lastIdentity !== undefined) session.lastIdentity = session.current.lastIdentity = lastIdentity;
-    for (const output of this.#outputs) yield* output(outputRows);
-    for (const [event, rows] of changed) {
+    for (const output of this.#outputs) yield* output(outputRows?.rows ?? []);
+    for (const [event, { inserted, deleted }] of changed) {
+      const rows = { inserted: inserted.rows, deleted: deleted.rows };
       const names = writer.columns
         .filter((_, at) => event === 'insert' || (event === 'update' && assigned.includes(at)))
         .map(({ name }) => name.toLowerCase());
