@@ -43,6 +43,8 @@ test('tables, schema and history are read at any ref, whatever its name', async 
 
   await page.goto(database.page(`/compare/main..${encodeURIComponent(branch)}`));
   await expect(page.getByText('1 row modified')).toBeVisible();
+  await page.goto(database.page('/data/main/products'));
+  await expect(gridRow(page, 'Oak shelf')).toBeVisible();
   await page.goto(database.page('/data/no-such-branch'));
   await expect(page.getByRole('main')).toContainText(/Not found.*no-such-branch/);
 });

@@ -176,3 +176,19 @@ it('updates a branch from its base, with the branch as first parent', async () =
   expect(await user.get(`${pull}/diff/fruit`)).toHaveLength(1);
   expect(await user.refusal('POST', `${pull}/update-branch`)).toMatch(/^409 topic already has every commit/);
 });
+
+it("shows other tables' conflicts beside one whose key changed, and settles both at once", async () => {
+  const { pull, resolve, mergedRows } = await diverge(
+    'INSERT INTO k VALUES (3, 4); UPDATE fruit SET price = 5 WHERE id = 1',
+    'ALTER TABLE k DROP PRIMARY KEY, ADD PRIMARY KEY (b); UPDATE fruit SET price = 6 WHERE id = 1',
+    `${FRUIT} CREATE TABLE k (a INT PRIMARY KEY, b INT NOT NULL); INSERT INTO k VALUES (1, 2)`,
+  );
+  expect((await user.get(`${pull}/mergeability`)).conflicts).toMatchObject([
+    { table: 'k', kind: 'schema', message: expect.stringContaining('primary key') },
+    { table: 'fruit', kind: 'rows', count: 1 },
+  ]);
+  const [row] = await user.get(`${pull}/conflicts/fruit`);
+  expect(row).toMatchObject({ conflicting: [2], copies: { base: 1, ours: 1, theirs: 1 } });
+  await resolve({ table: 'k', take: 'theirs' }, { table: 'fruit', rows: [{ key: row.key, take: 'ours' }] });
+  expect(await mergedRows('SELECT price, (SELECT COUNT(*) FROM k) FROM fruit WHERE id = 1')).toEqual([['5.00', '1']]);
+});

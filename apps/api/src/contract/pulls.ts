@@ -227,6 +227,7 @@ const ConflictRow = z
     base: Cells.nullable().describe('In the common ancestor'),
     ours: Cells.nullable().describe('On the branch that is merged into'),
     theirs: Cells.nullable().describe("On the pull request's branch"),
+    copies: z.object({ base: count, ours: count, theirs: count }).describe('More than 1 only in a table without a key'),
     conflicting: z.array(z.int()).describe('Positions of cells that the two sides set differently'),
     violations: z.array(z.string()).describe('The constraints that the merged row would break'),
   })

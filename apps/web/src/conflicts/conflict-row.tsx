@@ -6,6 +6,7 @@ import { MarkedText } from '@/diff/marked-text';
 import type { ColumnInfo } from '@/grid/column-heading';
 import { describeKey } from '@/grid/row-key';
 import { Value } from '@/grid/value';
+import { formatCount, plural } from '@/text/format';
 import { Badge } from '@/ui/badge';
 import { Button } from '@/ui/button';
 import { classes } from '@/ui/classes';
@@ -34,21 +35,22 @@ export function ConflictRowView({
   tableSide,
   onChoose,
 }: ConflictRowViewProps): ReactNode {
-  const { key, base, ours, theirs, conflicting, violations } = conflict;
+  const { key, base, ours, theirs, conflicting, violations, copies } = conflict;
+  const keyless = !columns.some((column) => column.is_primary_key);
   const [showsAll, setShowsAll] = useState(false);
   const columnNames = columns.map(({ name }) => name);
-  const label = describeKey(columns, ours ?? theirs ?? base ?? []) || 'Row';
+  const label = describeKey(columns, ours ?? theirs ?? base ?? []) || 'A row without a key';
   // A table's side settles only the conflicting cells, where there are any.
   const rowSide = choice ? choice.take : conflicting.length ? undefined : tableSide;
-  const combinable = ours && theirs && conflicting.length === 0 && violations.length === 0;
+  const combinable = !keyless && ours && theirs && conflicting.length === 0 && violations.length === 0;
   const deletedOn = base && SIDES.find((side) => !conflict[side]);
 
   const differs = (place: number): boolean => [ours, theirs].some((side) => side && side[place] !== base?.[place]);
   const values = [...columns.keys()].filter((place) => !columns[place].is_primary_key);
   const differing = values.filter((place) => differs(place) || conflicting.includes(place));
-  const shown = showsAll ? values : differing;
+  const shown = showsAll || keyless ? values : differing;
   // An edit against a deletion is settled by keeping the row or not, so there are no cells to choose between.
-  const byCell = onChoose && !(deletedOn && violations.length === 0);
+  const byCell = onChoose && !keyless && !(deletedOn && violations.length === 0);
 
   const differingNames = differing.map((place) => columnNames[place]);
   const chooseCell = (cell: CellChoice): void => onChoose?.(withCell(choice ?? { key }, cell, differingNames));
@@ -79,6 +81,12 @@ export function ConflictRowView({
           </div>
         )}
       </div>
+      {keyless && (
+        <p className="conflict-head small">
+          There {copies.base === 1 ? 'was' : 'were'} {plural(copies.base, 'copy', 'copies')} of this row. {names.ours}{' '}
+          now has {formatCount(copies.ours)}, and {names.theirs} has {formatCount(copies.theirs)}.
+        </p>
+      )}
       {violations.map((violation) => (
         <p key={violation} className="conflict-head small toned" data-tone="bad">
           {violation}

@@ -31,6 +31,7 @@ export function groupContents(
       items: contents.views.map(({ name }) => ({
         label: name,
         icon: Eye,
+        note: 'view',
         href: queryPath(database, ref, selectAll(name)),
       })),
     },
@@ -54,6 +55,7 @@ export function groupContents(
       items: contents.saved_queries.map(({ name, query }) => ({
         label: name,
         icon: Bookmark,
+        note: 'saved query',
         href: queryPath(database, ref, query),
       })),
     },

@@ -1,6 +1,7 @@
 'use client';
 
-import type { ReactNode } from 'react';
+import { useRouter } from 'next/navigation';
+import { type ReactNode, useEffect } from 'react';
 import type { Contents } from '@/api/generated/schema';
 import { useApi } from '@/api/hooks';
 import { Loaded } from '@/api/loaded';
@@ -19,6 +20,16 @@ export function DataPage(): ReactNode {
   const [query] = useAddressQuery();
   const [table, routine] = [query.get('tableName'), query.get('routine')];
 
+  const contents = useApi('getContents', { ...database.at, ref });
+
+  // DoltHub's links end in /data/REF/TABLE, and a ref may hold slashes too.
+  const [, shorter, last] = (contents.error?.status === 404 && !table && /^(.+)\/([^/]+)$/.exec(ref)) || [];
+  const outer = useApi('getContents', shorter ? { ...database.at, ref: shorter } : null).answer?.data;
+  const meant =
+    shorter && last && outer?.tables.some(({ name }) => name === last) && tablePath(database, shorter, last);
+  const router = useRouter();
+  useEffect(() => void (meant && router.replace(meant)), [meant, router]);
+
   function show(contents: Contents): ReactNode {
     if (!table && !routine) return <Overview contents={contents} />;
     const pathTo = (other: string): string =>
@@ -34,5 +45,5 @@ export function DataPage(): ReactNode {
     );
   }
 
-  return <Loaded resource={useApi('getContents', { ...database.at, ref })}>{({ data }) => show(data)}</Loaded>;
+  return <Loaded resource={contents}>{({ data }) => show(data)}</Loaded>;
 }

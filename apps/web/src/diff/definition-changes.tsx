@@ -11,20 +11,11 @@ import { Badge } from '@/ui/badge';
 import { Button } from '@/ui/button';
 import { Notice } from '@/ui/states';
 import { useAddressQuery } from '@/ui/use-address-query';
+import { definitionsIn } from './definition-tables';
 import { KindSign } from './diff-counts';
 import { type DiffNotes, type DiffSource, diffRoute } from './diff-source';
 import { LONGEST_VALUE } from './row-change-drawer';
 import '@/code/code.css';
-
-/** The tables whose rows are CREATE statements: what to call each, and the column that holds them. */
-const DEFINITION_TABLES = [
-  { table: 'dolt_schemas', title: 'Views, triggers and functions', column: 'fragment' },
-  { table: 'dolt_procedures', title: 'Procedures', column: 'create_stmt' },
-  { table: 'rowhouse_routines', title: 'PostgreSQL and T-SQL routines', column: 'definition' },
-] as const;
-
-export const definitionsIn = ({ table, columns }: TableDiff): (typeof DEFINITION_TABLES)[number] | undefined =>
-  DEFINITION_TABLES.find((each) => each.table === table && columns.some(({ name }) => name === each.column));
 
 interface DefinitionChangesProps {
   readonly source: DiffSource;

@@ -10,7 +10,7 @@ import { Button } from '@/ui/button';
 import { centre } from '@/ui/navigation';
 import { Empty } from '@/ui/states';
 import { useAddressQuery } from '@/ui/use-address-query';
-import { definitionsIn } from './definition-changes';
+import { titleOf } from './definition-tables';
 import { CountsSentence, countRows, ShortCounts } from './diff-counts';
 import { type DiffNotes, type DiffSource, diffRoute } from './diff-source';
 import { TableDiffCard } from './table-diff-card';
@@ -89,7 +89,7 @@ export function DiffView({ source, notes, actions }: DiffViewProps): ReactNode {
                   >
                     <StateIcon {...tableLooks[table.status]} />
                     <span className="grow truncate" title={table.table}>
-                      {definitionsIn(table)?.title ?? table.table}
+                      {titleOf(table)}
                     </span>
                     {table.schema_changed && !table.data_changed && <span className="muted small">schema</span>}
                     {counts && <ShortCounts counts={counts} />}

@@ -13,7 +13,8 @@ import { Segmented } from '@/ui/segmented';
 import { Notice } from '@/ui/states';
 import { ChangedRows } from './changed-rows';
 import { ColumnSummaries } from './column-summaries';
-import { DefinitionChanges, definitionsIn } from './definition-changes';
+import { DefinitionChanges } from './definition-changes';
+import { definitionsIn, titleOf } from './definition-tables';
 import type { DiffNotes, DiffSource } from './diff-source';
 import { LineDiff } from './line-diff';
 import { LinkedRow } from './row-change-drawer';
@@ -70,7 +71,7 @@ export function TableDiffCard({ source, table, look, notes }: TableDiffCardProps
         <div className="card-header">
           <h2>
             {table.status === 'renamed' && <span className="muted">{table.old_name} → </span>}
-            {definitions?.title ?? table.table}
+            {titleOf(table)}
           </h2>
           {table.status !== 'modified' && !definitions && <Badge {...look} />}
           {table.data_changed && (

@@ -3,6 +3,7 @@
 import { GitPullRequestClosed } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { change, useApi } from '@/api/hooks';
+import { titleOf } from '@/diff/definition-tables';
 import { countRows, ShortCounts } from '@/diff/diff-counts';
 import { Post } from '@/discussion/comment-card';
 import { CommentForm } from '@/discussion/comment-form';
@@ -76,7 +77,7 @@ function ChangedTables(): ReactNode {
         return (
           <div key={table.table} className="row">
             <Link className="grow truncate" href={withQuery(path('compare'), { tableName: table.table })}>
-              {table.table}
+              {titleOf(table)}
             </Link>
             {counts && <ShortCounts counts={counts} />}
           </div>

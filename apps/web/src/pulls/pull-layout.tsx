@@ -44,7 +44,7 @@ export function PullLayout({ children }: { readonly children: ReactNode }): Reac
             showLatest: () => setSeenHead(undefined),
           }}
         >
-          <div className={classes('page stack', (section === 'compare' || section === 'conflicts') && 'wide')}>
+          <div className={classes('page stack', ['compare', 'conflicts', 'query'].includes(section ?? '') && 'wide')}>
             <PullHeader />
             <PullTabs section={section} />
             <HeadMoved />

@@ -66,17 +66,21 @@ function takeWholeTables(
   const clashing = outcome.kind === 'clean' ? [] : outcome.kind === 'refused' ? [outcome] : outcome.schemaConflicts;
   const choice = choices.find(({ table, take }) => take && clashing.some((clash) => clash.table === table));
   if (!choice) return { sides, outcome };
-  const loser = choice.take === 'ours' ? 'theirs' : 'ours';
-  const ownKeys = (root: RootValue, wanted: boolean) =>
-    root.foreignKeys.filter(({ child }) => (child.table === choice.table) === wanted);
-  const root = sides[loser].root
-    .withTables([[choice.table, sides.base.root.table(choice.table)]])
-    .withForeignKeys([...ownKeys(sides[loser].root, false), ...ownKeys(sides.base.root, true)]);
   return takeWholeTables(
-    { ...sides, [loser]: { root, source: root.address } },
+    withoutChange(sides, choice.take === 'ours' ? 'theirs' : 'ours', choice.table),
     choices.filter((other) => other !== choice),
     options,
   );
+}
+
+/** The merge as it would be if one side had left a table alone. */
+export function withoutChange(sides: MergeSides, side: Side, table: string): MergeSides {
+  const ownKeys = (root: RootValue, wanted: boolean) =>
+    root.foreignKeys.filter(({ child }) => (child.table === table) === wanted);
+  const root = sides[side].root
+    .withTables([[table, sides.base.root.table(table)]])
+    .withForeignKeys([...ownKeys(sides[side].root, false), ...ownKeys(sides.base.root, true)]);
+  return { ...sides, [side]: { root, source: root.address } };
 }
 
 async function settleTable(sides: MergeSides, root: RootValue, choice: TableChoice): Promise<Table> {

@@ -11,6 +11,7 @@ export interface ConflictRow {
   readonly base: Cell[] | null;
   readonly ours: Cell[] | null;
   readonly theirs: Cell[] | null;
+  readonly copies: Readonly<Record<'base' | 'ours' | 'theirs', number>>;
   readonly conflicting: readonly number[];
   readonly violations: readonly string[];
 }
@@ -60,6 +61,7 @@ export function listConflictRows(input: Merge & { table: string; skip: number; t
         base,
         ours,
         theirs,
+        copies: { base: found.base?.copies ?? 0, ours: found.ours?.copies ?? 0, theirs: found.theirs?.copies ?? 0 },
         conflicting: shown.flatMap((at, index) => (winners[at] ? [] : [index])),
         violations,
       };

@@ -9,12 +9,13 @@ import {
   mergeRoots,
   type Person,
   readCommit,
+  type SchemaConflict,
   sideOfCommit,
 } from '@rowhouse/history';
 import { sqlCompiler } from '@rowhouse/versioned-sql';
 import { PlatformError } from '../errors.ts';
 import type { HostedStore } from '../hosted/open-snapshot.ts';
-import { mergeWithChoices, type TableChoice } from './choices.ts';
+import { mergeWithChoices, type TableChoice, withoutChange } from './choices.ts';
 import { type Stores, withStore } from './open.ts';
 
 export interface Merge extends Stores {
@@ -59,7 +60,20 @@ function optionsOf({ wholeRowTables }: Merge): MergeOptions {
 export function mergeSides(sides: MergeSides, merge: Merge): MergeOutcome {
   // As in a fast-forward, nothing is merged and so nothing is checked.
   if (sides.base.source === sides.ours.source) return { kind: 'clean', root: sides.theirs.root };
-  return mergeRoots(sides, optionsOf(merge));
+  return mergeAround(sides, optionsOf(merge), []);
+}
+
+/** A table that refuses to merge is set aside as a schema conflict, so that the other tables' conflicts are found too. */
+function mergeAround(sides: MergeSides, options: MergeOptions, aside: readonly SchemaConflict[]): MergeOutcome {
+  const outcome = mergeRoots(sides, options);
+  if (outcome.kind === 'refused') {
+    const { table, message } = outcome;
+    if (table === undefined || aside.some((other) => other.table === table)) return outcome;
+    return mergeAround(withoutChange(sides, 'theirs', table), options, [...aside, { table, reasons: [message] }]);
+  }
+  if (aside.length === 0) return outcome;
+  const { tables = [], schemaConflicts = [] } = outcome.kind === 'blocked' ? outcome : {};
+  return { kind: 'blocked', root: outcome.root, tables, schemaConflicts: [...aside, ...schemaConflicts] };
 }
 
 const counted = (count: number, noun: string): string =>
