@@ -23,8 +23,8 @@ const QUERIES = {
   'log, all of it': 'SELECT COUNT(*), MAX(message) FROM dolt_log',
   'merge base, 10 commits back': "SELECT dolt_merge_base('main', 'late')",
   'merge base, at the start': "SELECT dolt_merge_base('main', 'early')",
-  'blame of a row changed lately': 'SELECT message FROM dolt_blame_t WHERE id = 500',
   'blame of every row': 'SELECT id, message FROM dolt_blame_t ORDER BY id',
+  'blame of a row changed lately': 'SELECT message FROM dolt_blame_t WHERE id = 500',
 };
 
 const repositories = await dataSet(`history-${COMMITS}`, async (folder) => {
@@ -44,7 +44,7 @@ const repositories = await dataSet(`history-${COMMITS}`, async (folder) => {
 });
 
 await using servers = await Servers.start(PROGRAMS, () => scratchCopy(repositories));
-await servers.run('USE bench');
+await servers.run('USE bench', 'SELECT COUNT(*) FROM t');
 const timings = new Map<string, Timing[]>();
 for (const [title, sql] of Object.entries(QUERIES)) timings.set(title, await servers.agree(sql, LIMIT_SECONDS));
 console.log(`${COMMITS.toLocaleString('en')} commits. A blank is a query that was stopped after ${LIMIT_SECONDS} s.`);

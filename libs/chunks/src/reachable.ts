@@ -10,13 +10,15 @@ interface Visit {
 /**
  * Each chunk that the roots reach, once, after all that it refers to: so a copy that stops early never holds a chunk
  * without its descendants, and a tree's leaves come in key order. Nothing under a `skip`ped chunk is read. Ghosts are
- * passed over, and any other absent chunk is an error.
+ * passed over, and any other absent chunk is an error. With `skipsGiven`, the caller's `skip` covers each chunk that it
+ * has been given, so the walk need not remember them.
  */
 export function* reachableChunks(
   reader: ChunkReader,
   roots: Iterable<Address>,
   walk: ReferenceWalker,
   skip: (address: Address) => boolean = () => false,
+  skipsGiven = false,
 ): Generator<[Address, Uint8Array]> {
   const seen = new Set<Address>([ZERO_ADDRESS]);
   const stack: Visit[] = [...roots].reverse().map((address) => ({ address }));
@@ -24,6 +26,7 @@ export function* reachableChunks(
     const { address } = visit;
     if (visit.chunk !== undefined) {
       yield [address, visit.chunk];
+      if (skipsGiven) seen.delete(address);
       continue;
     }
     if (seen.has(address) || skip(address)) continue;

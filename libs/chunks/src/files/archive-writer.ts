@@ -28,6 +28,10 @@ export class ArchiveWriter {
     return this.#file?.size ?? 0;
   }
 
+  has(address: Address): boolean {
+    return this.#chunks.has(address);
+  }
+
   /** The caller vouches for the address, and gives each chunk once. */
   add(address: Address, chunk: Uint8Array): void {
     this.#file ??= new DraftFile(this.#folder);

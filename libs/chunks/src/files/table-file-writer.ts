@@ -78,7 +78,7 @@ export class TableFileWriter {
 }
 
 /** Keeps the writer's list of addresses, and each upload, to a size that is easy to handle. */
-export const FILE_BYTES = 2 ** 30;
+const FILE_BYTES = 2 ** 30;
 
 /** Writes the chunks in order, to as many files as they need. After a failure none is left behind. */
 export function writeTableFiles(folder: string, chunks: Iterable<readonly [Address, Uint8Array]>): WrittenFile[] {

@@ -5,10 +5,12 @@ import type { ChunkReader, ReferenceWalker } from '../chunk-store.ts';
 import { ArchiveWriter } from '../files/archive-writer.ts';
 import { ChunkFile } from '../files/chunk-file.ts';
 import { temporaryPath } from '../files/disk.ts';
-import { FILE_BYTES, TableFileWriter, type WrittenFile } from '../files/table-file-writer.ts';
+import { TableFileWriter, type WrittenFile } from '../files/table-file-writer.ts';
 import { reachableChunks } from '../reachable.ts';
 
 const SLICE_MS = 5;
+/** An unfinished file's addresses take several times the memory of a finished one's index. */
+const FILE_BYTES = 256 * 2 ** 20;
 const MAX_LARGE_COPIES = 6;
 const LEAST_LARGE_COPY_BYTES = 16 * 2 ** 20;
 /** Ending a file waits for the disk, so those that are written beside writers are kept small. */
@@ -45,15 +47,20 @@ export function copyLiveChunks(store: StoredChunks, walk: ReferenceWalker, plan:
   const [tables, archives] = [new TableFileWriter(draftFolder), new ArchiveWriter(draftFolder)];
   const files: WrittenFile[] = [];
   const copied = plan.copied.map((path) => new ChunkFile(path));
-  const isCopied = (address: Address) => copied.some((file) => file.has(address));
+  const isCopied = (address: Address) =>
+    tables.has(address) || archives.has(address) || copied.some((file) => file.has(address));
   // The walk gives a root after all that it reaches, so the chunks in use come first.
   const awaited = new Set(inUse);
   try {
-    for (const [address, chunk] of reachableChunks(store, [...awaited, ...roots], walk, isCopied)) {
+    for (const [address, chunk] of reachableChunks(store, [...awaited, ...roots], walk, isCopied, true)) {
       const writer = (inUse ? awaited.size === 0 : store.isArchived(address)) ? archives : tables;
       awaited.delete(address);
       writer.add(address, chunk);
-      if (writer.size >= FILE_BYTES) files.push(...writer.finish());
+      if (writer.size < FILE_BYTES) continue;
+      for (const file of writer.finish()) {
+        files.push(file);
+        copied.push(new ChunkFile(file.path));
+      }
     }
     return [...files, ...tables.finish(), ...archives.finish()];
   } finally {
@@ -139,7 +146,7 @@ export class Collector {
     const writer = this.#writer;
     const isCopied = (address: Address) => writer.has(address) || this.#opened.some((file) => file.has(address));
     let sliceEnd = performance.now() + sliceMs;
-    for (const [address, chunk] of reachableChunks(this.#store, roots, this.#walk, isCopied)) {
+    for (const [address, chunk] of reachableChunks(this.#store, roots, this.#walk, isCopied, true)) {
       writer.add(address, chunk);
       if (writer.size >= LATE_FILE_BYTES) this.#take(writer.finish());
       if (performance.now() < sliceEnd) continue;
