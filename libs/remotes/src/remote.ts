@@ -8,6 +8,8 @@ export interface Remote extends AsyncDisposable {
   readonly hasWorkingSets: boolean;
   /** A local folder in which to prepare files for `commit`. */
   readonly scratchFolder: string;
+  /** Stops whatever is being done with it. */
+  readonly signal: AbortSignal | undefined;
   root(): Promise<Address>;
   /** Those that it lacks. It holds every descendant of the others. */
   absent(addresses: readonly Address[]): Promise<Address[]>;

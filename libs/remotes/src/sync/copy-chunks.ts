@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
   type Address,
   type ChunkReader,
@@ -17,10 +18,26 @@ import { readVerified } from './remote-view.ts';
 
 /** About 16 MB of chunks. */
 const BATCH = 4096;
+const CHUNKS_IN_TURN = 256;
 /** Dolt's servers expect no larger uploads than its own. */
 const UPLOAD_BYTES = 2 ** 30;
 
 type Batch = readonly (readonly [Address, Uint8Array])[];
+
+/** Lets the rest of the process run now and then, since a server copies on the thread that answers its clients. */
+async function copyInTurns(
+  chunks: Iterable<readonly [Address, Uint8Array]>,
+  remote: Remote,
+  copy: (address: Address, chunk: Uint8Array) => void,
+): Promise<void> {
+  let count = 0;
+  for (const [address, chunk] of chunks) {
+    copy(address, chunk);
+    if (++count % CHUNKS_IN_TURN !== 0) continue;
+    await nextTurn();
+    remote.signal?.throwIfAborted();
+  }
+}
 
 /**
  * Goes down the graph a level at a time, since each step is a round trip. `load` gives those of the addresses that are
@@ -70,6 +87,7 @@ export function lackingChunks(
 /**
  * Copies all that `roots` reach into `store`. A store that holds a chunk must hold all beneath it, and chunks arrive
  * parents first, so they wait in a file until the last has come. Ghosts stay ghosts, unless they are among the roots.
+ * The caller keeps garbage collection off until this settles, or the remote's signal has stopped it.
  */
 export async function downloadChunks(
   remote: Remote,
@@ -83,12 +101,13 @@ export async function downloadChunks(
   const waiting = new TableFileWriter(store instanceof LocalStore ? store.folder : tmpdir());
   try {
     for await (const batch of lackingChunks(remote, roots, isLacking, onProgress)) {
-      for (const [address, chunk] of batch) waiting.add(address, chunk);
+      await copyInTurns(batch, remote, (address, chunk) => waiting.add(address, chunk));
     }
     // A new store can take the file whole. In any other, what was passed over may have been collected since.
     if (store instanceof LocalStore && store.size === 0) return store.addFiles(waiting.finish());
     const arrived: ChunkReader = { get: (at) => waiting.get(at), has: (at) => waiting.has(at), isGhost: () => false };
-    for (const [, chunk] of reachableChunks(arrived, roots, walkReferences, (at) => !isLacking(at))) store.put(chunk);
+    const childrenFirst = reachableChunks(arrived, roots, walkReferences, (at) => !isLacking(at));
+    await copyInTurns(childrenFirst, remote, (_, chunk) => store.put(chunk));
   } finally {
     waiting.discard();
   }
@@ -108,7 +127,7 @@ export async function uploadRoot(
   const files: WrittenFile[] = [];
   try {
     for await (const batch of descend([next], load, onProgress)) {
-      for (const [address, chunk] of batch) writer.add(address, chunk);
+      await copyInTurns(batch, remote, (address, chunk) => writer.add(address, chunk));
       if (writer.size >= UPLOAD_BYTES) files.push(...writer.finish());
     }
     files.push(...writer.finish());

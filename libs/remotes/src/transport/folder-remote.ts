@@ -8,13 +8,13 @@ export class FolderRemote implements Remote {
   readonly hasWorkingSets = false;
   readonly scratchFolder: string;
   readonly #store: BareStore;
-  readonly #signal: AbortSignal | undefined;
+  readonly signal: AbortSignal | undefined;
 
   constructor(location: { url: string; folder: string }, options: { create?: boolean; signal?: AbortSignal }) {
     this.url = location.url;
     this.scratchFolder = location.folder;
     this.#store = BareStore.open(location.folder, options);
-    this.#signal = options.signal;
+    this.signal = options.signal;
   }
 
   async root(): Promise<Address> {
@@ -49,6 +49,6 @@ export class FolderRemote implements Remote {
   /** The disk is read synchronously, so a server's other connections get their turn between batches. */
   async #pause(): Promise<void> {
     await nextTurn();
-    this.#signal?.throwIfAborted();
+    this.signal?.throwIfAborted();
   }
 }

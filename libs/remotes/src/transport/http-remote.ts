@@ -42,6 +42,7 @@ async function* lookups<T>(addresses: readonly Address[], request: (part: Addres
 export class HttpRemote implements Remote {
   readonly url: string;
   readonly scratchFolder: string = tmpdir();
+  readonly signal: AbortSignal | undefined;
   hasWorkingSets = false;
   readonly #database: { repoPath: string; repoId?: { org: string; repoName: string } };
   readonly #connection: Connection<typeof ChunkStoreService>;
@@ -52,6 +53,7 @@ export class HttpRemote implements Remote {
   private constructor({ url, origin, path }: Location, options: ConnectionOptions) {
     const [org, repoName, ...more] = path.split('/');
     this.url = url;
+    this.signal = options.signal;
     this.#database = { repoPath: path, repoId: repoName && more.length === 0 ? { org, repoName } : undefined };
     this.#connection = new Connection(ChunkStoreService, origin, options);
     this.#files = new FileClient(options);
