@@ -37,6 +37,13 @@ it.each(['query', 'execute'])('carries every type exactly, and NULL in each plac
   expect((await client[method]('SELECT * FROM t'))[0]).toEqual(rows);
 });
 
+it('pads a ZEROFILL column, and flags it', async () => {
+  const client = await (await startServer()).connect();
+  await client.query('CREATE TABLE t (zip int(5) ZEROFILL) SELECT 501 AS zip');
+  const [rows, [field]] = await client.query({ sql: 'SELECT zip FROM t', typeCast: (cell) => cell.string() });
+  expect([rows, field.columnLength, field.flags & 64]).toEqual([[{ zip: '00501' }], 5, 64]);
+});
+
 it('reports ids and counts', async () => {
   const server = await startServer();
   const [found, changed] = [await server.connect(), await server.connect({ flags: ['-FOUND_ROWS'] })];

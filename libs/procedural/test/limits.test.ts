@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Accounts, Engine, MemorySource } from '@rowhouse/sql';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { mysqlPrograms } from '../src/index.ts';
+import { mysqlPrograms, storedPrograms } from '../src/index.ts';
 
 async function start(script) {
   const accounts = new Accounts();
@@ -60,6 +60,23 @@ describe('a program that never ends', () => {
     await expect(session.query(sql)).rejects.toMatchObject({ code: 3024 });
     await session.query('SET max_execution_time = 0');
     expect((await session.query('TABLE t UNION ALL TABLE guarded')).rows).toEqual([]);
+  });
+
+  it.each([
+    ['postgres', 'CREATE FUNCTION spin(x int) RETURNS int LANGUAGE plpgsql AS $$ BEGIN LOOP NULL; END LOOP; END $$'],
+    ['tsql', 'CREATE FUNCTION spin(@x int) RETURNS int AS BEGIN WHILE 1 = 1 SET @x = 1; RETURN 1 END'],
+  ])('lets others run from inside a function of the %s dialect', async (dialect, definition) => {
+    const engine = new Engine({ source: new MemorySource(), programs: storedPrograms });
+    const session = engine.openSession();
+    await session.query(`CREATE DATABASE d; USE d; CREATE TABLE t (a INT) SELECT 1 AS a; SET @@dialect = '${dialect}'`);
+    await session.query(definition);
+    const call = dialect === 'tsql' ? 'dbo.spin(a)' : 'spin(a)';
+    for (const sql of [`SELECT ${call} FROM t`, `SELECT SUM(${call}) FROM t`, `UPDATE t SET a = ${call}`]) {
+      const spinning = expect(session.query(sql), sql).rejects.toMatchObject({ code: 1317 });
+      await nextTurn();
+      session.cancel();
+      await spinning;
+    }
   });
 
   it('is stopped in a clause that cannot pause', async () => {

@@ -100,7 +100,7 @@ function foreignCall(node: OwnCall, args: readonly Scalar[], env: Environment): 
   const isOurs = database === undefined && objectsNamed('function', name, env.context).length > 0;
   try {
     const stored = isOurs ? undefined : env.storedFunction?.({ database, name }, typed);
-    if (stored) return applyResolved(`${database ?? ''}.${name}`, stored, typed, env);
+    if (stored) return applyResolved(`${database ?? ''}.${name}`, { ...stored, runsLong: true }, typed, env);
   } catch (error) {
     if (!(error instanceof SqlError && error.code === 1318)) throw error;
   }

@@ -34,8 +34,9 @@ export function computed(
   env: Environment,
   build: (args: readonly Evaluator[]) => Evaluator,
   volatility: Volatility = 'pure',
+  runsLong = false,
 ): Scalar {
-  return applyResolved(name, { type: type.sql, nullable: true, volatility, build }, args, env);
+  return applyResolved(name, { type: type.sql, nullable: true, volatility, runsLong, build }, args, env);
 }
 
 export function mapped(

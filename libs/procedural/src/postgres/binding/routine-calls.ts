@@ -106,7 +106,7 @@ export function workingScalar(
     return finish(yield* withoutWaiting(call.start(values)));
   }
   const build = (args: readonly Evaluator[]): Evaluator => resumer.long((row) => run(args.map((arg) => arg(row))));
-  return computed(call.name, type, call.args, env, build, call.volatile ? 'volatile' : 'statement');
+  return computed(call.name, type, call.args, env, build, call.volatile ? 'volatile' : 'statement', true);
 }
 
 export function routineCall(routine: Routine, node: OwnCall, given: readonly Scalar[], scope: Scope): WorkingCall {

@@ -104,6 +104,7 @@ function sequenceCall(
       env,
       (values) => env.context.resumer.long((row) => withoutWaiting(run(values.map((evaluate) => evaluate(row))))),
       'volatile',
+      true,
     );
   };
 }

@@ -98,6 +98,7 @@ function resolved(
     nullable: true,
     coercibility: collationAmong([]).coercibility,
     volatility: 'statement',
+    runsLong: true,
     build,
   };
 }
