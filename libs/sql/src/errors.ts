@@ -93,3 +93,7 @@ export function unknownCharset(name: string): SqlError {
 export function collationMismatch(collation: string, charset: string): SqlError {
   return new SqlError(1253, `COLLATION '${collation}' is not valid for CHARACTER SET '${charset}'`);
 }
+
+export function wrongArgumentCount(name: string): SqlError {
+  return new SqlError(1582, `Incorrect parameter count in the call to native function '${name}'`);
+}

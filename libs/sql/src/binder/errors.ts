@@ -22,10 +22,6 @@ export function differentColumnCounts(): SqlError {
   return new SqlError(1222, 'The used SELECT statements have a different number of columns');
 }
 
-export function wrongArgumentCount(name: string): SqlError {
-  return new SqlError(1582, `Incorrect parameter count in the call to native function '${name}'`);
-}
-
 export function misplacedSyntax(what: string): SqlError {
   return new SqlError(1064, `You have an error in your SQL syntax; ${what} is not allowed here`);
 }

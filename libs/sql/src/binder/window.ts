@@ -1,11 +1,11 @@
 import { BIGINT, Decimal, DOUBLE, hasDate, type SqlType } from '@rowhouse/values';
-import { SqlError, unsupported, wrongArguments } from '../errors.ts';
+import { SqlError, unsupported, wrongArgumentCount, wrongArguments } from '../errors.ts';
 import type { Operand } from '../expressions/index.ts';
 import { isAggregate, resolveAggregate } from '../functions/aggregates.ts';
 import type { Call, Expression, FrameBound, WindowSpecification } from '../parser/ast/index.ts';
 import { constant, type FrameEdge, newColumn, type Scalar, type SortKey, type WindowFunction } from './bound.ts';
 import { call, cast, inComparisonType, keyword } from './calls.ts';
-import { misplacedSyntax, wrongArgumentCount } from './errors.ts';
+import { misplacedSyntax } from './errors.ts';
 import { printScalars } from './print-scalar.ts';
 import { type AggregateResolver, asCommon, commonOperand, sortKeysFor } from './rules.ts';
 import { type Block, isSameName, type Scope, type WindowGroup } from './scope.ts';

@@ -1,5 +1,5 @@
 import type { SqlType } from '@rowhouse/values';
-import { SqlError, unsupported } from '../errors.ts';
+import { SqlError, unsupported, wrongArgumentCount } from '../errors.ts';
 import { cast } from './cast.ts';
 import type { EvaluationContext } from './context.ts';
 import type { Evaluator, Expression, Operand, ResolvedCall, ScalarFunction, Volatility } from './expression.ts';
@@ -34,10 +34,6 @@ function resolve(
 /** Converting these reads the session's time zone or today's date. */
 function dependsOnSession({ type }: Operand): boolean {
   return type.kind === 'timestamp' || type.kind === 'time';
-}
-
-export function wrongArgumentCount(name: string): SqlError {
-  return new SqlError(1582, `Incorrect parameter count in the call to native function '${name}'`);
 }
 
 /** MySQL's and Dolt's functions that are known, but not implemented. */

@@ -13,7 +13,7 @@ import {
   type SqlType,
   type Value,
 } from '@rowhouse/values';
-import { SqlError } from '../errors.ts';
+import { SqlError, wrongArgumentCount } from '../errors.ts';
 import { derivationOf } from '../expressions/coercibility.ts';
 import { complain, type EvaluationContext } from '../expressions/context.ts';
 import { readerFor } from '../expressions/convert.ts';
@@ -29,7 +29,6 @@ import {
   wordReader,
 } from '../expressions/numbers.ts';
 import type { Reader } from '../expressions/reader.ts';
-import { wrongArgumentCount } from '../expressions/resolve.ts';
 import { cutToBytes } from '../expressions/store-strings.ts';
 import { bytesOfString, charsetOf, stringReader, stringType, textReader } from '../expressions/strings.ts';
 import { unifyTypes } from '../expressions/unify.ts';

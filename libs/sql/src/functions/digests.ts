@@ -1,14 +1,14 @@
 import { createCipheriv, createDecipheriv, hash, randomBytes } from 'node:crypto';
 import { crc32, deflateSync, inflateSync } from 'node:zlib';
 import { BIGINT, BIGINT_UNSIGNED, bufferOf, characterCount, LONGBLOB } from '@rowhouse/values';
-import { SqlError } from '../errors.ts';
+import { SqlError, wrongArgumentCount } from '../errors.ts';
 import type { ScalarFunction } from '../expressions/expression.ts';
 import { stringType } from '../expressions/strings.ts';
-import { type Call, define, type FunctionTable, fitsPacket, text, volatile } from './define.ts';
+import { type Call, define, type FunctionTable, fitsPacket, perStatement, text, volatile } from './define.ts';
 
 const SHA2_BITS = [224, 256, 384, 512];
 const MAX_RANDOM_BYTES = 1024;
-const AES_KEY_BYTES = 16;
+const AES_BLOCK_BYTES = 16;
 const SPACE = 0x20;
 
 const sha1 = define(['bytes'], text(40), (bytes) => hash('sha1', bytes));
@@ -43,18 +43,31 @@ function uncompress(packed: Uint8Array, call: Call): Uint8Array | null {
   }
 }
 
-/** MySQL's default mode, aes-128-ecb, with the key folded onto itself. A wrong key gives NULL. */
+/** In the session's `block_encryption_mode`, with the key folded onto itself as MySQL does. A wrong key gives NULL. */
 function aes(create: typeof createCipheriv | typeof createDecipheriv): ScalarFunction {
-  return define(['bytes', 'bytes'], LONGBLOB, (bytes, secret) => {
-    const key = new Uint8Array(AES_KEY_BYTES);
-    for (const [index, byte] of secret.entries()) key[index % AES_KEY_BYTES] ^= byte;
-    const cipher = create('aes-128-ecb', key, null);
-    try {
-      return Buffer.concat([cipher.update(bytes), cipher.final()]);
-    } catch {
-      return null;
-    }
-  });
+  return perStatement(
+    define(['bytes', 'bytes', 'bytes?'], LONGBLOB, (bytes, secret, vector, { context, name }) => {
+      const mode = String(context.variable('block_encryption_mode'));
+      const key = new Uint8Array(Number(mode.split('-')[1]) / 8);
+      for (const [index, byte] of secret.entries()) key[index % key.length] ^= byte;
+      const needsVector = !mode.endsWith('ecb');
+      if (needsVector && !vector) throw wrongArgumentCount(name);
+      if (needsVector && vector && vector.length < AES_BLOCK_BYTES) {
+        throw new SqlError(
+          1882,
+          `The initialization vector supplied to ${name} is too short. Must be at least 16 bytes long`,
+        );
+      }
+      if (!needsVector && vector) context.warn(1618, '<IV> option ignored');
+      const start = needsVector && vector ? vector.subarray(0, AES_BLOCK_BYTES) : null;
+      const cipher = create(mode.replace('cfb128', 'cfb'), key, start);
+      try {
+        return Buffer.concat([cipher.update(bytes), cipher.final()]);
+      } catch {
+        return null;
+      }
+    }),
+  );
 }
 
 /** By the default policy of MySQL's validate_password, with no dictionary. */

@@ -1,8 +1,8 @@
 import type { JsonNode, Row, Value } from '@rowhouse/values';
+import { wrongArgumentCount } from '../errors.ts';
 import { jsonNodeReader } from '../expressions/documents.ts';
 import type { Evaluator, ScalarFunction } from '../expressions/expression.ts';
 import { reading, rememberingLast } from '../expressions/reader.ts';
-import { wrongArgumentCount } from '../expressions/resolve.ts';
 import { textReader } from '../expressions/strings.ts';
 import { type Call, compileCall, type ResultType, readArgument } from './define.ts';
 

@@ -39,6 +39,9 @@ const EFFECTIVE = [
   define('auto_increment_increment', 1),
   define('auto_increment_offset', 1),
   define('autocommit', true),
+  define('block_encryption_mode', 'aes-128-ecb', {
+    normalize: (text) => /^aes-(128|192|256)-(ecb|cbc|cfb(1|8|128)|ofb)$/.exec(text.toLowerCase())?.[0],
+  }),
   define('character_set_client', 'utf8mb4', CHARSET),
   define('character_set_connection', 'utf8mb4', CHARSET),
   define('character_set_results', 'utf8mb4', { ...CHARSET, nullable: true }),
@@ -72,7 +75,6 @@ const EFFECTIVE = [
 
 /** Facts that clients ask for. */
 const DESCRIPTIVE = [
-  define('block_encryption_mode', 'aes-128-ecb', { readOnly: true }),
   define('character_set_filesystem', 'binary', { readOnly: true }),
   define('character_set_system', 'utf8mb3', FIXED),
   define('default_authentication_plugin', 'mysql_native_password', FIXED),

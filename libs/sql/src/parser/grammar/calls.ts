@@ -1,4 +1,4 @@
-import { unsupported } from '../../errors.ts';
+import { SqlError, unsupported } from '../../errors.ts';
 import type { Call, Expression } from '../ast/index.ts';
 import type { Parser } from '../parser.ts';
 import { acceptOrderBy, columnReference, intervalUnit, jsonFallbacks, windowSpecification } from './clauses.ts';
@@ -58,9 +58,19 @@ function plainCall(parser: Parser, name: string): Call {
   return { kind: 'call', name, args, distinct, orderBy, separator };
 }
 
+/** MySQL takes no other zone here. */
+function inUtc(parser: Parser, time: Expression): Expression {
+  parser.accept('interval');
+  const zone = parser.string();
+  if (zone !== '+00:00' && zone.toUpperCase() !== 'UTC')
+    throw new SqlError(1298, `Unknown or incorrect time zone: '${zone}'`);
+  const from: Expression = { kind: 'systemVariable', name: 'time_zone', scope: 'session' };
+  return { kind: 'call', name: 'convert_tz', args: [time, from, { kind: 'string', value: '+00:00' }] };
+}
+
 function cast(parser: Parser): Expression {
-  const operand = parser.expression();
-  parser.refuse('at', 'CAST AT TIME ZONE');
+  const given = parser.expression();
+  const operand = parser.acceptAll('at', 'time', 'zone') ? inUtc(parser, given) : given;
   parser.expect('as');
   return { kind: 'cast', operand, type: castType(parser) };
 }
