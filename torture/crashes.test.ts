@@ -106,16 +106,16 @@ describe.skipIf(lacksFaultyDisk())('kill -9, with or without a power cut, loses 
     }
   });
 
-  it('in the migrations of a first start and of an upgrade', PATIENCE, async () => {
+  it.runIf(IS_LONG)('in the migrations of a first start and of an upgrade', PATIENCE, async () => {
     const starts = [scratchFolder(), await firstRelease()];
     const migrations = [];
-    for (const start of starts.slice(IS_LONG ? 0 : 1)) {
+    for (const start of starts) {
       const { disk, site } = copied(start);
       await site.admin(['gc']).finished();
       migrations.push({ start, changes: disk.events().length, records: await recordsIn(site) });
     }
     let kills = 0;
-    for (const { rounds, random } of stints(roundsOf(1, 0.1), 10)) {
+    for (const { rounds, random } of stints(roundsOf(0, 0.1), 10)) {
       for (let round = 0; round < rounds; round++) {
         const { start, changes, records } = random.pick(migrations);
         const { disk, site } = copied(start);

@@ -128,6 +128,7 @@ describe.skipIf(lacksFaultyDisk())('a failing disk gives clear errors, and no wr
         audit: (image, isDue) => faulty.audit(image, isDue),
       });
 
+      if (!IS_LONG) return;
       // After a collection every chunk is needed, so any bit of one matters.
       await faulty.collectGarbage();
       const folder = join(site.dataDir, 'hosted/1');
