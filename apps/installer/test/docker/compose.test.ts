@@ -150,9 +150,13 @@ describe.runIf(socket)('the Docker runtime', { timeout: 300_000 }, () => {
     expect((await ended(job)).error.detail).toContain('longer than the limit of 25 s');
   });
 
-  it('fails a job that takes too much memory, though outside its heap', async () => {
+  it('fails a job that takes too much memory, whether it notices or the kernel ends it', async () => {
     const q = Array.from({ length: 80 }, (_, n) => `SET @v${n} = REPEAT(RANDOM_BYTES(1000), 15000);`).join('');
     expect((await ended(await write(q))).error?.detail).toContain('more than the 200 MB of memory');
+    // The job's own watch is the quicker of the two, unless the container's limit is the lower.
+    const job = await write(`DO SLEEP(8); ${q}`);
+    await docker('update', '--memory=170m', '--memory-swap=170m', await containerOf(job));
+    expect((await ended(job)).error?.detail).toContain('more than the 200 MB of memory');
     expect(await docker('events', '--since=5m', '--until=0s', '--filter=event=oom')).toContain('rowhouse.job');
   });
 
