@@ -1,6 +1,6 @@
 import { expect, type Page } from '@playwright/test';
 import { AWKWARD, SHOP, TestDatabase, WIDE } from './support/databases.ts';
-import { button, gridRow, link, test } from './support/fixtures.ts';
+import { button, gridRow, link, runSql, test } from './support/fixtures.ts';
 import { inspect } from './support/looks.ts';
 
 /** ROWHOUSE_E2E_ROWS=1000000 runs the long form. */
@@ -169,4 +169,14 @@ END;`;
   await link(page, 'total').click();
   await expect(page.locator('.code')).toContainText('SUM(price * 1.2)');
   await inspect(page, 'routine');
+
+  await link(page, 'Console').click();
+  await page.getByLabel('Dialect').selectOption('postgres');
+  await runSql(page, 'CREATE FUNCTION twice(n int) RETURNS int AS $$\nBEGIN\n  RETURN n * 2;\nEND $$ LANGUAGE plpgsql');
+  await button(page, 'Run it in a workspace').click();
+  await expect(
+    page.getByRole('region', { name: 'function twice' }).locator('.code-keyword', { hasText: /^RETURN$/ }),
+  ).toBeVisible();
+  await runSql(page, "SELECT twice(21)::text || '!' AS answer");
+  await expect(page.getByRole('grid', { name: 'Query result' })).toContainText('42!');
 });

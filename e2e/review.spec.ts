@@ -129,6 +129,7 @@ test('a row that would break a foreign key is named, and can be dropped', async 
   await expect(page.getByRole('region', { name: 'id = 2' })).toContainText(/foreign key/i);
   await button(page, 'Delete row').click();
   await button(page, 'Commit the resolution').click();
+  await expect(mergeBox(page)).toContainText('Ready to merge');
   await link(page, 'Query the result').click();
   await runSql(page, 'SELECT GROUP_CONCAT(id ORDER BY id) AS ids FROM orders');
   await expect(page.getByRole('grid')).toContainText('1,3');

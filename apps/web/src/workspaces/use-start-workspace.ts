@@ -1,6 +1,7 @@
 import { useRouter } from 'next/navigation';
 import { type Body, call, finished } from '@/api/client';
 import { type OpenDatabase, useDatabase } from '@/database/database-context';
+import { withQuery } from '@/shell/paths';
 
 export type Script = NonNullable<Body<'writeWorkspace'>>;
 
@@ -26,5 +27,10 @@ export async function inNewWorkspace<T>(
 export function useStartWorkspace(): (branch: string, script: Script) => Promise<void> {
   const { at, path } = useDatabase();
   const router = useRouter();
-  return (branch, script) => inNewWorkspace(at, { branch }, script, (id) => router.push(path('workspaces', id)));
+  return (branch, script) =>
+    inNewWorkspace(at, { branch }, script, (id) =>
+      router.push(
+        withQuery(path('workspaces', id), { dialect: script.dialect === 'mysql' ? undefined : script.dialect }),
+      ),
+    );
 }

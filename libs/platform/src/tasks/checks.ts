@@ -9,7 +9,7 @@ import type { HostedStore } from '../hosted/open-snapshot.ts';
 import type { TaskContext } from '../workers/task.ts';
 import { type Cell, cellFormatter, truncate } from './cells.ts';
 import { definitionsIn } from './check-definitions.ts';
-import { enterDialect } from './dialects.ts';
+import { enterDialect, isRefusedWrite } from './dialects.ts';
 import { type Merge, previewMerge } from './merge.ts';
 import { type AtCommit, confinedTo, rootAt, withStore } from './open.ts';
 import { withSession } from './sql-session.ts';
@@ -36,8 +36,6 @@ export interface CheckResult extends Omit<PlannedCheck, 'key' | 'fault'> {
   readonly rows: readonly Cell[][];
 }
 
-const READ_ONLY = 1290;
-
 /** A fault in the query is given as its message. */
 async function answerTo(session: Session, query: string): Promise<Answer | string> {
   let columns: readonly ResultColumn[] | undefined;
@@ -59,7 +57,7 @@ async function answerTo(session: Session, query: string): Promise<Answer | strin
     await session.run(session.prepare(query), [], sink);
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;
-    return error.code === READ_ONLY ? notQuery : `The query failed: ${error.message}`;
+    return isRefusedWrite(error) ? notQuery : `The query failed: ${error.message}`;
   }
   return columns ? { columns, count, rows } : notQuery;
 }

@@ -1,4 +1,4 @@
-import { DIALECTS, type DialectName, type ResultSink, type Session } from '@rowhouse/sql';
+import { DIALECTS, type DialectName, type ResultSink, type Session, type SqlError } from '@rowhouse/sql';
 import { scriptStatements } from '@rowhouse/tabular';
 
 export interface UsersSql {
@@ -27,3 +27,6 @@ export async function commitScript(session: Session): Promise<void> {
   const { dialect, transaction } = session.context;
   if (dialect !== 'tsql' || transaction.lasting) await session.query('COMMIT');
 }
+
+/** Whether a statement failed because it writes, and the session may only read. The second number is T-SQL's. */
+export const isRefusedWrite = ({ code }: SqlError): boolean => code === 1290 || code === 3906;

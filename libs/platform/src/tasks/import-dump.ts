@@ -1,6 +1,6 @@
 import { type ResultSink, type Session, SqlError } from '@rowhouse/sql';
 import { scriptStatements, TabularError } from '@rowhouse/tabular';
-import { commitScript } from './dialects.ts';
+import { commitScript, enterDialect } from './dialects.ts';
 
 const ABOUT_DATABASE = /^(\/\*!\d*\s*)?(use\b|(create|drop)\s+(database|schema)\b)/i;
 const INSERTS = /^(insert|replace)\b/i;
@@ -53,7 +53,16 @@ export async function loadDump(
     statements++;
   }
 
-  for await (const { text, line } of scriptStatements(session, pieces)) {
+  async function* inItsDialect(): AsyncGenerator<string> {
+    let isFirst = true;
+    for await (const piece of pieces) {
+      if (isFirst) await enterDialect(session, { sql: piece });
+      isFirst = false;
+      yield piece;
+    }
+  }
+
+  for await (const { text, line } of scriptStatements(session, inItsDialect())) {
     characters += text.length;
     if (characters > mostCharacters) break;
     await run(text).catch((error: unknown) => {

@@ -2,7 +2,7 @@ import { type ResultSink, type Session, SqlError } from '@rowhouse/sql';
 import { describeType, type Value } from '@rowhouse/values';
 import type { TaskContext } from '../workers/task.ts';
 import { type Cell, cellFormatter, isBinary } from './cells.ts';
-import { runUsersScript, type UsersSql } from './dialects.ts';
+import { isRefusedWrite, runUsersScript, type UsersSql } from './dialects.ts';
 import { type Merge, previewMerge } from './merge.ts';
 import { confinedTo, type Stores, withStore } from './open.ts';
 import { type SessionPlace, withSession } from './sql-session.ts';
@@ -23,8 +23,6 @@ export interface QueryOutcome {
 }
 
 export type Query = Stores & Pick<SessionPlace, 'name' | 'revision'> & UsersSql & { readonly limits: QueryLimits };
-
-const READ_ONLY = 1290;
 
 /** Stops a statement once its result is as large as it may be. */
 class Full extends Error {}
@@ -82,7 +80,7 @@ async function collect(
     }
     if (!(error instanceof SqlError)) throw error;
     const failed = { columns: [], rows: [], warnings: [] };
-    if (error.code !== READ_ONLY) return { ...failed, status: 'error', message: error.message };
+    if (!isRefusedWrite(error)) return { ...failed, status: 'error', message: error.message };
     return {
       ...failed,
       status: 'not_workspace',
