@@ -43,7 +43,7 @@ it('gives a driver counts, identities, parameters and PRINT, and a way back to M
   expect(
     await run("CREATE TABLE t (id INT IDENTITY(7, 1), s NVARCHAR(9)); INSERT t VALUES ('a'), ('b'); PRINT 'made'"),
   ).toMatchObject({ affectedRows: 2, insertId: 8 });
-  expect(await run('SHOW WARNINGS')).toEqual([{ Level: 'Note', Code: 0, Message: 'made' }]);
+  expect(await run('SHOW WARNINGS')).toEqual([{ Level: 'Note', Code: 1642, Message: 'made' }]);
   expect(await run('SET NOCOUNT ON; UPDATE t SET s = s')).toMatchObject({ affectedRows: 0 });
   const [rows] = await run.client.execute("SELECT TOP (?) id, '?' + ? AS s FROM t WHERE s = ?", [1, "'; --", 'B']);
   expect(rows).toEqual([{ id: 8, s: "?'; --" }]);

@@ -42,9 +42,16 @@ const NUMBERS = new Map(
   Object.entries(ENGINE_CODES).flatMap(([number, codes]) => codes.map((code) => [code, Number(number)])),
 );
 
+/** KILL, or the deadline. */
+export const isInterruption = ({ code }: SqlError): boolean => code === 1317 || code === 3024;
+
+export const interruption = (): TsqlError =>
+  new TsqlError(-2, 'The batch was cancelled, or ran past its deadline.', { severity: 11 });
+
 /** An error that has no counterpart, such as a merge conflict, keeps the engine's number. */
 export function asTsqlError(error: SqlError): TsqlError {
   if (error instanceof TsqlError) return error;
+  if (isInterruption(error)) return interruption();
   const name = /'(.*?)'/.exec(error.message)?.[1] ?? '';
   const unqualified = name.slice(name.indexOf('.') + 1);
   switch (error.code) {
@@ -58,9 +65,7 @@ export function asTsqlError(error: SqlError): TsqlError {
       return alreadyExists(name);
     case 1051:
       return cannotDrop('table', unqualified);
-    case 1317:
-    case 3024:
-      return new TsqlError(-2, error.message, { severity: 11 });
+
     case 1242:
       return new TsqlError(
         512,

@@ -30,7 +30,7 @@ export {
 
 /** What MySQL's clients and drivers send by themselves. None of it is T-SQL. */
 const CLIENT_STATEMENT =
-  /^\s*(?:\/\*!|show\s|set\s+(?:names|character\s+set|session|global|autocommit|dialect)\b|start\s+transaction|kill\s+(?:query|connection)\s|select\s+(?:@@version_comment\b|database\(\)))/i;
+  /^\s*(?:\/\*!|show\s|set\s+(?:names|character\s+set|session|global|autocommit|dialect)\b|use\s+`|start\s+transaction|kill\s+(?:query|connection)\s|select\s+(?:@@version_comment\b|database\(\)))/i;
 
 function parse(sql: string, offset: number, context: StatementContext): PreparedStatement {
   const text = sql.slice(offset);
@@ -41,7 +41,7 @@ function parse(sql: string, offset: number, context: StatementContext): Prepared
     const session = sessionOf(context);
     function* run(): Execution {
       const args = context.parameters.map((value, at) => ({ given: { value, type: context.parameterTypes[at] } }));
-      if (!context.transaction.started && !context.transaction.explicit) context.transaction.dropSnapshot();
+
       yield* callWith(batch, args, session, undefined, session.current.isRunning);
     }
     return { run: () => asBatch(run(), session) };

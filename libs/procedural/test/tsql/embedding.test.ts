@@ -46,6 +46,20 @@ it('runs a batch with named parameters, and gives all that it did', async () => 
   expect(session.context.dialect).toBe('mysql');
 });
 
+it('compiles a statement once, over calls, temporary tables and dynamic SQL', async () => {
+  const counted = defineFunction(['count'], INT, (n) => n);
+  const compile = vi.fn(counted.compile);
+  const { session } = await start({ functions: { tsql$counted: { ...counted, compile } } });
+  await session.query(`CREATE PROC p @n INT AS DECLARE @v TABLE (n INT); CREATE TABLE #t (n INT);
+    INSERT @v VALUES (COUNTED(@n)); INSERT #t SELECT COUNTED(n) FROM @v; SELECT COUNTED(n) AS n INTO #copy FROM #t;
+    EXEC sp_executesql N'UPDATE t SET n = COUNTED(@n)', N'@n INT', @n`);
+  await session.query('EXEC p 1');
+  const { length } = compile.mock.calls;
+  await session.query('EXEC p 2; EXEC p 3');
+  expect(length).toBeGreaterThan(0);
+  expect(compile).toHaveBeenCalledTimes(length);
+});
+
 it('prints each statement while debugging', async () => {
   const { session } = await start();
   await session.query("EXEC sp_set_debug 1\nIF 1 = 0\nPRINT 'no'\nPRINT 'yes'");
@@ -194,6 +208,24 @@ describe('the error log', () => {
     setErrorLog(engine, undefined);
     await runBatch(session, 'EXEC p 5');
     expect(logger.error).toHaveBeenCalledTimes(1);
+  });
+
+  it('fills a table for every session, and only warns if it cannot', async () => {
+    const { engine, session } = await start();
+    const columns = {
+      number: 'n',
+      ...Object.fromEntries(
+        'procedure_name parameters message severity state line logged_at stack_trace'
+          .split(' ')
+          .map((field) => [field, '']),
+      ),
+    };
+    setErrorLog(engine, { table: { name: 't', columns } });
+    await runBatch(engine.openSession({ database: 'd' }), 'SELECT 1 / 0');
+    expect((await session.query('SELECT n FROM t')).rows).toEqual([[8134]]);
+    const reader = engine.openSession({ database: 'd', readOnly: true });
+    expect((await runBatch(reader, 'SELECT 1 / 0')).error.number).toBe(8134);
+    expect(reader.context.diagnostics.conditions[0].message).toMatch(/error log could not be written/);
   });
 
   it('writes a line for each record, to every sink that works', () => {

@@ -3,6 +3,9 @@ import { type DataSource, PAUSE, type SessionHost, type SourceSession, type Work
 import { MemoryDatabase } from './memory-database.ts';
 import { type MemorySavepoint, SharedState, Transaction } from './transaction.ts';
 
+/** Always this array, since compiled writes are kept for as long as a database's keys are the same one. */
+const NO_FOREIGN_KEYS = [] as const;
+
 export class MemorySession implements SourceSession {
   readonly #transaction: Transaction;
   readonly #host: Pick<SessionHost, 'variable'>;
@@ -22,7 +25,7 @@ export class MemorySession implements SourceSession {
   }
 
   addDatabase(name: string, collation = DEFAULT_COLLATION): MemoryDatabase {
-    const data = { name, collation, tables: new Map(), foreignKeys: [], objects: {} };
+    const data = { name, collation, tables: new Map(), foreignKeys: NO_FOREIGN_KEYS, objects: {} };
     this.#transaction.setDatabase(name.toLowerCase(), data);
     return new MemoryDatabase(this.#transaction, name);
   }

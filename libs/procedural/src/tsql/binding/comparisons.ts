@@ -85,7 +85,7 @@ function comparable(a: Scalar, b: Scalar, scope: Scope): [Scalar, Scalar] {
   return left.family === 'moment' && (isText(a.type) || isText(b.type)) ? instants(a, b, scope) : [a, b];
 }
 
-export function compared(operator: ComparisonOperator, a: Scalar, b: Scalar, scope: Scope): Scalar {
+function compared(operator: ComparisonOperator, a: Scalar, b: Scalar, scope: Scope): Scalar {
   const { env } = scope.binder;
   const [left, right] = comparable(a, b, scope);
   const test = call(operator, [left, right], env);

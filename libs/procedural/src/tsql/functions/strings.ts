@@ -204,7 +204,11 @@ export const STRINGS: FunctionTable = {
     return quoted(text).slice(1, -1);
   }),
   format: define(['any', 'text', 'text?'], NVARCHAR, (value, pattern, culture, { types: [type] }) => {
-    if (type.family === 'moment') return formatMoment(asMoment(type, type)(value), pattern, cultureNamed(culture));
+    if (type.family === 'moment') {
+      // A time is formatted as .NET's TimeSpan, whose hours run to 23.
+      const own = type.name === 'time' ? pattern.replace(/(?<!\\)h/g, 'H') : pattern;
+      return formatMoment(asMoment(type, type)(value), own, cultureNamed(culture));
+    }
     if (!isNumeric(type)) throw badArgument(type.name, 1, 'format');
     return formatNumber(exactly(value), pattern, cultureNamed(culture));
   }),

@@ -1,25 +1,27 @@
-import type { ObjectName, StatementContext } from '@rowhouse/sql';
+import type { StatementContext } from '@rowhouse/sql';
 import { TsqlError } from '../errors.ts';
 import type { Invocation } from '../runtime/invocation.ts';
 import { publishedText } from '../types/published-text.ts';
 import type { ErrorRecord, LogRecord, LogSink } from './sinks.ts';
 
 export interface ErrorLogSettings {
-  readonly sink: LogSink;
+  readonly sink?: LogSink;
+  /** In each session's current database, until the session names another. */
+  readonly table?: ErrorTable;
   /** Records each routine's entry and exit too. */
   readonly trace?: boolean;
 }
 
 export interface ErrorTable {
-  readonly name: ObjectName;
-  /** The column for each field. */
-  readonly columns: Readonly<Record<string, string>>;
-  readonly format: 'json' | 'xml';
+  readonly name: string;
+  /** Columns that are not named after their field. An empty name leaves the field out. */
+  readonly columns?: Readonly<Record<string, string | undefined>>;
+  /** Of the parameters. JSON when absent. */
+  readonly format?: 'json' | 'xml';
 }
 
 const LONGEST_PARAMETER = 4000;
 const MOST_PENDING = 1000;
-const TIMEOUT = -2;
 
 export const settingsByServer: WeakMap<object, ErrorLogSettings> = new WeakMap();
 
@@ -35,7 +37,7 @@ function parametersOf({ routine, cells }: Invocation): Record<string, string | n
 
 /** Tells the server's sink, and the session's table, of each error as it arises, caught or not. */
 export class SessionLog {
-  table: ErrorTable | undefined;
+  ownTable: ErrorTable | undefined;
   /** Records wait for the table until no transaction is open, so that no rollback takes them. */
   pending: ErrorRecord[] = [];
   /** Prints each statement's place as it is reached. */
@@ -44,6 +46,10 @@ export class SessionLog {
 
   constructor(context: StatementContext) {
     this.#context = context;
+  }
+
+  get table(): ErrorTable | undefined {
+    return this.ownTable ?? settingsByServer.get(this.#context.server)?.table;
   }
 
   #occurrence(invocation: Invocation): Omit<LogRecord, 'event'> {
@@ -57,7 +63,7 @@ export class SessionLog {
 
   #send(record: LogRecord): void {
     try {
-      settingsByServer.get(this.#context.server)?.sink.write([record]);
+      settingsByServer.get(this.#context.server)?.sink?.write([record]);
     } catch (error) {
       process.emitWarning(`The T-SQL error log could not be written: ${(error as Error).message}`);
     }
@@ -80,13 +86,6 @@ export class SessionLog {
     };
     this.#send(record);
     if (this.table && this.pending.length < MOST_PENDING) this.pending.push(record);
-  }
-
-  interrupted(invocation: Invocation): void {
-    this.error(
-      new TsqlError(TIMEOUT, 'The batch was cancelled, or ran past its deadline.', { severity: 11 }),
-      invocation,
-    );
   }
 
   /** Gives what records the exit, if calls are traced. */

@@ -1,6 +1,7 @@
 import { type Execution, type Expression, SqlError } from '@rowhouse/sql';
 import { relay } from '../../machine/stepping.ts';
 import type { TsqlSession } from '../runtime/session.ts';
+import { nameParts, objectNameOf } from '../syntax/names.ts';
 import type { ErrorTable } from './session-log.ts';
 import { type ErrorRecord, xmlElements } from './sinks.ts';
 
@@ -20,7 +21,7 @@ function fieldsOf(record: ErrorRecord, format: ErrorTable['format']): Record<str
   const { procedure, parameters, message, number, severity, state, line, time, stack } = record;
   return {
     procedure_name: procedure,
-    parameters: format === 'json' ? JSON.stringify(parameters) : xmlElements({ parameters }),
+    parameters: format === 'xml' ? xmlElements({ parameters }) : JSON.stringify(parameters),
     message,
     number,
     severity,
@@ -35,17 +36,18 @@ function fieldsOf(record: ErrorRecord, format: ErrorTable['format']): Record<str
 export function* flushErrorTable({ log, context, transaction }: TsqlSession): Execution {
   const { table } = log;
   if (!table || log.pending.length === 0 || transaction.count > 0) return;
+  const kept = LOG_FIELDS.filter((field) => table.columns?.[field] !== '');
   const rows = log.pending.splice(0).map((record) => {
     const fields = fieldsOf(record, table.format);
-    return Object.keys(table.columns).map(
+    return kept.map(
       (field): Expression =>
         fields[field] === undefined ? { kind: 'null' } : { kind: 'string', value: String(fields[field]) },
     );
   });
   const insert = {
     kind: 'insert',
-    table: table.name,
-    columns: Object.values(table.columns),
+    table: objectNameOf(nameParts(table.name)),
+    columns: kept.map((field) => table.columns?.[field] ?? field),
     replace: false,
     ignore: true,
     source: { kind: 'rows', rows },

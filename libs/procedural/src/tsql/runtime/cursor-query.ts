@@ -42,7 +42,7 @@ const summarises = (expression: Expression): boolean =>
   );
 
 /** Whether each of its rows stands for one row of each table. */
-export function keepsRows(query: Query): query is Select {
+function keepsRows(query: Query): query is Select {
   return (
     query.kind === 'select' &&
     !query.distinct &&

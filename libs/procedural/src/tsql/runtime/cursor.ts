@@ -14,7 +14,7 @@ export interface CursorOptions {
 }
 
 export const NO_ROW = -1;
-export const ROW_MISSING = -2;
+const ROW_MISSING = -2;
 const LONGEST_READ_AHEAD = 1024;
 
 /**

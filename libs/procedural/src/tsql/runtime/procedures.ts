@@ -85,6 +85,11 @@ function inputOf(
     : new TsqlError(8178, `The parameterized query expects the parameter '${name}', which was not supplied.`);
 }
 
+/** What was looked up to find a routine, or to read a batch, must not become its first statement's snapshot. */
+function dropLookupSnapshot({ context: { transaction } }: TsqlSession): void {
+  if (!transaction.started && !transaction.explicit) transaction.dropSnapshot();
+}
+
 /** Runs a procedure, or without `found` a batch, and gives its status. */
 export function* callWith(
   callee: Callee,
@@ -106,6 +111,7 @@ export function* callWith(
     if (rows) tables.set(name.toLowerCase(), { rows });
   }
   const before = session.transaction.count;
+  dropLookupSnapshot(session);
   const ending: Ending = yield* invoke(
     { program, routine, database, isNested, values, tables: tables.size > 0 ? tables : undefined },
     session,
@@ -195,9 +201,16 @@ export function* callNamed(
     const [text, declarations] = args
       .slice(0, 2)
       .map(({ given }) => (given ? converter(typeOf(given.type), LONG_TEXT)(given.value) : null));
-    return text === null || text === undefined
-      ? 0
-      : yield* runText(text as string, (declarations as string | null) ?? '', args.slice(2), library, session);
+    if (text === null || text === undefined) return 0;
+    // `other.sys.sp_executesql` runs the text in that database.
+    const { database } = context;
+    if (name.database !== undefined) context.use(name.database);
+
+    try {
+      return yield* runText(text as string, (declarations as string | null) ?? '', args.slice(2), library, session);
+    } finally {
+      context.database = database;
+    }
   }
   if (Object.hasOwn(SYSTEM_PROCEDURES, bare)) {
     const { parameters, run } = SYSTEM_PROCEDURES[bare];
@@ -214,9 +227,9 @@ export function* callNamed(
   }
   const found = findRoutine('procedure', name, library, context);
   const isForeign = !found && (context.source.procedure?.(bare) !== undefined || isStoredElsewhere(name, session));
-  // What was looked up must not become the first statement's snapshot.
-  if (!context.transaction.started && !context.transaction.explicit) context.transaction.dropSnapshot();
+
   if (isForeign) {
+    dropLookupSnapshot(session);
     session.transaction.checkWritable();
     session.dataVersion++;
     return yield* callForeign(name, args, session);

@@ -1,6 +1,7 @@
-import type { Execution, ExecutionStep, TableSchema } from '@rowhouse/sql';
+import { type Execution, type ExecutionStep, SqlError, type TableSchema } from '@rowhouse/sql';
 import type { Row, Value } from '@rowhouse/values';
 import { embedded, runAtHome } from '../../machine/invocation.ts';
+import { asTsqlError, interruption, isInterruption } from '../engine-errors.ts';
 import { TsqlError } from '../errors.ts';
 import { flushErrorTable } from '../log/table-sink.ts';
 import { temporarySchema } from '../writes/table-definition.ts';
@@ -118,8 +119,9 @@ export function* asBatch(work: Execution, session: TsqlSession): Execution {
         hasAnswered ||= !batch.firstError;
         return batch.firstError !== undefined;
       });
-    } catch (error) {
-      if (!(error instanceof TsqlError)) throw error;
+    } catch (thrown) {
+      if (!(thrown instanceof SqlError) || isInterruption(thrown)) throw thrown;
+      const error = asTsqlError(thrown);
       batch.firstError ??= error;
       if (isOutermost && error.reach === 'transaction') transaction.abort();
     }
@@ -139,7 +141,7 @@ export function* asBatch(work: Execution, session: TsqlSession): Execution {
     // It was killed, or ran past its deadline.
     else if (!isFinished) {
       transaction.abort();
-      session.log.interrupted(session.current);
+      session.log.error(interruption(), session.current);
     }
   }
   if (batch.firstError) throw batch.firstError;

@@ -11,6 +11,9 @@ import { EMPTY_PROGRAM, type Variable } from './program.ts';
 import { TemporaryTables } from './temporary-tables.ts';
 import { TransactionState } from './transaction-state.ts';
 
+/** MySQL's number for a program's own warning. Its shell hides one whose number is SQL Server's, 0. */
+const USER_WARNING = 1642;
+
 /** What SET changes. A routine's changes end with it. */
 export interface Options {
   readonly noCount: boolean;
@@ -79,7 +82,7 @@ export class TsqlSession {
 
   /** PRINT. A MySQL client reads these with SHOW WARNINGS. */
   print(text: string): void {
-    this.context.warn(0, text, 'Note');
+    this.context.warn(USER_WARNING, text, 'Note');
   }
 }
 

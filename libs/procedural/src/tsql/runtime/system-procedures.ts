@@ -140,11 +140,8 @@ export const SYSTEM_PROCEDURES: Readonly<Record<string, SystemProcedure>> = {
     parameters: `table format ${LOG_FIELDS.join(' ')}`,
     run([table, format, ...names], { log }) {
       if (format !== null && format !== 'json' && format !== 'xml') throw invalid('format', "'json' or 'xml'");
-      const columns = Object.fromEntries(
-        LOG_FIELDS.flatMap((field, at) => (names[at] === '' ? [] : [[field, names[at] ?? field]])),
-      );
-      log.table =
-        table === null ? undefined : { name: objectNameOf(nameParts(table)), columns, format: format ?? 'json' };
+      const columns = Object.fromEntries(LOG_FIELDS.map((field, at) => [field, names[at] ?? undefined]));
+      log.ownTable = table === null ? undefined : { name: table, columns, format: format ?? undefined };
       log.pending = [];
     },
   },

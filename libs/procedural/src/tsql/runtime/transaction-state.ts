@@ -1,10 +1,10 @@
-import type { Execution, StatementContext } from '@rowhouse/sql';
+import type { Execution, ExecutionStep, StatementContext } from '@rowhouse/sql';
 import type { Mark } from '@rowhouse/sql/binding';
 import { TsqlError } from '../errors.ts';
 
 /** SQL Server's nested transactions, over the engine's one. */
 export class TransactionState {
-  /** A ROLLBACK in a trigger, which takes effect when its statement has stopped. */
+  /** A trigger ended its statement's transaction. The rollback takes effect when its statement has stopped. */
   endedInTrigger = false;
   /** The application locks that end with it. */
   readonly locks: string[] = [];
@@ -62,10 +62,8 @@ export class TransactionState {
       throw new TsqlError(3902, 'The COMMIT TRANSACTION request has no corresponding BEGIN TRANSACTION.');
     this.checkWritable();
     if (this.#count > 1) this.#count--;
-    else if (transaction.depth > 0) {
-      // A trigger's own transaction lies inside that of its statement.
-      transaction.explicit = false;
-    } else {
+    else if (transaction.depth > 0) this.endedInTrigger = true;
+    else {
       try {
         yield* this.#context.commit();
       } finally {
@@ -97,6 +95,27 @@ export class TransactionState {
       throw new TsqlError(6401, `Cannot roll back ${name}. No transaction or savepoint of that name was found.`);
     } else if (transaction.depth > 0) this.endedInTrigger = true;
     else this.abort();
+  }
+
+  /** A trigger always runs in a transaction, if only in that of its statement. */
+  *aroundTrigger(trigger: Generator<ExecutionStep, unknown, void>): Execution {
+    const isImplied = this.count === 0;
+    if (isImplied) this.begin();
+    try {
+      yield* trigger;
+      if (this.endedInTrigger)
+        throw new TsqlError(3609, 'The transaction ended in the trigger. The batch has been aborted.');
+      if (this.#isDoomed)
+        throw new TsqlError(
+          3616,
+          'An error was raised during trigger execution. The batch has been aborted and the user transaction, if any, has been rolled back.',
+        );
+    } finally {
+      if (isImplied) {
+        this.#context.transaction.explicit = false;
+        this.#reset();
+      }
+    }
   }
 
   abort(): void {

@@ -1,11 +1,13 @@
-import type { CommonTable, Expression, ObjectName, Query, Select, SelectItem, With } from '@rowhouse/sql';
+import type { CommonTable, Expression, ObjectName, OrderTerm, Query, Select, SelectItem, With } from '@rowhouse/sql';
+import { sameName } from '@rowhouse/sql/extension';
 import type { Assignments } from '../binding/assignments.ts';
 import { groupedBySets } from '../binding/grouping-sets.ts';
 import { literal, variableNode } from '../binding/nodes.ts';
-import { combined, having, item, published, rowCount, type Top, withTop } from '../binding/queries.ts';
+import { column, combined, having, item, published, rowCount, type Top, withTop } from '../binding/queries.ts';
 import { notSupported, TsqlError } from '../errors.ts';
 import type { ForJson } from '../json/for-json.ts';
 import { BIG_INTEGER } from '../types/data-type.ts';
+import { checkedIdentity } from '../writes/identity.ts';
 import type { WrittenColumn } from '../writes/table-definition.ts';
 import type { ForXml } from '../xml/for-xml.ts';
 import { orderTerms, positional, windowSpecification } from './calls.ts';
@@ -52,7 +54,7 @@ function identityItem(reader: Reader, position: number): Outermost['identity'] {
   const type = scalarType(reader);
   const [seed = 1, step = 1] = reader.accept(',') ? reader.list(() => reader.integer()) : [];
   reader.expect(')');
-  return { name: before ?? alias(reader) ?? '', type, identity: { seed, step }, position };
+  return { name: before ?? alias(reader) ?? '', type, identity: checkedIdentity(seed, step), position };
 }
 
 function selectItems(reader: Reader, outermost: Outermost | undefined): SelectItem[] {
@@ -222,10 +224,29 @@ function publishing(reader: Reader): ForJson | ForXml | undefined {
   };
 }
 
+/** After a set operation, `ORDER BY t.a` means the column that its first SELECT takes from `t.a`. */
+function inResultOf(body: Query, term: OrderTerm): OrderTerm {
+  const { expression } = term;
+  if (body.kind !== 'setOperation' || expression.kind !== 'column' || expression.table === undefined) return term;
+  let first: Query = body;
+  while (first.kind === 'setOperation') first = first.left;
+  const items = first.kind === 'select' ? first.items : [];
+  const source = items.find(
+    (entry) =>
+      entry.kind === 'expression' &&
+      entry.expression.kind === 'column' &&
+      sameName(entry.expression.name, expression.name) &&
+      sameName(entry.expression.table ?? '', expression.table ?? ''),
+  );
+  return { ...term, expression: column((source?.kind === 'expression' && source.alias) || expression.name) };
+}
+
 /** `finish` is given the query while its set operations are still the engine's. */
 export function query(reader: Reader, outermost?: Outermost, finish = combined): Query {
   const body = setOperations(reader, outermost);
-  const orderBy = reader.accept('order by') ? orderTerms(reader).map(positional) : undefined;
+  const orderBy = reader.accept('order by')
+    ? orderTerms(reader).map((term) => inResultOf(body, positional(term)))
+    : undefined;
   const result = finish(completed(body, orderBy ? { orderBy, limit: paging(reader) } : {}));
   const options = publishing(reader);
   return options ? published(result, options) : result;

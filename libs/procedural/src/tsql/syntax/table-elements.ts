@@ -1,6 +1,7 @@
 import type { ConstraintDefinition, ForeignKeyDefinition, IndexDefinition } from '@rowhouse/sql';
 import { notSupported } from '../errors.ts';
 import { dataType } from '../types/data-type.ts';
+import { checkedIdentity } from '../writes/identity.ts';
 import { INDEX_COMMENT } from '../writes/row-writer.ts';
 import type { TableDefinition, WrittenColumn } from '../writes/table-definition.ts';
 import type { Reader } from './reader.ts';
@@ -85,9 +86,9 @@ function constraint(reader: Reader, name: string | undefined, column?: string): 
 
 function identity(reader: Reader): WrittenColumn['identity'] {
   const [seed = 1, step = 1] = reader.at('(') ? reader.bracketedList(() => reader.integer()) : [];
-  if (seed < 1 || step < 1) throw notSupported('An IDENTITY whose seed or step is less than 1');
+
   reader.accept('not for replication');
-  return { seed, step };
+  return checkedIdentity(seed, step);
 }
 
 export function columnDefinition(reader: Reader, constraints: ConstraintDefinition[]): WrittenColumn {

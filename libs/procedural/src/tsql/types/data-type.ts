@@ -239,7 +239,7 @@ export function storedType(type: DataType): DataType {
   return tooFine ? dataType(type.name, 0, FINEST_SCALE - 1) : type;
 }
 
-export function collationOfType({ sql }: DataType): string | undefined {
+function collationOfType({ sql }: DataType): string | undefined {
   return 'collation' in sql ? sql.collation : undefined;
 }
 

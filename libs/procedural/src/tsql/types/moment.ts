@@ -138,7 +138,10 @@ export function momentValue(given: Moment, type: DataType): Value | undefined {
   const { name, sql, scale } = type;
   let moment = shifted({ ...given, ticks: 0 }, roundedTicks(given.ticks, type));
   // The end of the last day, or of a bare time, has nowhere to be rounded up to.
-  if (moment.days > given.days && (name === 'time' || (given.days === LAST_DAY && name.length > 'datetime'.length)))
+  if (
+    moment.days > given.days &&
+    (name === 'time' || (given.days === LAST_DAY && (name === 'datetime2' || name === 'datetimeoffset')))
+  )
     moment = { ...given, ticks: DAY - 10 ** (FINEST_SCALE - scale) };
   if (name === 'time') return isText(sql) ? clockText(partsOf(moment), FINEST_SCALE) : moment.ticks / 10;
   const [first, last] = RANGES[name] ?? WIDEST_RANGE;

@@ -1,5 +1,6 @@
-import type { TableSchema, TableWriter } from '@rowhouse/sql';
+import type { Table, TableSchema, TableWriter } from '@rowhouse/sql';
 import { addIntegers, type Integer, remainderOfIntegers, subtractIntegers } from '@rowhouse/values';
+import { notSupported } from '../errors.ts';
 
 /** An AUTO_INCREMENT column. A seed or step other than 1 is kept with its declared type. */
 export interface Identity {
@@ -15,7 +16,14 @@ export function identityOf({ columns }: TableSchema): Identity | undefined {
   return { position, seed: Number(seed), step: Number(step) };
 }
 
-export function nextIdentity({ seed, step }: Identity, writer: TableWriter): Integer {
+export function checkedIdentity(seed: number, step: number): Omit<Identity, 'position'> {
+  if (seed < 0 || step < 1) throw notSupported('An IDENTITY that counts down, or from below 0,');
+  return { seed, step };
+}
+
+export function nextIdentity({ seed, step }: Identity, table: Table, writer: TableWriter): Integer {
+  // AUTO_INCREMENT begins at 1, so a 0 leaves no trace in it.
+  if (seed === 0 && table.nextAutoIncrement?.() === 1 && table.rowCount?.() === 0) return 0;
   const least = writer.takeAutoIncrement();
   if (step === 1 && least >= seed) return least;
   const past = remainderOfIntegers(subtractIntegers(least, seed), step);

@@ -158,7 +158,7 @@ export class RowWriter {
     if (identity) {
       const writer = this.#writer as TableWriter;
       if (row[identity.position] === null)
-        row[identity.position] = (this.#fitIdentity as Converter)(nextIdentity(identity, writer));
+        row[identity.position] = (this.#fitIdentity as Converter)(nextIdentity(identity, this.#target.table, writer));
       else writer.passAutoIncrement(row[identity.position] as Integer);
       this.lastIdentity = row[identity.position] as Integer;
     }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { ObjectName, Query, ResultColumn, StatementContext } from '@rowhouse/sql';
 import { compileSubordinateQuery } from '@rowhouse/sql/extension';
 import type { Library } from '../catalog/library.ts';
@@ -8,7 +9,7 @@ import { changing } from './changing.ts';
 import { create } from './definitions.ts';
 import { identityOf } from './identity.ts';
 import { insertQuery } from './insert.ts';
-import type { WrittenColumn } from './table-definition.ts';
+import type { TableDefinition, WrittenColumn } from './table-definition.ts';
 
 function columnFor(
   { name, type, nullable, origin }: ResultColumn,
@@ -43,6 +44,8 @@ export function selectInto(
   identity: (WrittenColumn & { readonly position: number }) | undefined,
   library: Library,
 ): Action {
+  // While its columns stay the same, so does the table's schema, and what was compiled for it stays valid.
+  let known: TableDefinition | undefined;
   const creating = changing([table], (session) => {
     const selected = compileSubordinateQuery(query, session.context).columns;
     // A column stays an identity if it is selected once, from a single table.
@@ -57,7 +60,9 @@ export function selectInto(
       columns: identity ? columns.toSpliced(identity.position, 0, identity) : columns,
       constraints: [],
     };
-    return () => create(table, definition, session);
+    const kept = known && isDeepStrictEqual(known, definition) ? known : definition;
+    known = kept;
+    return () => create(table, kept, session);
   });
   const target = { kind: 'table', ...table, alias: table.name } as const;
   const filling = insertQuery(

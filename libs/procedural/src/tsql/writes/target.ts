@@ -111,6 +111,8 @@ export function resolveTarget(leaf: TableExpression, request: TargetRequest, dep
   }
   if (query.kind !== 'select' || !query.from || query.distinct || query.groupBy || depth >= DEEPEST_LAYERS)
     throw refuse('its rows are not those of one table');
+  if (table?.database && !sameName(table.database, context.database ?? ''))
+    throw refuse('it is a view of another database');
   const { items } = query;
   const sourceOf = (name: string): { table?: string; name: string } => {
     const entry = items.find(

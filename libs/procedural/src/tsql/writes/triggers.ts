@@ -11,7 +11,7 @@ import {
 import { sameName } from '@rowhouse/sql/extension';
 import { isSameValue, type Row } from '@rowhouse/values';
 import { type Library, storedIn } from '../catalog/library.ts';
-import { notSupported, TsqlError } from '../errors.ts';
+import { notSupported } from '../errors.ts';
 import type { Routine } from '../runtime/program.ts';
 import { asBatch, invoke } from '../runtime/running.ts';
 import { sessionOf, type TsqlSession } from '../runtime/session.ts';
@@ -66,20 +66,16 @@ export function* fire(
     (['inserted', 'deleted'] as const).map((name) => [transitionName(name), { schema, rows: rows[name] }]),
   );
   session.rowCount = Math.max(rows.inserted.length, rows.deleted.length);
-  yield* invoke(
-    {
-      program: trigger.program,
-      routine: trigger,
-      database: target.database.name,
-      isNested: true,
-      values: [],
-      tables,
-      assignedColumns,
-    },
-    session,
-  );
-  if (session.transaction.endedInTrigger)
-    throw new TsqlError(3609, 'The transaction ended in the trigger. The batch has been aborted.');
+  const call = {
+    program: trigger.program,
+    routine: trigger,
+    database: target.database.name,
+    isNested: true,
+    values: [],
+    tables,
+    assignedColumns,
+  };
+  yield* session.transaction.aroundTrigger(invoke(call, session));
 }
 
 /** A write in another dialect fires T-SQL's triggers too, once for each row. */

@@ -91,7 +91,7 @@ export function xmlValue(subject: Expression, path: XmlPath, type: DataType): Ex
 export const xmlExist = (subject: Expression, path: XmlPath): Expression =>
   method('exist', subject, path, BIT, (items) => Number(items.length > 0));
 
-export function printItems(items: readonly Item[]): string {
+function printItems(items: readonly Item[]): string {
   const isAtom = (at: number): boolean => at >= 0 && typeof items[at] !== 'object';
   return items
     .map((item, at) =>
