@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { zstdCompressSync } from 'node:zlib';
 import { decodeDictionary, decodeZstdChunk } from '@rowhouse/chunks';
+import { activityIn } from '@rowhouse/platform';
 import { expect, it } from 'vitest';
 import { answering, openFrontDoor } from '../../standalone/src/front-door.ts';
 import { useHost } from './host.ts';
@@ -9,7 +10,7 @@ import { Pusher } from './pusher.ts';
 
 const host = useHost({ ROWHOUSE_PUSH_EXPANSION: '2', ROWHOUSE_WORKER_MEMORY_MB: '200' });
 
-it('refuses a push that expands past the limit', async () => {
+it('refuses a push that expands past the limit, and counts it as failed for the status page', async () => {
   const database = await host.newDatabase();
   const owner = new Pusher(database, 'owner');
   let head = owner.commitOn(undefined, 'first');
@@ -18,6 +19,9 @@ it('refuses a push that expands past the limit', async () => {
     /over 2 times its size.*ROWHOUSE_PUSH_EXPANSION/,
   );
   expect(await database.refs()).toEqual({});
+  await owner.push([['refs/heads/main', owner.commitOn(undefined, 'small').address]]);
+  const { counts, failed } = (await activityIn(host.platform, '6h')).pushes;
+  expect([counts, failed].map((steps) => steps.reduce((sum, count) => sum + count))).toEqual([2, 1]);
 });
 
 it("stops unpacking a zstd frame at a chunk's largest size", () => {
