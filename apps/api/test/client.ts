@@ -43,8 +43,11 @@ export class Client {
     const text = Buffer.from(await response.arrayBuffer()).toString();
     const isJson = response.headers.get('content-type')?.includes('json');
     if (response.status >= 500) this.faults.push(`${method} ${path}: ${text}`);
-    const shape = MATCHERS.find(({ route, pattern }) => route.method === method && pattern.test(url.pathname))?.route
-      .returns;
+    const matched = MATCHERS.find(({ route, pattern }) => route.method === method && pattern.test(url.pathname));
+    const { returns: shape, produces } = matched?.route ?? {};
+    const media = response.headers.get('content-type') ?? '';
+    if (response.ok && produces && ![produces].flat().some((one) => media.startsWith(one.replace('*', ''))))
+      this.faults.push(`${method} ${path}: the contract does not list ${media}`);
     const checked = response.ok && shape ? shape.safeParse(JSON.parse(text, reviveTimes)) : undefined;
     if (checked?.error) this.faults.push(`${method} ${path}: ${z.prettifyError(checked.error)}`);
     return { status: response.status, headers: response.headers, text, body: isJson ? JSON.parse(text) : undefined };

@@ -16,6 +16,7 @@ import {
 } from './common.ts';
 import { anyRange, pullRange } from './diffs.ts';
 import { Commit } from './history.ts';
+import { DOWNLOAD_TYPES } from './media-types.ts';
 import { route } from './route.ts';
 
 const atRef = z.object({ ref: optionalRef });
@@ -213,12 +214,12 @@ export const downloadRoutes = {
           .default('csv')
           .describe('With `sql`, `REF` is one dump, which holds views, triggers and routines too'),
       }),
-      produces: 'text/csv',
+      produces: DOWNLOAD_TYPES,
     },
   ),
   downloadQuery: route('GET', '~/sql.csv', 'read', "A query's whole result", {
     query: csvOptions.extend({ format: z.enum(FORMATS).default('csv'), ref: optionalRef, q: sql, dialect }),
-    produces: 'text/csv',
+    produces: DOWNLOAD_TYPES,
   }),
   downloadDiff: route('GET', '~/diff.csv', 'read', "A table's changed rows", {
     query: csvOptions.extend({ table: name(), ...anyRange.shape }),

@@ -64,7 +64,19 @@ function operation(operationId: string, tag: string, route: Route, components: C
   const json = (schema: z.ZodType, io: 'input' | 'output') => ({
     'application/json': { schema: components.convert(schema, io) },
   });
-  const content = returns ? json(returns, 'output') : produces && { [produces]: { schema: { type: 'string' } } };
+  const files =
+    produces &&
+    Object.fromEntries(
+      [produces]
+        .flat()
+        .map((type) => [
+          type,
+          type === 'application/json' && Array.isArray(produces)
+            ? { schema: { type: ['object', 'array'] } }
+            : { schema: { type: 'string' } },
+        ]),
+    );
+  const content = returns ? json(returns, 'output') : files;
   const mayBeAnonymous = route.who === 'anyone' || route.who === 'read';
   const problem = { 'application/problem+json': { schema: components.convert(Problem, 'output') } };
   const error = route.failure ? json(route.failure, 'output') : problem;

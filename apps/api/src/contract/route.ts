@@ -24,8 +24,8 @@ export interface RouteShapes {
   readonly consumes?: string;
   /** The JSON that is answered. With neither this nor `produces`, the status is 204. */
   readonly returns?: z.ZodType;
-  /** The media type of an answer that is not JSON. */
-  readonly produces?: string;
+  /** The media type of an answer that is not JSON, or those that it may have. */
+  readonly produces?: string | readonly string[];
   readonly status?: 201 | 202 | 303;
   /** Other sites call it, with a proof that the handler checks. The caller's cookie and `authorization` are ignored. */
   readonly ownProof?: boolean;

@@ -17,22 +17,13 @@ import {
 import type { FastifyReply } from 'fastify';
 import { ZipFile } from 'yazl';
 import { downloadRoutes } from '../contract/data.ts';
+import { MEDIA_TYPES } from '../contract/media-types.ts';
 import { RangesService } from '../diffs/ranges.service.ts';
 import type { Call, Reply } from '../http/call.ts';
 import { InjectPlatform } from '../http/platform.ts';
 import { Serves } from '../http/serves.ts';
 
 const DOWNLOAD_TIMEOUT_MS = 600_000;
-
-const MEDIA_TYPES: Record<ExportOptions['format'] | 'sql', string> = {
-  csv: 'text/csv; charset=utf-8',
-  tsv: 'text/tab-separated-values; charset=utf-8',
-  psv: 'text/plain; charset=utf-8',
-  json: 'application/json',
-  jsonl: 'application/x-ndjson',
-  parquet: 'application/vnd.apache.parquet',
-  sql: 'application/sql',
-};
 
 type Download = Pick<Call<'downloadCsv'>, 'reply' | 'signal'> & {
   readonly query: Partial<Call<'downloadCsv'>['query']>;

@@ -44,7 +44,7 @@ export type CallOf<R extends Route> = CallerFor<R['who']> & {
 };
 
 export type ReplyOf<R> = Promise<
-  R extends { returns: z.ZodType } ? Shape<R, 'returns'> : R extends { produces: string } ? unknown : void
+  R extends { returns: z.ZodType } ? Shape<R, 'returns'> : R extends { produces: unknown } ? unknown : void
 >;
 
 /** A handler's argument: its caller, who has passed the route's `who`, and its validated input. */
