@@ -121,6 +121,17 @@ it('reports a lost conflict as a deadlock', async () => {
   ).toEqual([{ n: 1205, depth: 0 }]);
 });
 
+it('makes a read with UPDLOCK wait its turn, where writers take turns', async () => {
+  const serial = await start({ transactions: 'serial' });
+  onTestFinished(serial.close);
+  const first = await connect(serial, 'CREATE DATABASE d; USE d; CREATE TABLE t (n INT);');
+  const second = await connect(serial, 'USE d;');
+  const upsert = `BEGIN TRAN; IF NOT EXISTS (SELECT * FROM t WITH (UPDLOCK, HOLDLOCK)) BEGIN WAITFOR DELAY '00:00:00.05'; INSERT t VALUES (1) END
+    ELSE UPDATE t SET n += 1; COMMIT`;
+  await Promise.all([first(upsert), second(upsert)]);
+  expect(await first('SELECT n FROM t')).toEqual([{ n: 2 }]);
+});
+
 it('loses no increment that runs by itself', async () => {
   const first = await connect(
     server,

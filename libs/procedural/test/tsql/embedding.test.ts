@@ -102,9 +102,18 @@ describe('endless work', () => {
     await isUndone(session);
   });
 
-  it('can be killed', async () => {
+  it.each([
+    'WHILE 1 = 1 CONTINUE',
+    'DECLARE @n INT; SELECT @n = dbo.f()',
+    'SELECT * FROM dbo.rows_()',
+    'UPDATE t SET n = dbo.f()',
+    'DELETE t OUTPUT dbo.f()',
+    'INSERT t VALUES (dbo.f())',
+  ])('can be killed: %s', async (body) => {
     const { engine, session } = await start();
-    await session.query('CREATE PROC spin AS WHILE 1 = 1 CONTINUE');
+    await session.query('CREATE FUNCTION f () RETURNS INT AS BEGIN WHILE 1 = 1 CONTINUE RETURN 1 END');
+    await session.query('CREATE FUNCTION rows_ () RETURNS @t TABLE (n INT) AS BEGIN WHILE 1 = 1 CONTINUE RETURN END');
+    await session.query(`CREATE PROC spin AS ${body}`);
     const running = expect(session.query(LOOP)).rejects.toMatchObject({ code: 1317 });
     await new Promise((resolve) => setTimeout(resolve, 20));
     await engine.openSession().query(`KILL QUERY ${session.context.connectionId}`);

@@ -52,8 +52,8 @@ export function* counted(query: CompiledQuery, session: TsqlSession): Generator<
   session.rowCount = count;
 }
 
-export function selectAction(query: Query, locks: boolean, assignments: Assignments): Action {
-  return statementAction(locks ? 'lockingRead' : 'read', (session) => {
+export function selectAction(query: Query, assignments: Assignments): Action {
+  return statementAction('read', (session) => {
     const compiled = compileSubordinateQuery(query, session.context);
     if (assignments.isEmpty) {
       const send = sender(compiled.columns);
@@ -86,6 +86,16 @@ export function withRecursionLimit(action: Action, limit = DEFAULT_RECURSION): A
       } finally {
         variables.put('cte_max_recursion_depth', outer);
       }
+    };
+  };
+}
+
+/** UPDLOCK and its like. The database's turn for writing is the only lock that there is, and lasts to the transaction's end. */
+export function withLock(action: Action): Action {
+  return (session) => {
+    const steps = [statementAction('lockingRead', () => ({ *run() {} }))(session), action(session)];
+    return function* locked() {
+      for (const step of steps) yield* step() ?? [];
     };
   };
 }

@@ -4,7 +4,7 @@ import type { Step } from '../../machine/stepping.ts';
 import type { Library } from '../catalog/library.ts';
 import { TsqlError } from '../errors.ts';
 import type { RoutineKind, TsqlOperation, TsqlProgram, Variable } from '../runtime/program.ts';
-import { withRecursionLimit } from '../runtime/queries.ts';
+import { withLock, withRecursionLimit } from '../runtime/queries.ts';
 import { recover } from '../runtime/recovery.ts';
 import { sessionOf, type TsqlSession } from '../runtime/session.ts';
 import type { Action } from '../runtime/steps.ts';
@@ -152,8 +152,9 @@ export class Reader extends Tokens implements TsqlProgram {
 
   /** `resume` is where its whole statement ends, if not at the next operation. */
   emit(given: Action, rows: RowCount = 0, resume?: Label): void {
-    const { isRecursive, maxRecursion } = this.facts;
-    const action = isRecursive || maxRecursion !== undefined ? withRecursionLimit(given, maxRecursion) : given;
+    const { isRecursive, maxRecursion, locks } = this.facts;
+    const limited = isRecursive || maxRecursion !== undefined ? withRecursionLimit(given, maxRecursion) : given;
+    const action = locks && this.routine?.kind !== 'function' ? withLock(limited) : limited;
     const place = `${this.routine?.name ?? 'batch'} line ${this.line}`;
     const compile = ({ context }: { context: StatementContext }): Step =>
       finishing(action(sessionOf(context)), rows, place, sessionOf(context));

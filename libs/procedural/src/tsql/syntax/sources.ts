@@ -51,7 +51,7 @@ function naming(reader: Reader, otherwise?: string): Naming {
   };
 }
 
-/** Hints change no result. Those that lock take the database's turn for writing, which is the only lock that there is. */
+/** Only the hints that lock have any effect. */
 export function tableHints(reader: Reader): void {
   if (!reader.at('( nolock') && !(reader.at('with (') && reader.accept('with'))) return;
   if (reader.skipBrackets().some((hint) => LOCKING_HINTS.includes(hint))) reader.facts.locks = true;

@@ -231,12 +231,7 @@ function selectStatement(reader: Reader, common: With | undefined): void {
     throw new TsqlError(444, 'Select statements included within a function cannot return data to a client.');
   if (identity && !into)
     throw new TsqlError(177, 'The IDENTITY function can only be used when the SELECT statement has an INTO clause.');
-  reader.emit(
-    into
-      ? selectInto(into, selected, identity, reader.grammar)
-      : selectAction(selected, reader.facts.locks === true, assignments),
-    'own',
-  );
+  reader.emit(into ? selectInto(into, selected, identity, reader.grammar) : selectAction(selected, assignments), 'own');
 }
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE, with its WITH clause. */

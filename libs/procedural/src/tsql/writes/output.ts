@@ -4,6 +4,7 @@ import {
   type Expression,
   type FoundTable,
   type ObjectName,
+  PAUSE,
   type SelectItem,
 } from '@rowhouse/sql';
 import type { RowColumn } from '@rowhouse/sql/binding';
@@ -64,11 +65,11 @@ export function compileOutput(
     return stored.filter(({ hidden }) => !hidden).map(({ name }) => ({ name, expression: column(name, entry.table) }));
   });
   const compiled = written.map(({ expression }) => compileExpression(expression, row, environmentOf(context)));
-  const project = (rows: readonly Row[]): Row[] =>
-    rows.map((values) => compiled.map(({ evaluate }) => evaluate(values)));
+  const project = (rows: readonly Row[]): Iterable<Row[]> =>
+    context.resumer.map(rows, (values) => compiled.map(({ evaluate }) => evaluate(values)));
   if (!into) {
     const send = sender(written.map(({ name }, at) => ({ name, type: compiled[at].type, nullable: true })));
-    return (rows) => send([project(rows)]);
+    return (rows) => send(project(rows));
   }
   const inserter = rowInserter(
     context.catalog.table(into),
@@ -78,6 +79,9 @@ export function compileOutput(
   );
   return function* insertAll(rows) {
     inserter.open();
-    for (const values of project(rows)) yield* inserter.writer.insert(inserter.rowFrom(values));
+    for (const batch of project(rows)) {
+      for (const values of batch) yield* inserter.writer.insert(inserter.rowFrom(values));
+      yield PAUSE;
+    }
   };
 }
