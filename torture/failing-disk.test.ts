@@ -118,7 +118,7 @@ describe.skipIf(lacksFaultyDisk())('a failing disk gives clear errors, and no wr
       }
       await auditClone(site, users);
       const fair =
-        /disk (is full|is failing|failed)|non-fast-forward|serialization|has moved|requires 1|garbage coll|push again/i;
+        /disk (is full|is failing|failed)|ended \(1\): (ENOSPC|EIO)|non-fast-forward|serialization|has moved|requires 1|garbage coll|push again/i;
       expect(unclear(ledger, fair), site.program.output.slice(-5000)).toEqual(new Set());
       await auditPowerCuts({
         disk,

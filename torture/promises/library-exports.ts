@@ -3,8 +3,8 @@ import { CHECKOUT } from '@rowhouse/test-support';
 import ts from 'typescript';
 import { type Contract, ContractBuilder } from './contract.ts';
 
-/** Those that docs/embedding.md has people import. */
-const EMBEDDABLE = ['values', 'sql', 'procedural', 'versioned-sql', 'mysql-wire'];
+/** The engine, its values and its servers. The storage libraries beneath them are ours to change. */
+const EMBEDDABLE = ['values', 'sql', 'procedural', 'versioned-sql', 'mysql-wire', 'postgres-wire'];
 const DEEPEST = 4;
 
 export function embeddableContract(): Contract {

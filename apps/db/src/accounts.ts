@@ -3,6 +3,7 @@ import { makeFolder, readTextIfPresent, replaceFile } from '@rowhouse/chunks';
 import type { Admission, Authenticator, Client } from '@rowhouse/mysql-wire';
 import type { PasswordCheck } from '@rowhouse/postgres-wire';
 import { type AccountRecord, Accounts } from '@rowhouse/sql';
+import { translating } from '@rowhouse/versioned-sql';
 
 const FORMAT = 1;
 
@@ -31,10 +32,11 @@ export function openAccounts(dataDir: string, user: string, password: string): A
   return new Accounts({
     store: {
       load: () => [administrator, ...readAccounts(path).filter(isOther)],
-      save(accounts) {
-        makeFolder(dirname(path), 0o700);
-        replaceFile(path, JSON.stringify({ format: FORMAT, accounts: accounts.filter(isOther) }, null, 2));
-      },
+      save: (accounts) =>
+        translating(() => {
+          makeFolder(dirname(path), 0o700);
+          replaceFile(path, JSON.stringify({ format: FORMAT, accounts: accounts.filter(isOther) }, null, 2));
+        }),
     },
   });
 }

@@ -1,5 +1,5 @@
 export { createEngine } from './engine.ts';
-export { serializationFailure } from './errors.ts';
+export { serializationFailure, translating } from './errors.ts';
 export { versionControlFunctions } from './functions.ts';
 export { createTableStatement } from './patches/schema-statements.ts';
 export { openDataFolder, openSnapshotSource, type SnapshotOptions } from './provider/open.ts';
