@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { scratchFolder } from '@rowhouse/test-support';
 
-const PEERS = ['dolt', 'mariadb'];
+const PEERS = ['dolt', 'mariadb', 'postgres'];
 const NAMES = ['rows', 'commits', 'pulls', 'megabytes', 'seconds', 'connections', 'people', 'idle', 'without', 'data'];
 
 const { values } = parseArgs({
@@ -12,9 +12,9 @@ const { values } = parseArgs({
 });
 
 const leftOut = values.without?.split(',') ?? [];
-if (leftOut.some((name) => !PEERS.includes(name))) throw new Error(`--without takes ${PEERS.join(', ')}, or both.`);
+if (leftOut.some((name) => !PEERS.includes(name))) throw new Error(`--without takes any of ${PEERS.join(', ')}.`);
 
-export function includes(peer: 'dolt' | 'mariadb'): boolean {
+export function includes(peer: 'dolt' | 'mariadb' | 'postgres'): boolean {
   return !leftOut.includes(peer);
 }
 

@@ -1,8 +1,9 @@
-// The same stored programs on Rowhouse and on MariaDB, each over MySQL's protocol.
+// The same stored programs on Rowhouse and on MariaDB, and in PL/pgSQL on Rowhouse and on PostgreSQL, each over its protocol.
 
 import { startSqlServer } from '@rowhouse/db';
-import { scratchFolder, startMariaDb } from '@rowhouse/test-support';
+import { scratchFolder, startMariaDb, startPostgres } from '@rowhouse/test-support';
 import { createConnection } from 'mysql2/promise';
+import pg from 'pg';
 import { includes } from './options.ts';
 
 const RUNS = 5;
@@ -25,6 +26,21 @@ const SETUP = `CREATE DATABASE bench; USE bench;
     LOOP FETCH all_items INTO item; SET total = total + item; END LOOP;
   END`;
 
+const PLPGSQL_SETUP = `CREATE TABLE items (id int PRIMARY KEY, v int);
+  INSERT INTO items SELECT n, n % 10 FROM generate_series(0, 99999) AS n;
+  CREATE FUNCTION successor(n int) RETURNS int LANGUAGE plpgsql AS $$ BEGIN RETURN n + 1; END $$;
+  CREATE PROCEDURE count_up(INOUT total bigint DEFAULT 0) LANGUAGE plpgsql AS $$
+  DECLARE i bigint := 0;
+  BEGIN
+    WHILE i < 1000000 LOOP total := total + i; i := i + 1; END LOOP;
+  END $$;
+  CREATE PROCEDURE walk(INOUT total bigint DEFAULT 0) LANGUAGE plpgsql AS $$
+  DECLARE item bigint; all_items CURSOR FOR SELECT v FROM items;
+  BEGIN
+    OPEN all_items;
+    LOOP FETCH all_items INTO item; EXIT WHEN NOT FOUND; total := total + item; END LOOP;
+  END $$`;
+
 const WORK = [
   { title: 'a loop of 1,000,000 steps', sql: 'CALL count_up()', total: 499_999_500_000 },
   { title: 'a cursor over 100,000 rows', sql: 'CALL walk()', total: 450_000 },
@@ -44,7 +60,22 @@ const TSQL_SETUP = [
 ];
 
 /** The median milliseconds of each piece of work. */
-async function measure(port: number, setup = [SETUP], work = WORK): Promise<Record<string, number>> {
+async function measure(query: (sql: string) => Promise<unknown>, work = WORK): Promise<Record<string, number>> {
+  const medians: Record<string, number> = {};
+  for (const { title, sql, total } of work) {
+    const times: number[] = [];
+    for (let run = 0; run < RUNS; run++) {
+      const start = performance.now();
+      const result = await query(sql);
+      times.push(performance.now() - start);
+      if (Number([result].flat(3)[0]) !== total) throw new Error(`${sql} gave ${JSON.stringify(result)}, not ${total}`);
+    }
+    medians[title] = Math.round(times.sort((a, b) => a - b)[RUNS >> 1]);
+  }
+  return medians;
+}
+
+async function measureMysql(port: number, setup = [SETUP], work = WORK): Promise<Record<string, number>> {
   const connection = await createConnection({
     host: '127.0.0.1',
     port,
@@ -53,32 +84,34 @@ async function measure(port: number, setup = [SETUP], work = WORK): Promise<Reco
     rowsAsArray: true,
   });
   for (const sql of setup) await connection.query(sql);
-  const medians: Record<string, number> = {};
-  for (const { title, sql, total } of work) {
-    const times: number[] = [];
-    for (let run = 0; run < RUNS; run++) {
-      const start = performance.now();
-      const [result] = await connection.query(sql);
-      times.push(performance.now() - start);
-      if (Number([result].flat(3)[0]) !== total) throw new Error(`${sql} gave ${JSON.stringify(result)}, not ${total}`);
-    }
-    medians[title] = Math.round(times.sort((a, b) => a - b)[RUNS >> 1]);
-  }
-  await connection.end();
-  return medians;
+  return measure(async (sql) => (await connection.query(sql))[0], work).finally(() => connection.end());
+}
+
+async function measurePostgres(port: number | undefined): Promise<Record<string, number>> {
+  const [administrator, client] = ['postgres', 'plpgsql'].map(
+    (database) => new pg.Client({ host: '127.0.0.1', port, user: 'postgres', database }),
+  );
+  await administrator.connect();
+  await administrator.query('CREATE DATABASE plpgsql').finally(() => administrator.end());
+  await client.connect();
+  await client.query(PLPGSQL_SETUP);
+  return measure(async (text) => (await client.query({ text, rowMode: 'array' })).rows).finally(() => client.end());
 }
 
 const rowhouse = await startSqlServer(
-  { dataDir: scratchFolder(), host: '127.0.0.1', port: 0, user: 'root', password: '' },
+  { dataDir: scratchFolder(), host: '127.0.0.1', port: 0, postgresPort: 0, user: 'root', password: '' },
   console.error,
 );
 const mariadb = includes('mariadb') ? await startMariaDb() : undefined;
+const postgres = includes('postgres') ? await startPostgres() : undefined;
 try {
   console.table({
-    Rowhouse: await measure(rowhouse.port),
-    'Rowhouse, T-SQL': await measure(rowhouse.port, TSQL_SETUP, TSQL_WORK),
-    ...(mariadb && { MariaDB: await measure(mariadb.port) }),
+    Rowhouse: await measureMysql(rowhouse.port),
+    'Rowhouse, T-SQL': await measureMysql(rowhouse.port, TSQL_SETUP, TSQL_WORK),
+    ...(mariadb && { MariaDB: await measureMysql(mariadb.port) }),
+    'Rowhouse, PL/pgSQL': await measurePostgres(rowhouse.postgresPort),
+    ...(postgres && { PostgreSQL: await measurePostgres(postgres.port) }),
   });
 } finally {
-  await Promise.all([rowhouse.close(), mariadb?.stop()]);
+  await Promise.all([rowhouse.close(), mariadb?.stop(), postgres?.stop()]);
 }

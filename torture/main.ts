@@ -32,6 +32,12 @@ const PARTS: Readonly<Record<string, Part>> = {
     rounds: 200_000,
     variables: ['FUZZ_ROUNDS'],
   },
+  postgres: {
+    summary: "changed statements in PostgreSQL's dialect",
+    tests: 'libs/procedural/test/postgres-fuzz',
+    rounds: 100_000,
+    variables: ['ROWHOUSE_FUZZ_ROUNDS'],
+  },
   'postgres-wire': {
     summary: "changed packets of PostgreSQL's protocol",
     tests: 'libs/postgres-wire/test/connections',

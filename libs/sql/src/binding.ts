@@ -24,6 +24,7 @@ export { readsColumn } from './binder/traverse.ts';
 export { bindWindowFunction, isWindowFunction } from './binder/window.ts';
 export { defineColumn, withDefault } from './ddl/columns.ts';
 export { runDdl } from './ddl/index.ts';
+export { indexedText } from './ddl/index-expressions.ts';
 export { withStatementTriggers } from './engine/row-triggers.ts';
 export type { Mark } from './engine/transaction.ts';
 export { type CompiledQuery, compileQuery, explainQuery } from './executor/index.ts';

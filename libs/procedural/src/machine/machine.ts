@@ -20,6 +20,12 @@ export class Machine {
   /** As in `procedure p`, for errors. Absent for a statement outside any program. */
   readonly #title: string | undefined;
   readonly #recover: Program['recover'];
+  /** The operation being done. */
+  #current = 0;
+  #untilPause = STEPS_BETWEEN_PAUSES;
+  /** What the diagnostics held before it. */
+  #knownConditions: readonly Condition[] = [];
+  #knownCount = 0;
 
   constructor(program: Program, title: string | undefined, options: FrameOptions, context: StatementContext) {
     this.frame = new Frame(program, options, context);
@@ -37,32 +43,86 @@ export class Machine {
     const { frame } = this;
     const { context } = frame;
     const { scope, strict } = context;
-    frame.position = 0;
-    context.strict = false;
+    this.#start();
     try {
-      for (let count = 1; frame.position < this.#operations.length; count++) {
-        const at = frame.position++;
-        const { conditions } = context.diagnostics;
-        const known = conditions.length;
-        context.scope = this.#scopes[at];
+      while (frame.position < this.#operations.length) {
         try {
-          this.#steps[at] ??= stepFor(this.#operations[at], frame);
-          const work = this.#steps[at]();
-          if (work) yield* work;
-          const now = context.diagnostics.conditions;
-          if (!this.#recover && now.length > (now === conditions ? known : 0))
-            this.#noticeWarnings(at, now.slice(now === conditions ? known : 0));
+          const work = this.#advance();
+          if (work) {
+            yield* work;
+            this.#noticeNewWarnings();
+          }
         } catch (error) {
-          this.#catch(at, error);
+          this.#catch(this.#current, error);
         }
-        if (count % STEPS_BETWEEN_PAUSES === 0 || context.pendingSleepMs > 0) yield PAUSE;
+        if (this.#untilPause > 0 && context.pendingSleepMs === 0) continue;
+        this.#untilPause = STEPS_BETWEEN_PAUSES;
+        yield PAUSE;
       }
     } finally {
-      context.scope = scope;
-      context.strict = strict;
-      if (frame.cursors.size > 0) frame.cursors.clear();
-      frame.handlers = [];
+      this.#end(scope, strict);
     }
+  }
+
+  /** For a program that has no loop and runs no statement, so that it needs no generator. */
+  runAtOnce(): void {
+    const { scope, strict } = this.frame.context;
+    this.#start();
+    try {
+      while (this.frame.position < this.#operations.length) {
+        try {
+          this.#untilPause = STEPS_BETWEEN_PAUSES;
+          if (this.#advance()) throw new Error('A program that was to run at once ran a statement');
+        } catch (error) {
+          this.#catch(this.#current, error);
+        }
+      }
+    } finally {
+      this.#end(scope, strict);
+    }
+  }
+
+  #start(): void {
+    this.frame.position = 0;
+    this.frame.context.strict = false;
+    this.#untilPause = STEPS_BETWEEN_PAUSES;
+  }
+
+  #end(scope: ProgramScope | undefined, strict: boolean): void {
+    const { frame } = this;
+    frame.context.scope = scope;
+    frame.context.strict = strict;
+    if (frame.cursors.size > 0) frame.cursors.clear();
+    if (frame.handlers.length > 0) frame.handlers = [];
+  }
+
+  /** Does operations until one gives work, or it is time to pause. V8 optimises this loop better outside the generator. */
+  #advance(): Execution | undefined {
+    const { frame } = this;
+    const { context } = frame;
+    const steps = this.#steps;
+    const watchesWarnings = !this.#recover;
+    do {
+      const at = frame.position++;
+      this.#current = at;
+      this.#untilPause--;
+      context.scope = this.#scopes[at];
+      if (watchesWarnings) {
+        this.#knownConditions = context.diagnostics.conditions;
+        this.#knownCount = this.#knownConditions.length;
+      }
+      steps[at] ??= stepFor(this.#operations[at], frame);
+      const work = steps[at]();
+      if (work) return work;
+      if (watchesWarnings) this.#noticeNewWarnings();
+    } while (frame.position < steps.length && this.#untilPause > 0 && context.pendingSleepMs === 0);
+    return undefined;
+  }
+
+  #noticeNewWarnings(): void {
+    const now = this.frame.context.diagnostics.conditions;
+    const known = now === this.#knownConditions ? this.#knownCount : 0;
+    if (!this.#recover && now.length > known) this.#noticeWarnings(this.#current, now.slice(known));
   }
 
   #noticeWarnings(at: number, warnings: readonly Condition[]): void {

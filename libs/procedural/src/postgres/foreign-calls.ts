@@ -71,7 +71,7 @@ export function storedFunction(name: ObjectName, args: readonly Operand[], conte
   );
   if (routine.definition.returnsSet || routine.returns.kind === 'trigger')
     refuse(`calling ${name.name} from another dialect, since it gives no single value`);
-  const invoke = runtime.invoker(routine, context);
+  const invoke = runtime.invoker(routine, context).start;
   const { sql, convert } = outward(routine.returns, context);
   const single = valueOfRow({ type: routine.returns, columns: routine.columns });
   const { catalog } = context;
@@ -106,10 +106,9 @@ export function* callProcedure(name: ObjectName, args: readonly Expression[], co
       given.map(({ type }) => type),
       context,
     );
-    const [row] = yield* runtime.invoker(
-      routine,
-      context,
-    )(given.map(({ value }, at) => (routine.inputs[at].mode === 'out' ? null : conversions[at](value))));
+    const [row] = yield* runtime
+      .invoker(routine, context)
+      .start(given.map(({ value }, at) => (routine.inputs[at].mode === 'out' ? null : conversions[at](value))));
     for (const [at, parameter] of routine.parameters.filter(isOutput).entries()) {
       const arg = args[routine.inputs.indexOf(parameter)];
       const { sql, convert } = outward(parameter.type, context);

@@ -27,6 +27,13 @@ export interface Variables {
 /** A routine's result: its rows, of which a function that returns no set has one. Each has the routine's columns. */
 export type RoutineRows = (Row | undefined)[];
 
+/** Both take one value for each input. */
+export interface Invoker {
+  readonly start: (args: readonly Value[]) => Work<RoutineRows>;
+  /** Present if the routine is sure to be brief. */
+  readonly atOnce?: (args: readonly Value[]) => RoutineRows;
+}
+
 /** Statements call routines, which run statements. This breaks the cycle. */
 export interface Runtime {
   environment(context: StatementContext, facts?: Facts, variables?: Variables): Environment;
@@ -41,8 +48,8 @@ export interface Runtime {
     context: StatementContext,
     assigned?: readonly number[],
   ): RowTriggers;
-  /** Takes one value for each input. */
-  invoker(routine: Routine, context: StatementContext): (args: readonly Value[]) => Work<RoutineRows>;
+
+  invoker(routine: Routine, context: StatementContext): Invoker;
 }
 
 /** What one statement is bound in. */

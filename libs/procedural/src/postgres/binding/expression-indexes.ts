@@ -1,5 +1,5 @@
-import { type Expression, indexedExpression, printExpression } from '@rowhouse/sql';
-import { call, type Scalar, type Scope } from '@rowhouse/sql/binding';
+import { type Expression, indexedExpression } from '@rowhouse/sql';
+import { call, indexedText, type Scalar, type Scope } from '@rowhouse/sql/binding';
 import { sliceCharacters } from '@rowhouse/values';
 import { INDEXED_CHARACTERS, indexedForm, portable } from '../catalog/portable.ts';
 import { TYPES } from '../types/types.ts';
@@ -25,7 +25,7 @@ export function indexedEquality(written: Expression, bound: Scalar, scope: Scope
   const stored = columns.some(({ ofIndex }) => ofIndex) ? portable(written.left, columns) : undefined;
   const [subject, sought] = bound.args;
   const isText = 'collation' in subject.type;
-  const text = stored && `(${printExpression(indexedForm(stored, isText))})`;
+  const text = stored && indexedText(indexedForm(stored, isText));
   const field = text && fields.find(({ schema }) => schema && indexedExpression(schema) === text);
   if (!field) return undefined;
   const env = environmentAt(scope);

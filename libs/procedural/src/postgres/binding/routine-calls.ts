@@ -21,6 +21,7 @@ import { CAST } from '../types/casts.ts';
 import { fieldsOfRow, type PgType, type RecordField, recordOf, TYPES } from '../types/types.ts';
 import { coerce, computed, typeOfScalar } from './coercion.ts';
 import { arrayScalar } from './containers.ts';
+import type { Invoker } from './environment.ts';
 import { type Environment, environmentAt, type RoutineRows } from './environment.ts';
 
 /** For each argument, the input that it goes to. `undefined` if they do not fit. */
@@ -74,7 +75,7 @@ export const compileScalar = (scalar: Scalar, env: Environment): Evaluator =>
   compileExpression(own({ is: 'bound', bind: () => scalar }), [], env).evaluate;
 
 /** A call that does work of its own, as the binder needs it. */
-export interface WorkingCall {
+export interface WorkingCall extends Invoker {
   readonly name: string;
   readonly args: readonly Scalar[];
   readonly columns: readonly RecordField[];
@@ -82,7 +83,6 @@ export interface WorkingCall {
   readonly type: PgType;
   readonly returnsSet: boolean;
   readonly volatile: boolean;
-  readonly start: (args: readonly Value[]) => Work<RoutineRows>;
 }
 
 /** Gives `finish` of the call's rows. The statement's only call runs ahead of it, where it can wait. */
@@ -94,6 +94,17 @@ export function workingScalar(
   finish: (rows: RoutineRows) => Value,
 ): Scalar {
   const { resumer } = env.context;
+  const { atOnce } = call;
+  const volatility = call.volatile ? 'volatile' : 'statement';
+  if (atOnce)
+    return computed(
+      call.name,
+      type,
+      call.args,
+      env,
+      (args) => (row) => finish(atOnce(args.map((arg) => arg(row)))),
+      volatility,
+    );
   if (env.soleCall === node) {
     const args = call.args.map((arg) => compileScalar(arg, env));
     let result: Value = null;
@@ -106,7 +117,7 @@ export function workingScalar(
     return finish(yield* withoutWaiting(call.start(values)));
   }
   const build = (args: readonly Evaluator[]): Evaluator => resumer.long((row) => run(args.map((arg) => arg(row))));
-  return computed(call.name, type, call.args, env, build, call.volatile ? 'volatile' : 'statement', true);
+  return computed(call.name, type, call.args, env, build, volatility, true);
 }
 
 export function routineCall(routine: Routine, node: OwnCall, given: readonly Scalar[], scope: Scope): WorkingCall {
@@ -120,7 +131,7 @@ export function routineCall(routine: Routine, node: OwnCall, given: readonly Sca
     type: returns,
     returnsSet: definition.returnsSet,
     volatile: definition.volatility === 'volatile',
-    start: env.runtime.invoker(routine, env.context),
+    ...env.runtime.invoker(routine, env.context),
   };
 }
 

@@ -5,11 +5,11 @@ import { type Builtin, type Call, define, defineLenient, defineSet, stable } fro
 import { quoteIdentifier } from '../syntax/names.ts';
 import { parserOf } from '../syntax/statements.ts';
 import { fullName, type PgType, withModifiers } from '../types/types.ts';
-import { relationNamed, typeWithAnyOid } from './oids.ts';
+import { relationNamed, typeNamed, typeWithAnyOid } from './oids.ts';
 import { userComment } from './portable.ts';
 import type { Parameter, Routine } from './routines.ts';
 import { counterName } from './sequences.ts';
-import { Survey } from './survey.ts';
+import { Survey, unlessBroken } from './survey.ts';
 
 const surveyOf = ({ session }: Call): Survey => Survey.of(session.context);
 const routineWith = (oid: unknown, call: Call) => surveyOf(call).routines.find((routine) => routine.oid === oid);
@@ -54,7 +54,12 @@ function serialSequence(tableName: string, column: string, survey: Survey): stri
 
 export const CATALOG_FUNCTIONS: readonly Builtin[] = [
   // There is one schema, and whoever asks is shown as the owner of everything in it.
-  define('pg_table_is_visible pg_function_is_visible pg_type_is_visible', ['int8'], 'bool', () => true),
+  define(
+    'pg_table_is_visible pg_function_is_visible pg_type_is_visible pg_collation_is_visible',
+    ['int8'],
+    'bool',
+    () => true,
+  ),
   define('pg_get_userbyid', ['int8'], 'name', (_, { session }) => session.context.userName),
   define('pg_encoding_to_char', ['int4'], 'name', (encoding) => (encoding === 6 ? 'UTF8' : '')),
   defineLenient('format_type', ['int8', 'int4'], 'text', (oid, modifier, call) => {
@@ -62,6 +67,7 @@ export const CATALOG_FUNCTIONS: readonly Builtin[] = [
     return oid === null ? null : type ? formatType(type, modifier) : '???';
   }),
   define('to_regclass', ['text'], 'regclass', (name, call) => relationNamed(name, surveyOf(call))),
+  define('to_regtype', ['text'], 'regtype', (name, call) => unlessBroken(() => typeNamed(name, surveyOf(call)))[0]),
   define('pg_get_serial_sequence', ['text', 'text'], 'text', (table, column, call) =>
     serialSequence(table, column, surveyOf(call)),
   ),
@@ -111,7 +117,5 @@ export const CATALOG_FUNCTIONS: readonly Builtin[] = [
   define('pg_table_size pg_relation_size pg_total_relation_size', ['int8'], 'int8', () => null),
   define('pg_get_ruledef pg_get_statisticsobjdef_columns', ['int8', 'bool?'], 'text', () => null),
   define('pg_relation_is_publishable', ['regclass'], 'bool', () => false),
-  ...(['regclass', 'int8'] as const).map((kind) =>
-    defineSet('pg_partition_ancestors', [kind], { relid: 'regclass' }, () => []),
-  ),
+  defineSet('pg_partition_ancestors', ['any'], { relid: 'regclass' }, () => []),
 ].map(stable);

@@ -8,13 +8,13 @@ export type Entry = Readonly<Record<string, Value | boolean | JsonArray | undefi
 /** A system table. What an entry leaves out is false, 0 for an OID, and otherwise NULL. */
 export interface Listing {
   /** Names by type, as in `{ oid: 'oid relowner', name: 'relname' }`. */
-  readonly columns: Partial<Record<BaseKind | 'oid' | 'int2[]' | 'int8[]' | 'text[]', string>>;
+  readonly columns: Partial<Record<BaseKind | 'int2[]' | 'int8[]' | 'text[]', string>>;
   readonly entries?: (survey: Survey) => readonly Entry[];
 }
 
 export function tableOf(name: string, { columns, entries }: Listing, context: StatementContext): Table {
   const described = Object.entries(columns).flatMap(([kind, names]) => {
-    const element = TYPES[kind === 'oid' ? 'int8' : (kind.replace('[]', '') as BaseKind)];
+    const element = TYPES[kind.replace('[]', '') as BaseKind];
     const type = kind.endsWith('[]') ? arrayOf(element) : element;
     const absent = kind === 'oid' || kind === 'bool' ? 0 : null;
     return names

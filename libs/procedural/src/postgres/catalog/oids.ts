@@ -28,6 +28,11 @@ export function typeWithAnyOid(oid: unknown, survey: Survey): PgType | undefined
   return allTypes(survey).find(({ type }) => typeOid(type) === oid)?.type;
 }
 
+export function typeNamed(text: string, survey: Survey): string {
+  const type = resolveTypeName(typeName(parserOf(text)), survey.env);
+  return type.domain?.name ?? type.name;
+}
+
 function lookUp(text: string, kind: PgType['kind'], survey: Survey): string {
   const oid = /^\d+$/.test(text) ? Number(text) : undefined;
   if (kind === 'regnamespace')
@@ -36,9 +41,7 @@ function lookUp(text: string, kind: PgType['kind'], survey: Survey): string {
       fail('3F000', `schema "${text}" does not exist`)
     );
   if (kind === 'regtype')
-    return oid === undefined
-      ? resolveTypeName(typeName(parserOf(text)), survey.env).name
-      : (typeWithAnyOid(oid, survey)?.name ?? text);
+    return oid === undefined ? typeNamed(text, survey) : (typeWithAnyOid(oid, survey)?.name ?? text);
   if (oid === undefined) return relationNamed(text, survey) ?? fail('42P01', `relation "${text}" does not exist`);
   const found = survey.relation(oid);
   return found ? quoteIdentifier(found.name) : text;

@@ -5,11 +5,26 @@ import { sameName } from '@rowhouse/sql/extension';
 import { toInteger } from '@rowhouse/values';
 import { arrayOf, NAMESPACES, oidOf, type PgType, packedModifier, TYPES, typeOf } from '../types/types.ts';
 import type { Entry, Listing } from './listing.ts';
-import { ALWAYS_IDENTITY } from './portable.ts';
+import { ALWAYS_IDENTITY, userComment } from './portable.ts';
 import { type Relation, relationOid, type Survey } from './survey.ts';
 
 export const OWNER_OID = 10;
 const ACTION_LETTERS = { cascade: 'c', restrict: 'r', 'set null': 'n', 'set default': 'd', 'no action': 'a' } as const;
+const FIXED_BYTES: Readonly<Record<string, number>> = {
+  bool: 1,
+  int2: 2,
+  int4: 4,
+  float4: 4,
+  date: 4,
+  enum: 4,
+  int8: 8,
+  float8: 8,
+  time: 8,
+  timestamp: 8,
+  timestamptz: 8,
+  uuid: 16,
+  interval: 16,
+};
 const ACCESS_METHODS = { r: 2, i: 403, v: 0, S: 0 } as const;
 
 export const typeOid = (type: PgType): number => (type.domain ? oidOf(`type ${type.domain.name}`) : type.oid);
@@ -172,8 +187,9 @@ export const PG_CATALOG: Readonly<Record<string, Listing>> = {
     columns: {
       oid: 'indexrelid indrelid',
       int2: 'indnatts indnkeyatts',
-      bool: 'indisunique indisprimary indisclustered indisvalid indisreplident indnullsnotdistinct',
-      'int2[]': 'indkey',
+      bool: 'indisunique indisprimary indisclustered indisvalid indisreplident indnullsnotdistinct indimmediate',
+      'int2[]': 'indkey indoption',
+      'int8[]': 'indclass',
       text: 'indpred indexprs',
     },
     entries: (survey) =>
@@ -185,6 +201,9 @@ export const PG_CATALOG: Readonly<Record<string, Listing>> = {
         indisunique: index?.unique,
         indisprimary: index?.name === PRIMARY_INDEX,
         indisvalid: true,
+        indimmediate: true,
+        indoption: columns.map(() => 0),
+        indclass: columns.map(() => 0),
         indkey: numbersOf(
           table,
           columns.map(({ name, ofIndex }) => (ofIndex ? '' : name)),
@@ -219,7 +238,9 @@ export const PG_CATALOG: Readonly<Record<string, Listing>> = {
     columns: {
       oid: 'oid typnamespace typowner typrelid typelem typarray typbasetype typcollation',
       name: 'typname',
-      text: 'typtype typcategory typdelim typdefault',
+      char: 'typtype typcategory typdelim',
+      text: 'typdefault',
+      int2: 'typlen',
       int4: 'typtypmod',
       bool: 'typnotnull',
     },
@@ -232,6 +253,7 @@ export const PG_CATALOG: Readonly<Record<string, Listing>> = {
         typcategory: type.category,
         typdelim: ',',
         typtypmod: -1,
+        typlen: FIXED_BYTES[type.kind] ?? -1,
         typtype: type.domain ? 'd' : 'CEP'.includes(type.category) ? type.category.toLowerCase() : 'b',
         typbasetype: type.domain && type.oid,
         typelem: type.kind === 'array' ? type.element.oid : 0,
@@ -349,8 +371,24 @@ export const PG_CATALOG: Readonly<Record<string, Listing>> = {
         indexdef: definition,
       })),
   },
+  pg_description: {
+    columns: { oid: 'objoid classoid', int4: 'objsubid', text: 'description' },
+    entries: (survey) =>
+      ofKind(survey, 'r')
+        .flatMap(({ oid, table, columns }) =>
+          [table?.schema.comment, ...columns.map(({ comment }) => userComment(comment))].map(
+            (description, objsubid) => ({ objoid: oid, classoid: relationOid('pg_class'), objsubid, description }),
+          ),
+        )
+        .filter(({ description }) => description),
+  },
+  pg_opclass: {
+    columns: { oid: 'oid', name: 'opcname', bool: 'opcdefault' },
+    entries: () => [{ oid: 0, opcname: 'default_ops', opcdefault: true }],
+  },
+  pg_tablespace: { columns: { oid: 'oid', name: 'spcname' } },
   pg_auth_members: { columns: { oid: 'roleid member' } },
-  pg_collation: { columns: { oid: 'oid', name: 'collname' } },
+  pg_collation: { columns: { oid: 'oid collnamespace', name: 'collname' } },
   pg_depend: { columns: { oid: 'classid objid refclassid refobjid', int4: 'objsubid refobjsubid', text: 'deptype' } },
   pg_extension: { columns: { oid: 'oid extnamespace', name: 'extname', text: 'extversion' } },
   pg_inherits: { columns: { oid: 'inhrelid inhparent', int4: 'inhseqno', bool: 'inhdetachpending' } },

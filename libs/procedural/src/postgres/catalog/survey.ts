@@ -73,7 +73,7 @@ function foreignKeyText({ columns, parentTable, parentColumns, onUpdate, onDelet
 }
 
 /** What cannot be looked up any more, such as a view whose table is gone, must not hide the rest. */
-function unlessBroken<Item>(read: () => Item): Item[] {
+export function unlessBroken<Item>(read: () => Item): Item[] {
   try {
     return [read()];
   } catch (error) {

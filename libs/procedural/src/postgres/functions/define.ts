@@ -78,6 +78,8 @@ export interface Builtin {
   readonly strict: boolean;
   readonly volatility: Volatility;
   readonly run: (...values: unknown[]) => unknown;
+  /** Its own closure, where sharing one with every other function would cost too much. */
+  readonly build?: (args: readonly Evaluator[]) => Evaluator;
 }
 
 function builtin(
@@ -196,9 +198,10 @@ function argumentReader(
 }
 
 export function evaluatorOf(definition: Builtin, args: readonly Evaluator[], call: Call): Evaluator {
+  if (definition.build) return definition.build(args);
   const { parameters, strict, run } = definition;
   const write = writerFor(definition.gives as Kind);
-  // Arithmetic is most of what runs, so two plain arguments take no list.
+  // Two plain arguments take no list.
   if (
     strict &&
     parameters.length === 2 &&

@@ -53,6 +53,8 @@ export class Body extends ProgramBuilder {
   readonly sqlStatements: { readonly parsed: Parsed; readonly use: Use }[] = [];
   names: Names | undefined;
   slotCount = 0;
+  /** Whether it has a loop, or runs SQL other than by an expression. */
+  mayPause = false;
   subject = 'statement block';
   onConflict: Variables['onConflict'] = 'error';
   #countedTo = 0;

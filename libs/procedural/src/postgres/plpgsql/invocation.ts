@@ -4,7 +4,7 @@ import { LRUCache } from 'lru-cache';
 import { runAtHome } from '../../machine/invocation.ts';
 import { Machine } from '../../machine/machine.ts';
 import type { Operation } from '../../machine/program.ts';
-import type { RoutineRows, Runtime } from '../binding/environment.ts';
+import type { Invoker, RoutineRows, Runtime } from '../binding/environment.ts';
 import { isOutput, isPolymorphic, type Routine, titleOf } from '../catalog/routines.ts';
 import { resolveTypeName } from '../catalog/user-types.ts';
 import { withContext } from '../engine-errors.ts';
@@ -49,9 +49,24 @@ function recover(body: Body, activation: Activation, given: SqlError, operation:
   throw error;
 }
 
+interface Running {
+  readonly machine: Machine;
+  readonly activation: Activation;
+}
+
+const NO_ROWS: RoutineRows = [];
+
+function resultOf(activation: Activation): RoutineRows {
+  const { routine, rows } = activation;
+  if (!routine || routine.definition.returnsSet || rows.length > 0) return rows;
+  if (routine.definition.language === 'plpgsql' && routine.parameters.some(isOutput)) addOutputs(activation);
+  else rows.push(routine.returns.kind === 'void' ? [''] : undefined);
+  return rows;
+}
+
 /** One routine as one session runs it, with a machine for each level of recursion that it has reached. */
 export class LoadedProgram {
-  readonly #idle: Machine[] = [];
+  readonly #idle: Running[] = [];
   readonly #body: Body;
   readonly #routine: Routine | undefined;
   readonly #runtime: Runtime;
@@ -64,7 +79,7 @@ export class LoadedProgram {
     this.#context = context;
   }
 
-  #newMachine(): Machine {
+  #newRunning(): Running {
     const body = this.#body;
     const { operations, variables } = body;
     const machine = new Machine(
@@ -77,14 +92,15 @@ export class LoadedProgram {
       { collation: DEFAULT_COLLATION },
       this.#context,
     );
-    const { slots } = new Activation(machine.frame, this.#runtime, this.#routine, body);
-    for (const [at, { type }] of this.#routine?.parameters.entries() ?? []) slots[parameterSlot(at)].type = type;
-    return machine;
+    const activation = new Activation(machine.frame, this.#runtime, this.#routine, body);
+    for (const [at, { type }] of this.#routine?.parameters.entries() ?? [])
+      activation.slots[parameterSlot(at)].type = type;
+    return { machine, activation };
   }
 
   /** Checks what can be checked before a call: the types of the variables, or the statements of a function in SQL. */
   validate(): void {
-    const activation = activationOf(this.#newMachine().frame);
+    const { activation } = this.#newRunning();
     const { declaredTypes, sqlStatements, names } = this.#body;
     for (const { syntax, names } of declaredTypes)
       if (!syntax.copies) resolveTypeName(syntax, environmentFor({ activation, names }));
@@ -99,41 +115,60 @@ export class LoadedProgram {
     }
   }
 
+  /** Whether `runAtOnce` will do. */
+  get isPrompt(): boolean {
+    return !this.#body.mayPause;
+  }
+
   /** `enter` fills the first variables. */
   *run(enter: (activation: Activation) => void): Work<RoutineRows> {
     const context = this.#context;
     const routine = this.#routine;
-    const machine = this.#idle.pop() ?? this.#newMachine();
-    const activation = activationOf(machine.frame);
-    const { session } = activation;
-    if (session.callDepth >= DEEPEST_CALLS)
-      fail('54001', 'stack depth limit exceeded', {
-        hint: `Routines may call each other at most ${DEEPEST_CALLS} deep.`,
-      });
-    const rows: RoutineRows = [];
-    activation.rows = rows;
-    activation.rowCount = 0;
-    activation.setFound(false);
-    enter(activation);
-    session.callDepth++;
+    const running = this.#begin(enter);
     try {
       const isAtHome = !routine || (context.database === routine.database && context.dialect === 'postgres');
       yield* (
         isAtHome
-          ? machine.run()
-          : runAtHome(machine, { database: routine.database, sqlMode: context.sqlMode, dialect: 'postgres' })
+          ? running.machine.run()
+          : runAtHome(running.machine, { database: routine.database, sqlMode: context.sqlMode, dialect: 'postgres' })
       ) as Work;
-      if (routine && !routine.definition.returnsSet && rows.length === 0) {
-        if (routine.definition.language === 'plpgsql' && routine.parameters.some(isOutput)) addOutputs(activation);
-        else rows.push(routine.returns.kind === 'void' ? [''] : undefined);
-      }
-      return rows;
+      return resultOf(running.activation);
     } finally {
-      session.callDepth--;
-      while (activation.guards.length > 0) activation.leaveGuard(true);
-      activation.rows = [];
-      this.#idle.push(machine);
+      this.#end(running);
     }
+  }
+
+  runAtOnce(enter: (activation: Activation) => void): RoutineRows {
+    const running = this.#begin(enter);
+    try {
+      running.machine.runAtOnce();
+      return resultOf(running.activation);
+    } finally {
+      this.#end(running);
+    }
+  }
+
+  #begin(enter: (activation: Activation) => void): Running {
+    const running = this.#idle.pop() ?? this.#newRunning();
+    const { activation } = running;
+    if (activation.session.callDepth >= DEEPEST_CALLS)
+      fail('54001', 'stack depth limit exceeded', {
+        hint: `Routines may call each other at most ${DEEPEST_CALLS} deep.`,
+      });
+    activation.rows = [];
+    activation.rowCount = 0;
+    activation.setFound(false);
+    enter(activation);
+    activation.session.callDepth++;
+    return running;
+  }
+
+  #end(running: Running): void {
+    const { activation } = running;
+    activation.session.callDepth--;
+    while (activation.guards.length > 0) activation.leaveGuard(true);
+    activation.rows = NO_ROWS;
+    this.#idle.push(running);
   }
 }
 
@@ -155,20 +190,27 @@ export function load(routine: Routine, runtime: Runtime, context: StatementConte
   return loaded;
 }
 
-export function invoker(
-  routine: Routine,
-  runtime: Runtime,
-  context: StatementContext,
-): (args: readonly Value[]) => Work<RoutineRows> {
+export function invoker(routine: Routine, runtime: Runtime, context: StatementContext): Invoker {
   const { parameters, inputs, definition } = routine;
   const places = parameters.map((parameter) => inputs.indexOf(parameter));
-  let loaded: LoadedProgram | undefined;
-  return function* invoke(args) {
-    if (definition.strict && args.includes(null)) return definition.returnsSet ? [] : [undefined];
-    loaded ??= load(routine, runtime, context);
-    return yield* loaded.run(({ slots }) => {
-      for (let at = 0; at < parameters.length; at++)
-        fillSlot(slots[parameterSlot(at)], parameters[at].type, args[places[at]] ?? null);
-    });
+  const loaded = load(routine, runtime, context);
+  const isSkipped = (args: readonly Value[]): boolean => definition.strict && args.includes(null);
+  const nothing = (): RoutineRows => (definition.returnsSet ? [] : [undefined]);
+  // They are stored before the routine starts, so a recursive call cannot replace them too early.
+  let given: readonly Value[] = [];
+  const enter = ({ slots }: Activation): void => {
+    for (let at = 0; at < parameters.length; at++)
+      fillSlot(slots[parameterSlot(at)], parameters[at].type, given[places[at]] ?? null);
+  };
+  const atOnce = (args: readonly Value[]): RoutineRows => {
+    given = args;
+    return isSkipped(args) ? nothing() : loaded.runAtOnce(enter);
+  };
+  return {
+    *start(args) {
+      given = args;
+      return isSkipped(args) ? nothing() : yield* loaded.run(enter);
+    },
+    atOnce: loaded.isPrompt && context.database === routine.database ? atOnce : undefined,
   };
 }

@@ -216,10 +216,14 @@ export function loopStatement(body: Body, label: string | undefined, readStateme
   if (parser.accept('for')) forLoop(body, loop);
   else if (parser.accept('foreach')) foreachLoop(body, loop);
   else {
-    body.place(loop.next);
-    if (parser.accept('while')) jumpWhen(body, body.value(), false, loop.end);
+    // The test stands at the foot, which spares each round a jump.
+    const condition = parser.accept('while') ? body.value() : undefined;
+    if (condition) body.jump(loop.next);
+    const start = body.place();
     loopBody(body, loop);
-    body.jump(loop.next);
+    body.place(loop.next);
+    if (condition) jumpWhen(body, condition, true, start);
+    else body.jump(start);
     body.place(loop.end);
   }
   body.names = names;

@@ -1,16 +1,17 @@
 // Reads a routine's body, in PL/pgSQL or in SQL, into a program for the machine.
 
-import { SqlError } from '@rowhouse/sql';
+import { descendantsOf, type Expression, SqlError } from '@rowhouse/sql';
 import { isOutput, type Routine, wildcardOf } from '../catalog/routines.ts';
 import { withContext } from '../engine-errors.ts';
 import { fail } from '../errors.ts';
-import { type CreateRoutine, itemOf, type Parsed, type Statement, selectOf } from '../syntax/ast.ts';
+import { type CreateRoutine, formOf, itemOf, type Parsed, type Statement, selectOf } from '../syntax/ast.ts';
 import { statement } from '../syntax/statements.ts';
 import { isBaseKind } from '../types/types.ts';
 import { Body } from './body.ts';
-import { returningLastStatement } from './results.ts';
+import { addingValue, returningLastStatement } from './results.ts';
 import { discarding, writtenSource } from './sql.ts';
 import { labelled } from './statements.ts';
+import { needsStatement } from './steps.ts';
 import { fillSlot } from './variables.ts';
 
 /** They follow the parameters, of which a trigger function has none. */
@@ -45,6 +46,28 @@ function declareParameters(body: Body, routine: CreateRoutine | undefined): void
 const givesValue = (routine: CreateRoutine): boolean =>
   routine.parameters.some(isOutput) || (routine.returns !== undefined && routine.returns.name !== 'void');
 
+/** The expression of `SELECT a + b`, which needs no query to compute. */
+function loneValue({ node, text, facts }: Parsed): Parsed<Expression> | undefined {
+  const query = node.kind === 'query' ? node.query : undefined;
+  if (
+    query?.kind !== 'select' ||
+    query.from ||
+    query.where ||
+    query.having ||
+    query.limit ||
+    query.with ||
+    query.items.length !== 1
+  )
+    return undefined;
+  const [item] = query.items;
+  if (item.kind !== 'expression') return undefined;
+  const own = {
+    ...facts,
+    readsTables: descendantsOf(item.expression).some((part) => 'query' in part || formOf(part)?.is === 'arrayQuery'),
+  };
+  return needsStatement(own) ? undefined : { node: item.expression, text, facts: own };
+}
+
 function readSql(body: Body, routine: CreateRoutine): void {
   const { parser } = body;
   body.onConflict = 'use_column';
@@ -60,8 +83,11 @@ function readSql(body: Body, routine: CreateRoutine): void {
     if (!parser.atEnd()) parser.unexpected();
     while (parser.accept(';'));
     const use = parser.atEnd() && givesValue(routine) ? returningLastStatement : discarding;
+    const isComposite = routine.parameters.filter(isOutput).length > 1 || !isBaseKind(routine.returns?.name ?? '');
     body.sqlStatements.push({ parsed, use });
-    body.operation((site) => writtenSource(parsed)(site, use));
+    const value = use === discarding || routine.returnsSet || isComposite ? undefined : loneValue(parsed);
+    body.mayPause ||= !value;
+    body.operation((site) => (value ? addingValue(site, value) : writtenSource(parsed)(site, use)));
   }
 }
 
@@ -72,6 +98,7 @@ function readPlpgsql(body: Body, routine: CreateRoutine | undefined): void {
     else body.onConflict = parser.expectAny('error', 'use_variable', 'use_column');
   }
   labelled(body, true);
+  body.mayPause ||= needsStatement(parser.facts);
   parser.accept(';');
   if (parser.token.type !== 'end') parser.unexpected();
   if (routine && givesValue(routine) && !routine.returnsSet && !routine.parameters.some(isOutput)) {

@@ -41,7 +41,7 @@ export function addOutputs(activation: Activation): void {
   );
 }
 
-function addingValue(site: Site, value: Parsed<Expression>): Step {
+export function addingValue(site: Site, value: Parsed<Expression>): Step {
   const { activation } = site;
   const routine = routineOf(activation);
   const general = withValue(site, value, (type: PgType) => {

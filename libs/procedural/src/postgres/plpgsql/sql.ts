@@ -84,6 +84,7 @@ function readBuilt(body: Body, takesInto: boolean): Parsed<Expression[]> {
 /** The query of a FOR, an OPEN or a RETURN QUERY. */
 export function readSource(body: Body): Source {
   const { parser } = body;
+  body.mayPause = true;
   return parser.accept('execute')
     ? builtSource(readBuilt(body, false))
     : writtenSource(parser.unit(() => queryOrWrite(parser)));

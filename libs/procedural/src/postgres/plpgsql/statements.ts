@@ -158,6 +158,9 @@ const READERS = new Map<string, (body: Body) => void>([
   ['rollback', (body) => endTransaction(body, false)],
 ]);
 
+/** Apart from their expressions, and the statements inside them, these take no time. */
+const PROMPT_STATEMENTS = ['if', 'case', 'return', 'raise', 'assert', 'null', 'declare', 'begin'];
+
 /** A block or a loop, with its label before and after. */
 export function labelled(body: Body, onlyBlock = false): void {
   const { parser } = body;
@@ -183,4 +186,5 @@ function statement(body: Body): void {
     parser.take();
     read(body);
   }
+  body.mayPause ||= !assigns && !PROMPT_STATEMENTS.includes(key);
 }

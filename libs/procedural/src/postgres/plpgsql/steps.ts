@@ -1,19 +1,29 @@
 // The two ways in which an operation runs: at once, or as a statement.
+
 import type { Effect, Execution, Expression, PreparedStatement, TypedValue, Work } from '@rowhouse/sql';
+import type { Scalar, Scope } from '@rowhouse/sql/binding';
+import type { Evaluator } from '@rowhouse/sql/extension';
 import { compileExpression, type Dependency } from '@rowhouse/sql/extension';
-import type { Row, Value } from '@rowhouse/values';
+import type { Value } from '@rowhouse/values';
 import type { Step } from '../../machine/stepping.ts';
 import { type Environment, runPrelude } from '../binding/environment.ts';
 import { fail } from '../errors.ts';
 import { builtinsNamed } from '../functions/index.ts';
 import { effectOf } from '../statements/index.ts';
 import type { Facts, Parsed } from '../syntax/ast.ts';
+import { own } from '../syntax/ast.ts';
 import { type PgType, typeOf } from '../types/types.ts';
 import type { Site } from './body.ts';
 import { conversionFor, environmentFor } from './variables.ts';
 
-const NO_ROW: Row = [];
 const PLAIN_CALLS = ['coalesce', 'nullif', 'greatest', 'least', 'pg_typeof'];
+
+/** Whether expressions may read tables, give rows or call routines. */
+export function needsStatement({ readsTables, calls }: Facts): boolean {
+  const isPlain = (name: string): boolean =>
+    PLAIN_CALLS.includes(name) || typeof builtinsNamed(name)[0]?.gives === 'string';
+  return readsTables || !calls.values().every(isPlain);
+}
 
 /** Work that reads or writes tables: it runs in a transaction, and is compiled again when its plan goes stale. */
 export function statementFor(
@@ -49,10 +59,7 @@ export function computing(
   soleCall?: Expression,
 ): Step {
   const { context } = site.activation;
-  if (
-    facts.readsTables ||
-    facts.calls.values().some((name) => builtinsNamed(name).length === 0 && !PLAIN_CALLS.includes(name))
-  ) {
+  if (needsStatement(facts)) {
     return statementFor(site, 'read', () => {
       const env = environmentFor(site, facts);
       env.soleCall = soleCall;
@@ -79,19 +86,33 @@ export function computing(
   };
 }
 
+/** Its expression reads no row. */
 export interface Computed {
   readonly type: PgType;
   readonly evaluate: () => Value;
 }
 
+/** What never pauses is never evaluated twice, so it can do without the steps that remember values. */
+function directEvaluator(scalar: Scalar): Evaluator | undefined {
+  if (scalar.kind !== 'call') return scalar.kind === 'constant' ? () => scalar.constant : undefined;
+  const args = scalar.args.map(directEvaluator);
+  return args.every((arg) => arg !== undefined) ? scalar.build(args) : undefined;
+}
+
 /** In its own type, or converted to `wanted` as an assignment would. */
 export function compileValue(site: Site, expression: Expression, env: Environment, wanted?: PgType): Computed {
-  const compiled = compileExpression(expression, [], env);
+  let scalar!: Scalar;
+  const bind = (scope: Scope): Scalar => {
+    scalar = scope.binder.expression(expression, scope);
+    return scalar;
+  };
+  const compiled = compileExpression(own({ is: 'bound', bind }), [], env);
   const type = typeOf(compiled.type);
-  const { evaluate } = compiled;
-  if (!wanted || wanted === type) return { type, evaluate: () => evaluate(NO_ROW) };
+  const evaluate = ((env.facts && !needsStatement(env.facts) && directEvaluator(scalar)) ||
+    compiled.evaluate) as () => Value;
+  if (!wanted || wanted === type) return { type, evaluate };
   const convert = conversionFor(site, type, wanted);
-  return { type: wanted, evaluate: () => convert(evaluate(NO_ROW)) };
+  return { type: wanted, evaluate: () => convert(evaluate()) };
 }
 
 /** An operation on the value of one expression. */

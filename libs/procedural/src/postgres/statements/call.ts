@@ -50,7 +50,7 @@ export function compileCall(node: OwnCall, env: Environment): Runnable & { reado
   const evaluate = asStatement(false, env, (row: Row) =>
     env.context.resumer.run(() => args.map((arg) => arg(row)), undefined),
   );
-  const invoke = env.runtime.invoker(routine, env.context);
+  const invoke = env.runtime.invoker(routine, env.context).start;
   const columns =
     routine.returns.kind === 'void'
       ? undefined

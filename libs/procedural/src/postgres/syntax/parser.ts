@@ -205,6 +205,7 @@ export class Parser {
     const node = read();
     this.facts = outer;
     for (const name of facts.calls) outer.calls.add(name);
+    outer.readsTables ||= facts.readsTables;
     return { node, text: this.textFrom(start), facts };
   }
 }

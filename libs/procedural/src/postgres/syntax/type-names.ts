@@ -8,7 +8,7 @@ const SYNONYMS = new Map(
     integer: 'int4',
     smallint: 'int2',
     bigint: 'int8',
-    oid: 'int8',
+
     real: 'float4',
     float: 'float8',
     decimal: 'numeric',
@@ -40,11 +40,11 @@ export function typeName(parser: Parser): TypeSyntax {
   }
   if (name === 'interval' && parser.atAny(...INTERVAL_FIELDS)) refuse('interval types that are limited to some fields');
   if (name === 'float' && modifiers) [name, modifiers] = [modifiers[0] <= 24 ? 'float4' : 'float8', undefined];
-  if (name === 'char' || name === 'character') modifiers ??= isQuoted ? undefined : [1];
+  if (!isQuoted && (name === 'char' || name === 'character')) modifiers ??= [1];
   let array = parser.accept('array');
   for (; parser.accept('['); array = true) {
     if (!parser.at(']')) parser.integer();
     parser.expect(']');
   }
-  return { name: SYNONYMS.get(name) ?? name, modifiers, array };
+  return { name: (isQuoted ? undefined : SYNONYMS.get(name)) ?? name, modifiers, array };
 }

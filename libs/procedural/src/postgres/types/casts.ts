@@ -125,6 +125,8 @@ function fromJsonb(to: PgType): Conversion {
 /** For values that are not NULL, and without regard to lengths. */
 function betweenKinds(from: PgType, to: PgType, mode: CastMode, clock: Clock): Conversion | undefined {
   const throughText: Conversion = (value) => fromText(toText(value, from, clock), to, clock);
+  if (from.kind === 'oid' || to.kind === 'oid')
+    return betweenKinds(from.kind === 'oid' ? TYPES.int8 : from, to.kind === 'oid' ? TYPES.int8 : to, mode, clock);
   if (from.kind === 'array' && to.kind === 'array') return betweenArrays(from, to, mode, clock);
   if (from.kind === 'enum' && to.kind === 'enum' && from.name === to.name && from.members.join() !== to.members.join())
     return throughText;

@@ -56,6 +56,7 @@ export function fromNode(node: JsonNode | undefined, type: PgType): Value {
     case 'int2':
     case 'int4':
     case 'int8':
+    case 'oid':
     case 'time':
       return typeof node === 'number' ? node : jsonNumberToDecimal(node as JsonNumber).toInteger();
     case 'numeric':

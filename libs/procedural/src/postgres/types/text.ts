@@ -157,6 +157,8 @@ export function fromText(text: string, type: PgType, clock: Clock): Value {
     case 'int4':
     case 'int8':
       return parseWhole(text, type.kind);
+    case 'oid':
+      return parseWhole(text, 'int8');
     case 'numeric':
       return parseNumeric(text);
     case 'float4':

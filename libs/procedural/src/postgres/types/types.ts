@@ -31,6 +31,8 @@ const BASE_TYPES = {
   int2: ['smallint', 21, 1005, 'N', { kind: 'integer', bits: 16, unsigned: false }],
   int4: ['integer', 23, 1007, 'N', INT],
   int8: ['bigint', 20, 1016, 'N', BIGINT],
+  // It converts as a bigint does.
+  oid: ['oid', 26, 1028, 'N', marked(BIGINT, 'oid')],
   numeric: ['numeric', 1700, 1231, 'N', marked(ANY_NUMERIC, 'numeric')],
   float4: ['real', 700, 1021, 'N', { kind: 'float' }],
   float8: ['double precision', 701, 1022, 'N', DOUBLE],
@@ -38,6 +40,7 @@ const BASE_TYPES = {
   varchar: ['character varying', 1043, 1015, 'S', marked(LONGTEXT, 'varchar')],
   bpchar: ['character', 1042, 1014, 'S', marked(LONGTEXT, 'bpchar')],
   name: ['name', 19, 1003, 'S', marked(varchar(63), 'name')],
+  char: ['"char"', 18, 1002, 'S', marked(varchar(1), 'char')],
   bytea: ['bytea', 17, 1001, 'U', LONGBLOB],
   uuid: ['uuid', 2950, 2951, 'U', marked({ kind: 'char', length: 36, collation: DEFAULT_COLLATION }, 'uuid')],
   date: ['date', 1082, 1182, 'D', DATE],
@@ -270,7 +273,6 @@ export function packedModifier({ kind, modifiers }: PgType): number {
 }
 
 export function typeWithOid(oid: number): PgType | undefined {
-  if (oid === 26) return TYPES.int8;
   const all = Object.values(TYPES);
   return (
     all.find((type) => type.oid === oid) ?? (oid === 0 ? undefined : all.map(arrayOf).find((type) => type.oid === oid))
