@@ -71,7 +71,10 @@ it('keeps a routine on its branch, and reads history', async () => {
   expect(await run("SELECT to_definition FROM dolt_diff('main', 'next', 'rowhouse_routines')")).toEqual([
     { to_definition: 'ALTER PROC p AS SELECT 2 AS version' },
   ]);
-  await run("EXEC dolt_checkout 'main'");
+  await run('CREATE PROC report AS SELECT * INTO #copy FROM t; SELECT COUNT(*) AS n FROM #copy');
+  await run("SET @@dialect = 'mysql'");
+  expect(await run("CALL report() AS OF 'main'")).toEqual([{ n: 1 }]);
+  await run("CALL dolt_checkout('main'); SET @@dialect = 'tsql'");
   expect(await run('EXEC p')).toEqual([{ version: 1 }]);
 });
 

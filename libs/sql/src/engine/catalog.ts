@@ -132,7 +132,9 @@ export class Catalog {
     return database && table && { database, table, temporary: true };
   }
 
-  findTable(name: ObjectName, asOf?: TypedValue): FoundTable | undefined {
+  findTable(name: ObjectName, revision?: TypedValue): FoundTable | undefined {
+    // A dialect's temporary tables have no history, and a procedure that reads a revision still needs them.
+    const asOf = revision && !this.temporaryHome?.(name.name) ? revision : undefined;
     const found = (asOf ? undefined : this.#findTemporary(name)) ?? this.#findStored(name, asOf);
     if (found && this.#dependencies && !asOf) this.#tablesNamed.push(found);
     // A revision such as a branch's name can move, so a statement that names one is never reused.
