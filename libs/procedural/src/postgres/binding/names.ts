@@ -3,6 +3,7 @@ import { type Field, resolveField, type Scalar, type Scope } from '@rowhouse/sql
 import { sameName } from '@rowhouse/sql/extension';
 import { fail } from '../errors.ts';
 import { formOf, type OwnStar, own } from '../syntax/ast.ts';
+import { computed, typeOfScalar } from './coercion.ts';
 import { fieldsOfRecord, recordScalar } from './containers.ts';
 import { environmentAt } from './environment.ts';
 
@@ -35,10 +36,22 @@ export function wholeRow(name: string, scope: Scope): Scalar {
   const fields = tableFields(name, scope);
   if (!fields) return variablesAt(scope)?.read({ kind: 'column', name }) ?? missingTable(name);
   if (scalarTables.has(fields)) return fields[0].value;
-  return recordScalar(
+  const record = recordScalar(
     fields,
     env,
     fields.every(({ origin }) => origin?.alias === name) ? fields[0]?.origin?.table : undefined,
+  );
+  // Where an outer join found no row, the whole row is NULL. A NOT NULL column that is NULL shows it.
+  const witness = fields.find(({ schema, value }) => schema?.nullable === false && value.nullable)?.value;
+  if (!witness) return record;
+  return computed(
+    'row if matched',
+    typeOfScalar(record),
+    [witness, record],
+    env,
+    ([shows, whole]) =>
+      (row) =>
+        shows(row) === null ? null : whole(row),
   );
 }
 

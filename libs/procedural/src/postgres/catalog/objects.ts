@@ -1,5 +1,7 @@
 // The objects that MySQL has no place for. Each is stored as the statement that made it.
+
 import type { Database, StatementContext, StoredRoutine } from '@rowhouse/sql';
+import { type FoundTable, type IndexSchema, PRIMARY_INDEX } from '@rowhouse/sql';
 import { sameName } from '@rowhouse/sql/extension';
 import { putRoutine, routinesOf } from '../../routine-store.ts';
 import { fail } from '../errors.ts';
@@ -27,12 +29,14 @@ interface Definitions {
   sequence: SequenceDefinition;
   default: AlterTable;
   check: AlterTable;
+  /** Only the name of a primary key. */
+  key: never;
 }
 
 export type ObjectKind = keyof Definitions;
 export type Stored<Kind extends ObjectKind> = StoredRoutine & { readonly kind: Kind };
 
-export const TABLE_PARTS = ['trigger', 'default', 'check'] as const;
+export const TABLE_PARTS = ['trigger', 'default', 'check', 'key'] as const;
 
 export function currentDatabase(context: StatementContext): Database | undefined {
   return context.database === undefined ? undefined : context.catalog.findDatabase();
@@ -91,4 +95,14 @@ export function storeObject(
   definition: string,
 ): void {
   putRoutine(database, { dialect: 'postgres', kind, name, signature, definition });
+}
+
+export function constraintName(
+  { database, table }: Pick<FoundTable, 'database' | 'table'>,
+  { name }: IndexSchema,
+  context: StatementContext,
+): string {
+  return name === PRIMARY_INDEX
+    ? (partsOf('key', table.name, database, context)[0]?.name ?? `${table.name}_pkey`)
+    : name;
 }

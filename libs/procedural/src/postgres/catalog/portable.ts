@@ -1,7 +1,6 @@
 // A table's schema is read by MySQL sessions and by Dolt, so what it holds is in MySQL's dialect, and means the same there.
 
 import type { ColumnDefault, ColumnSchema, Expression, TypeKeyword, TypeName } from '@rowhouse/sql';
-import { type IndexSchema, PRIMARY_INDEX } from '@rowhouse/sql';
 import { compileExpression } from '@rowhouse/sql/extension';
 import { type Decimal, formatValue, type Json, type SqlType, type Value, varchar } from '@rowhouse/values';
 import { assignedTo } from '../binding/coercion.ts';
@@ -249,9 +248,6 @@ export function portable(expression: Expression, columns: readonly ColumnSchema[
     throw error;
   }
 }
-
-export const constraintName = (table: string, { name }: IndexSchema): string =>
-  name === PRIMARY_INDEX ? `${table}_pkey` : name;
 
 export const userComment = (comment = ''): string => comment.replace(/ ?\[(postgres|tsql) .+\]$/, '');
 

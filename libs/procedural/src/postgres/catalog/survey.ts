@@ -1,4 +1,5 @@
 // The current database, described as PostgreSQL's catalogs would describe it.
+
 import {
   type ColumnSchema,
   type Database,
@@ -17,8 +18,8 @@ import { PostgresSession } from '../session.ts';
 import { type CreateTrigger, selectOf } from '../syntax/ast.ts';
 import { quoteIdentifier, quoteLiteral } from '../syntax/names.ts';
 import { oidOf, type PgType, typeOf } from '../types/types.ts';
-import { currentDatabase, definitionOf, objectsOf, partsOf, ruleOf, type Stored } from './objects.ts';
-import { ALWAYS_IDENTITY, constraintName, nativeDefault } from './portable.ts';
+import { constraintName, currentDatabase, definitionOf, objectsOf, partsOf, ruleOf, type Stored } from './objects.ts';
+import { ALWAYS_IDENTITY, nativeDefault } from './portable.ts';
 import { type Routine, resolveRoutine } from './routines.ts';
 import { counterName, type Limits, limitsOf, SEQUENCES_TABLE } from './sequences.ts';
 import { userType } from './user-types.ts';
@@ -56,8 +57,7 @@ export function shownExpression(text: string): string {
   );
 }
 
-function indexRelation(table: Table, index: IndexSchema): Relation {
-  const name = constraintName(table.name, index);
+function indexRelation(table: Table, index: IndexSchema, name: string): Relation {
   const columns = index.columns.map((at) => table.schema.columns[at]);
   const parts = columns.map(({ name, ofIndex, generated }) =>
     ofIndex ? shownExpression(generated?.expression ?? '') : quoteIdentifier(name),
@@ -114,6 +114,10 @@ export class Survey {
     return this.env.context.access?.sees(this.database?.name ?? '', name) ?? true;
   }
 
+  #nameOf(table: Table, index: IndexSchema): string {
+    return constraintName({ database: this.database as Database, table }, index, this.env.context);
+  }
+
   #view(name: string, definition: string): Relation {
     const columns = unlessBroken(
       () => compileQuery(selectOf([{ kind: 'star' }], { kind: 'table', name }), this.env).columns,
@@ -145,7 +149,9 @@ export class Survey {
           columns: table.schema.columns.filter(({ hidden }) => !hidden),
           table,
         },
-        ...table.schema.indexes.filter(({ implicit }) => !implicit).map((index) => indexRelation(table, index)),
+        ...table.schema.indexes
+          .filter(({ implicit }) => !implicit)
+          .map((index) => indexRelation(table, index, this.#nameOf(table, index))),
         ...table.schema.columns
           .filter(({ autoIncrement }) => autoIncrement)
           .map(({ type }) => sequence(counterName(table) as string, limitsOf({ type: { name: typeOf(type).kind } }))),
@@ -192,7 +198,7 @@ export class Survey {
             index.name === PRIMARY_INDEX,
           ];
           return constraint(
-            constraintName(table.name, index),
+            this.#nameOf(table, index),
             primary ? 'p' : 'u',
             columns,
             `${primary ? 'PRIMARY KEY' : 'UNIQUE'} (${nameList(columns)})`,

@@ -16,10 +16,9 @@ import type { Row, SqlType, Value } from '@rowhouse/values';
 import { dropRoutine } from '../../routine-store.ts';
 import { assignedTo } from '../binding/coercion.ts';
 import type { Environment } from '../binding/environment.ts';
-import { partsOf, ruleOf, storeObject, TABLE_PARTS } from '../catalog/objects.ts';
+import { constraintName, partsOf, ruleOf, storeObject, TABLE_PARTS } from '../catalog/objects.ts';
 import {
   ALWAYS_IDENTITY,
-  constraintName,
   INDEXED_CHARACTERS,
   indexedForm,
   keyable,
@@ -132,6 +131,19 @@ function* add(
     constraints.flatMap((found) => (found.is === 'check' ? [] : found.columns)),
     env,
   );
+  for (const column of constraints.flatMap((found) => (found.is === 'foreign' ? found.columns : []))) {
+    const found = alteredTable(name, env);
+    const old = findColumn(found, column);
+    const held =
+      old &&
+      new TableParts(found.table.name, found.database, env, found.table).heldLikeParent(
+        column,
+        old.type,
+        constraints,
+        [],
+      );
+    if (old && held && held !== old.type) yield* convertColumn(found, old, held, undefined, env);
+  }
   const { database, table, temporary } = alteredTable(name, env);
   const parts = new TableParts(table.name, database, env, table);
   parts.add(columns, constraints);
@@ -222,11 +234,13 @@ function* dropConstraint(
   const isIt = (part: { readonly name: string }): boolean => sameName(part.name, constraint);
   const own = partsOf('check', table.name, database, env.context).find(isIt);
   const index = table.schema.indexes.find(
-    (candidate) => candidate.unique && sameName(constraintName(table.name, candidate), constraint),
+    (candidate) =>
+      candidate.unique && sameName(constraintName({ database, table }, candidate, env.context), constraint),
   );
   const key = database.foreignKeys?.().find((candidate) => sameName(candidate.table, table.name) && isIt(candidate));
   const type = key ? 'foreignKey' : index ? 'index' : table.schema.checks.some(isIt) ? 'check' : undefined;
   const missing = `constraint "${constraint}" of relation "${table.name}" does not exist`;
+  for (const part of partsOf('key', table.name, database, env.context).filter(isIt)) dropRoutine(database, part);
   if (own) dropRoutine(database, own);
   else if (type)
     yield* alter(name, env, {
@@ -365,9 +379,7 @@ export function tableWithIndex(name: string, { context }: Environment): string |
   return database
     .tableNames()
     .find((table) =>
-      database
-        .table(table)
-        ?.schema.indexes.some((index) => !index.implicit && sameName(constraintName(table, index), name)),
+      database.table(table)?.schema.indexes.some((index) => !index.implicit && sameName(index.name, name)),
     );
 }
 
@@ -416,4 +428,9 @@ export function* createIndex(
     kind: 'addConstraint',
     constraint: { kind: 'index', type: unique ? 'unique' : 'plain', name: indexName, parts: indexParts },
   });
+}
+
+export function* renameIndex(name: string, newName: string, env: Environment): Work {
+  const table = tableWithIndex(name, env) ?? fail('42P01', `relation "${name}" does not exist`);
+  yield* alter({ name: table }, env, { kind: 'renameIndex', name, newName });
 }

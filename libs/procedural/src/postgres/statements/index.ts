@@ -3,7 +3,7 @@ import { routeOf } from '@rowhouse/sql/extension';
 import type { Environment, Runnable } from '../binding/environment.ts';
 import { fail, refuse } from '../errors.ts';
 import type { Definition, Parsed, Write } from '../syntax/ast.ts';
-import { alterTable, createIndex, setComment } from './alter-table.ts';
+import { alterTable, createIndex, renameIndex, setComment } from './alter-table.ts';
 import { compileCall } from './call.ts';
 import { compileChange, compileMerge } from './change.ts';
 import { compileCopy } from './copy.ts';
@@ -72,6 +72,8 @@ function* define(node: Definition, text: string, env: Environment): Work<unknown
       return yield* alterTable(node.table, node.changes, env);
     case 'createIndex':
       return yield* createIndex(node, env);
+    case 'renameIndex':
+      return yield* renameIndex(node.name, node.newName, env);
     case 'comment':
       return yield* setComment(node.table, node.column, node.text, env);
     case 'drop':
@@ -158,6 +160,7 @@ const TAGS: Readonly<Record<string, string>> = {
   createView: 'CREATE VIEW',
   alterTable: 'ALTER TABLE',
   addMember: 'ALTER TYPE',
+  renameIndex: 'ALTER INDEX',
   truncate: 'TRUNCATE TABLE',
   declare: 'DECLARE CURSOR',
   close: 'CLOSE CURSOR',

@@ -4,7 +4,7 @@ import { compileExpression, type Evaluator, sameName } from '@rowhouse/sql/exten
 import type { Row } from '@rowhouse/values';
 import type { Environment } from '../binding/environment.ts';
 import { spread } from '../binding/names.ts';
-import { constraintName } from '../catalog/portable.ts';
+import { constraintName } from '../catalog/objects.ts';
 import { fail } from '../errors.ts';
 import { type Assignment, type Insert, itemOf, type OnConflict, selectOf } from '../syntax/ast.ts';
 import { typeOf } from '../types/types.ts';
@@ -85,11 +85,15 @@ export function compileAssignments(
   };
 }
 
-function arbiters({ table: { name, schema } }: RowWriter, { columns, constraint }: OnConflict): IndexSchema[] {
+function arbiters(
+  { table: { name, schema }, editor }: RowWriter,
+  { columns, constraint }: OnConflict,
+  { context }: Environment,
+): IndexSchema[] {
   const unique = schema.indexes.filter((index) => index.unique);
   if (constraint !== undefined) {
     return [
-      unique.find((index) => sameName(constraintName(name, index), constraint)) ??
+      unique.find((index) => sameName(constraintName(editor.target, index, context), constraint)) ??
         fail('42704', `constraint "${constraint}" for table "${name}" does not exist`),
     ];
   }
@@ -115,7 +119,7 @@ export type Adder = (row: Row, seen: Set<string>) => Pausing<boolean>;
 
 export function compileAdder(writer: RowWriter, onConflict: OnConflict | undefined, env: Environment): Adder {
   writer.expect('insert');
-  const indexes = onConflict ? arbiters(writer, onConflict) : [];
+  const indexes = onConflict ? arbiters(writer, onConflict, env) : [];
   const update = onConflict?.update;
   const both = [
     ...writer.columns,

@@ -18,8 +18,8 @@ import { assignedTo, literalOf, mismatch } from '../binding/coercion.ts';
 import type { Environment } from '../binding/environment.ts';
 import { mayWrite } from '../binding/relations.ts';
 import { noteSequenceValue } from '../binding/special-calls.ts';
-import { objectsNamed, partsOf, ruleOf } from '../catalog/objects.ts';
-import { ALWAYS_IDENTITY, constraintName, nativeDefault } from '../catalog/portable.ts';
+import { constraintName, objectsNamed, partsOf, ruleOf } from '../catalog/objects.ts';
+import { ALWAYS_IDENTITY, nativeDefault } from '../catalog/portable.ts';
 import { counterName } from '../catalog/sequences.ts';
 import { fieldsOf } from '../engine-errors.ts';
 import { fail, PostgresError, refuse } from '../errors.ts';
@@ -252,7 +252,7 @@ export class RowWriter {
 
   #duplicate(index: IndexSchema, row: Row): PostgresError {
     const { name: table, schema } = this.table;
-    const constraint = constraintName(table, index);
+    const constraint = constraintName(this.editor.target, index, this.#env.context);
     const names = index.columns.map((at) =>
       schema.columns[at].ofIndex ? schema.columns[at].generated?.expression : schema.columns[at].name,
     );

@@ -69,6 +69,8 @@ export class TableParts {
   readonly #columns: ColumnSchema[];
   readonly #names: Set<string>;
   readonly #sequences = new Map<string, string>();
+  /** The engine's primary key has no name of its own. */
+  #keyName: string | undefined;
 
   constructor(name: string, database: Database, env: Environment, existing?: Table) {
     this.#name = name;
@@ -97,7 +99,7 @@ export class TableParts {
   }
 
   /** A foreign key's columns must be held as their parent's are, though they keep their own types here. */
-  #heldLikeParent(
+  heldLikeParent(
     name: string,
     sql: SqlType,
     constraints: readonly ConstraintSyntax[],
@@ -149,7 +151,7 @@ export class TableParts {
         types?.[at] ?? resolveTypeName(serial ? { name: serial } : column.type, this.#env),
         name,
       );
-      let sql = this.#heldLikeParent(name, keyed.includes(name) ? keyable(plain) : plain, given, columns);
+      let sql = this.heldLikeParent(name, keyed.includes(name) ? keyable(plain) : plain, given, columns);
       const counted = serial || column.identity ? this.#counted(column, sql) : undefined;
       if (column.identity?.always) sql = { ...sql, declared: ALWAYS_IDENTITY };
       const fallback = counted ? counted.default : (column.default ?? domain?.base.default);
@@ -228,6 +230,7 @@ export class TableParts {
     if (constraint.is === 'key') {
       const { primary, columns } = constraint;
       const name = primary ? undefined : (constraint.name ?? this.freshName(columns, 'key'));
+      if (primary && constraint.name !== `${this.#name}_pkey`) this.#keyName = constraint.name;
       this.constraints.push({
         kind: 'index',
         type: primary ? 'primary' : 'unique',
@@ -262,6 +265,14 @@ export class TableParts {
     if (temporary && this.ownChecks.size + this.ownDefaults.size > 0)
       refuse("a temporary table's default or check that MySQL has no form for");
     const table = quoteIdentifier(this.#name);
+    if (this.#keyName !== undefined && !temporary)
+      storeObject(
+        this.#database,
+        'key',
+        this.#keyName,
+        this.#name,
+        `CONSTRAINT ${quoteIdentifier(this.#keyName)} PRIMARY KEY`,
+      );
     for (const [name, definition] of this.#sequences) storeObject(this.#database, 'sequence', name, '', definition);
     for (const [name, { text }] of this.ownDefaults)
       storeObject(

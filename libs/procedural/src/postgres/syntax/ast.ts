@@ -360,6 +360,7 @@ export type Definition =
       readonly ifNotExists: boolean;
       readonly place?: { readonly before: boolean; readonly other: string };
     }
+  | { readonly kind: 'renameIndex'; readonly name: string; readonly newName: string }
   | { readonly kind: 'comment'; readonly table: ObjectName; readonly column?: string; readonly text: string };
 
 /** Where a cursor goes. `forward` visits each row on its way, and a negative count goes back. */
@@ -430,6 +431,8 @@ export interface Facts {
   /** The highest `$n`. */
   parameterCount: number;
   locks: boolean;
+  /** Outside a routine, SELECT INTO makes a table. */
+  newTable?: { readonly table: ObjectName; readonly temporary: boolean };
   into?: { readonly strict: boolean; readonly targets: readonly ColumnReference[] };
 }
 

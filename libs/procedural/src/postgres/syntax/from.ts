@@ -23,9 +23,12 @@ function functionTable(parser: Parser, name: string): TableExpression {
   const columns = parser.at('(')
     ? parser.bracketedList(() => ({ name: parser.name(), type: parser.atAny(',', ')') ? undefined : typeName(parser) }))
     : [];
-  const node: FunctionTable = { call: called, alias: given, ordinality, columns };
+  return functionTableOf({ call: called, alias: given, ordinality, columns });
+}
+
+export function functionTableOf(node: FunctionTable): TableExpression {
   const bind: CustomTable['bind'] = (_, lateral) => ownBinderOf(lateral).bindFunctionTable(node, lateral);
-  return { ...node, kind: 'custom', alias: given ?? name, bind };
+  return { ...node, kind: 'custom', alias: node.alias ?? node.call.name, bind };
 }
 
 function derived(parser: Parser, query: Query, lateral: boolean): TableExpression {

@@ -3,10 +3,34 @@ import { fail, refuse } from '../errors.ts';
 import { numberOf, own, selectOf } from './ast.ts';
 import { orderTerms, windowSpecification } from './calls.ts';
 import { acceptInto, condition, selectItems, withClause } from './clauses.ts';
-import { fromList } from './from.ts';
+import { fromList, functionTableOf } from './from.ts';
 import { groupedBySets, groupingSets } from './grouping-sets.ts';
 import type { Parser } from './parser.ts';
 import { LEVEL } from './precedence.ts';
+
+const SET_FUNCTIONS =
+  /^(unnest|generate_series|jsonb?_(array_elements(_text)?|object_keys)|regexp_split_to_table|string_to_table)$/;
+
+/** In `SELECT unnest(tags) AS tag ... GROUP BY tag`, the call moves to FROM, so that its rows are there to be grouped. */
+function groupedByElements(select: Select): Select {
+  let { from, items, groupBy = [] } = select;
+  for (const [at, item] of select.items.entries()) {
+    if (item.kind !== 'expression' || item.expression.kind !== 'call' || !SET_FUNCTIONS.test(item.expression.name))
+      continue;
+    const isItem = (key: Expression): boolean =>
+      key.kind === 'number'
+        ? Number(key.text) === at + 1
+        : key.kind === 'column' && !key.table && key.name === item.alias;
+    if (!groupBy.some(isItem)) continue;
+    const name = `element ${at}`;
+    const table = functionTableOf({ call: item.expression, alias: name, ordinality: false, columns: [{ name }] });
+    const column: Expression = { kind: 'column', name };
+    from = from ? { kind: 'join', type: 'inner', left: from, right: table } : table;
+    items = items.with(at, { ...item, expression: column });
+    groupBy = groupBy.map((key) => (isItem(key) ? column : key));
+  }
+  return { ...select, from, items, groupBy };
+}
 
 /** From after the word SELECT, or PL/pgSQL's PERFORM. */
 export function selectBody(parser: Parser): Query {
@@ -15,7 +39,11 @@ export function selectBody(parser: Parser): Query {
   acceptInto(parser);
   const items = parser.atEnd() || parser.atAny('from', 'where', ')') ? [] : selectItems(parser);
   acceptInto(parser);
-  if (parser.at('into')) refuse('SELECT INTO a new table', 'Use CREATE TABLE ... AS SELECT.');
+  if (parser.accept('into')) {
+    const temporary = parser.acceptAny('temp', 'temporary') !== undefined;
+    parser.accept('table');
+    parser.facts.newTable = { temporary, table: parser.objectName() };
+  }
   const from = parser.accept('from') ? fromList(parser) : undefined;
   acceptInto(parser);
   const where = parser.accept('where') ? condition(parser, 'WHERE') : undefined;
@@ -37,7 +65,7 @@ export function selectBody(parser: Parser): Query {
     having,
     windows,
   };
-  return sets.length === 1 ? { ...select, groupBy: sets[0] } : groupedBySets(select, sets);
+  return sets.length === 1 ? groupedByElements({ ...select, groupBy: sets[0] }) : groupedBySets(select, sets);
 }
 
 function primary(parser: Parser): Query {

@@ -1,4 +1,4 @@
-import { refuse } from '../errors.ts';
+import { fail, refuse } from '../errors.ts';
 import type { Parsed, QueryStatement, Statement, Write } from './ast.ts';
 import { call } from './calls.ts';
 import { atWrite, withClause } from './clauses.ts';
@@ -90,6 +90,12 @@ function alter(parser: Parser): Statement {
       name: localName(parser),
       options: sequenceOptions(parser),
     };
+  }
+  if (parser.accept('index')) {
+    const name = localName(parser);
+    return parser.accept('rename', 'to')
+      ? { kind: 'renameIndex', name, newName: parser.name() }
+      : refuse('ALTER INDEX, other than RENAME');
   }
   if (!parser.accept('type')) refuseRest(parser, 'alter');
   const type = localName(parser);
@@ -254,7 +260,18 @@ const READERS = new Map(
 
 export function statement(parser: Parser): Statement {
   const read = READERS.get(parser.token.key);
-  return read ? read(parser, parser.take().key) : queryOrWrite(parser);
+  const node = read ? read(parser, parser.take().key) : queryOrWrite(parser);
+  const { newTable } = parser.facts;
+  if (!newTable) return node;
+  if (node.kind !== 'query') fail('42601', 'SELECT ... INTO is not allowed here');
+  return {
+    kind: 'createTable',
+    ...newTable,
+    ifNotExists: false,
+    columns: [],
+    constraints: [],
+    from: { query: node.query, withData: true },
+  };
 }
 
 /** Reads one statement. `next` is where the following one starts, if there is one. */
