@@ -37,17 +37,18 @@ export function isAncestor(store: ChunkWriter, ancestor: CommitPlace, descendant
   return closureOf(store, descendant).has(closureKey(ancestor.height, ancestor.address));
 }
 
-function* placesDownFrom(store: ChunkWriter, commit: Commit): Generator<CommitPlace, undefined> {
-  yield commit;
-  for (const cursor = closureOf(store, commit).scan(undefined, true); cursor.next(); )
-    yield readClosureKey(cursor.key());
+/** The ancestors that are no higher than `top`, from the highest down. */
+function* ancestorsDownFrom(store: ChunkWriter, commit: Commit, top: CommitPlace): Generator<CommitPlace, undefined> {
+  const closure = closureOf(store, commit);
+  const high = closure.boundAt(closureKey(top.height, top.address), true);
+  for (const cursor = closure.scan({ high }, true); cursor.next(); ) yield readClosureKey(cursor.key());
 }
 
 /** The highest common ancestor, and among equals the one that Dolt picks. Unrelated histories have none. */
 export function mergeBase(store: ChunkWriter, a: Commit, b: Commit): Commit | undefined {
   if (isAncestor(store, a, b)) return a;
   if (isAncestor(store, b, a)) return b;
-  const [left, right] = [placesDownFrom(store, a), placesDownFrom(store, b)];
+  const [left, right] = [ancestorsDownFrom(store, a, b), ancestorsDownFrom(store, b, a)];
   let [ours, theirs] = [left.next().value, right.next().value];
   while (ours && theirs) {
     const order = comparePlaces(ours, theirs);
