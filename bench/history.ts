@@ -1,6 +1,19 @@
 // Log, blame and merge base on a long history, beside dolt. Both serve a copy of one repository.
+import { join } from 'node:path';
+import { LocalStore } from '@rowhouse/chunks';
+import {
+  branchRef,
+  type Commit,
+  createCommit,
+  RefMap,
+  RootValue,
+  type Table,
+  TableWriter,
+  workingSetRef,
+} from '@rowhouse/history';
+import type { Row } from '@rowhouse/values';
 import { dataSet, number, scratchCopy } from './options.ts';
-import { initRepository, PROGRAMS, Servers, startServer, type Timing } from './peers.ts';
+import { initRepository, PROGRAMS, Servers, type Timing, timeCommand } from './peers.ts';
 import { printComparison } from './report.ts';
 
 const COMMITS = number('commits', 100_000);
@@ -9,13 +22,11 @@ const ROWS = 1000;
 
 /** Row 0 is never changed, so its blame lies at the very start. `early` parts from `main` there too. */
 const SCRIPT = [
-  'USE bench',
   'CREATE TABLE t (id int PRIMARY KEY, v int)',
   `INSERT INTO t VALUES ${Array.from({ length: ROWS }, (_, id) => `(${id}, 0)`)}`,
   "CALL dolt_commit('-Am', 'Start')",
   "CALL dolt_checkout('-b', 'early')",
   "CALL dolt_commit('--allow-empty', '-m', 'Early')",
-  "CALL dolt_checkout('main')",
 ];
 
 const QUERIES = {
@@ -27,20 +38,38 @@ const QUERIES = {
   'blame of a row changed lately': 'SELECT message FROM dolt_blame_t WHERE id = 500',
 };
 
-const repositories = await dataSet(`history-${COMMITS}`, async (folder) => {
-  await initRepository('rowhouse', folder);
-  const server = await startServer('rowhouse', folder);
-  try {
-    await server.time(...SCRIPT);
-    for (let made = 1; made <= COMMITS; made++) {
-      const change = `UPDATE t SET v = ${made} WHERE id = ${1 + (made % (ROWS - 1))}`;
-      await server.time('BEGIN', change, `CALL dolt_commit('-am', 'Change ${made}')`);
-    }
-    await server.time("CALL dolt_checkout('-b', 'late', 'main~10')", "CALL dolt_commit('--allow-empty', '-m', 'Late')");
-    await server.time("CALL dolt_gc('--shallow')");
-  } finally {
-    await server.stop();
+/** Written beneath SQL, with one fsync for all. Each commit changes one row. */
+async function addCommits(folder: string): Promise<void> {
+  const store = LocalStore.open(join(folder, 'bench/.dolt/noms'));
+  const refs = RefMap.load(store, store.root());
+  const author = { name: 'Bench', email: 'bench@example.test' };
+  const commitOn = (parent: Commit, root: RootValue, message: string): Commit =>
+    createCommit(store, { root: root.address, parents: [parent], message, author, time: Date.now() });
+  let head = refs.branch('main') as Commit;
+  let root = RootValue.load(store, head.root);
+  let late = head;
+  for (let made = 1; made <= COMMITS; made++) {
+    const writer = new TableWriter('t', root.table('t') as Table);
+    const id = 1 + (made % (ROWS - 1));
+    writer.update(writer.findRow([id, null]) as Row, [id, made]);
+    root = root.withTable('t', writer.flush());
+    head = commitOn(head, root, `Change ${made}`);
+    if (made === COMMITS - 10) late = commitOn(head, root, 'Late');
   }
+  const moved = refs.with([
+    [branchRef('main'), head.address],
+    [branchRef('late'), late.address],
+    [workingSetRef('main'), undefined],
+  ]);
+  store.commit(moved.address, refs.address);
+  await store.close();
+}
+
+const repositories = await dataSet(`history-${COMMITS}`, async (folder) => {
+  const repository = await initRepository('rowhouse', folder);
+  await timeCommand('rowhouse', repository, ['sql', '-q', SCRIPT.join(';')]);
+  await addCommits(folder);
+  await timeCommand('rowhouse', repository, ['gc', '--shallow']);
 });
 
 await using servers = await Servers.start(PROGRAMS, () => scratchCopy(repositories));
