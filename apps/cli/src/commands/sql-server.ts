@@ -13,7 +13,7 @@ const USAGE = `rowhouse sql-server [options]
   -p, --password PASSWORD        Or set DOLT_ROOT_PASSWORD
   -r, --readonly                 Refuse every write
   --max-connections N            Default: 1000
-  --cache-size MB                Memory for stored rows that were last used (default: 256)
+  --cache-size MB                Memory for stored rows that were last used (default: 128)
   --query-timeout SECONDS        End queries that take longer
   --transactions MODE            merge: as Dolt, the default. serial: writers take turns, so no update is lost
   --event-scheduler ON|OFF       Run each database's events (default: ON)
@@ -54,7 +54,7 @@ function optionsOf(line: CommandLine): SqlServerOptions {
     user: line.value('user') ?? 'root',
     password: line.value('password') ?? process.env.DOLT_ROOT_PASSWORD ?? '',
     transactions: line.choice('transactions', ['merge', 'serial']),
-    cacheBytes: (line.count('cache-size') ?? 256) * 2 ** 20,
+    cacheBytes: (line.count('cache-size') ?? 128) * 2 ** 20,
     allowRemotes: !line.has('no-allow-remotes') && (line.has('allow-remotes') || isLoopback(host)),
     metricsPort: portOf('metrics-port'),
     tls: tlsOf(line),
