@@ -48,12 +48,20 @@ export function sequenceText(name: string, { increment, minimum, maximum, start,
   return `CREATE SEQUENCE ${quoteIdentifier(name)} INCREMENT ${increment} MINVALUE ${minimum} MAXVALUE ${maximum} START ${start}${cycles ? ' CYCLE' : ''}`;
 }
 
-/** What each server has handed out, so that neither a rollback nor another transaction repeats a value. */
-const handedOut = new WeakMap<object, Map<string, { readonly definition: string; readonly value: bigint }>>();
+interface HandedOut {
+  readonly definition: string;
+  readonly value: bigint;
+  /** The session, and the statement of its client, that took it. */
+  readonly taker: string;
+}
 
-function memoryOf({ server }: StatementContext) {
-  if (!handedOut.has(server)) handedOut.set(server, new Map());
-  return handedOut.get(server) as NonNullable<ReturnType<typeof handedOut.get>>;
+/** What each server has handed out, so that neither a rollback nor another transaction repeats a value. */
+const handedOut = new WeakMap<object, Map<string, HandedOut>>();
+
+function memoryOf({ server }: StatementContext): Map<string, HandedOut> {
+  const memory = handedOut.get(server) ?? new Map();
+  handedOut.set(server, memory);
+  return memory;
 }
 
 /** Branches of one database share it, as they share AUTO_INCREMENT. */
@@ -65,10 +73,16 @@ function storedRows(table: Table | undefined, name: string): Row[] {
 }
 
 /** Without a row, the sequence starts anew. */
-export function storeState(database: Database, name: string, row: Row | undefined, context: StatementContext): void {
+export function storeState(
+  database: Database,
+  name: string,
+  row: Row | undefined,
+  context: StatementContext,
+  stale = storedRows(database.table(SEQUENCES_TABLE), name),
+): void {
   if (!database.table(SEQUENCES_TABLE)) editorOf(database).createTable(SEQUENCES_TABLE, SCHEMA);
   const table = database.table(SEQUENCES_TABLE) as Table;
-  const stale = storedRows(table, name);
+
   const writer = table.openWriter?.() ?? fail('25006', 'cannot change a sequence in a read-only database');
   for (const old of stale) writer.delete(old);
   if (row) writer.insert(row);
@@ -86,9 +100,15 @@ function ownSequence(
   return {
     next() {
       const known = memoryOf(context).get(key);
-      const stored = storedRows(database.table(SEQUENCES_TABLE), name).map(
-        ([, last, isCalled]) => BigInt(last as Integer) + (isCalled ? increment : 0n),
-      );
+      const table = database.table(SEQUENCES_TABLE);
+      const taker = `${context.connectionId} ${context.statementId}`;
+      // A scan after each write is slow, and within one statement the row that it last wrote is the only one.
+      const own =
+        known?.taker === taker
+          ? table?.openWriter?.().findDuplicate(table.schema.indexes[0], [name, toInteger(known.value), 1])
+          : undefined;
+      const rows = own ? [own] : storedRows(table, name);
+      const stored = rows.map(([, last, isCalled]) => BigInt(last as Integer) + (isCalled ? increment : 0n));
       const candidates = known?.definition === definition ? [...stored, known.value + increment] : stored;
       let value = candidates.length === 0 ? start : candidates.reduce((a, b) => (a < b === increment > 0 ? b : a));
       if (value < minimum || value > maximum) {
@@ -99,8 +119,8 @@ function ownSequence(
           );
         value = increment > 0 ? minimum : maximum;
       }
-      storeState(database, name, [name, toInteger(value), 1], context);
-      memoryOf(context).set(key, { definition, value });
+      storeState(database, name, [name, toInteger(value), 1], context, rows);
+      memoryOf(context).set(key, { definition, value, taker });
       return toInteger(value);
     },
     set(value, isCalled) {

@@ -78,8 +78,6 @@ export interface Builtin {
   readonly strict: boolean;
   readonly volatility: Volatility;
   readonly run: (...values: unknown[]) => unknown;
-  /** Its own closure, where sharing one with every other function would cost too much. */
-  readonly build?: (args: readonly Evaluator[]) => Evaluator;
 }
 
 function builtin(
@@ -198,7 +196,6 @@ function argumentReader(
 }
 
 export function evaluatorOf(definition: Builtin, args: readonly Evaluator[], call: Call): Evaluator {
-  if (definition.build) return definition.build(args);
   const { parameters, strict, run } = definition;
   const write = writerFor(definition.gives as Kind);
   // Two plain arguments take no list.

@@ -29,22 +29,6 @@ const magnitude = (value: Integer): Integer => (value < 0 ? negateInteger(value)
 const greatestDivisor = (a: Integer, b: Integer): Integer =>
   b === 0 ? magnitude(a) : greatestDivisor(b, remainderOfIntegers(a, b));
 
-/** Counting is most of what loops do, so a sum that plainly fits calls nothing. */
-function summing(kind: IntegerKind, sign: 1 | -1, exactly: (a: Integer, b: Integer) => Integer): Builtin {
-  const limit = kind === 'int8' ? Number.MAX_SAFE_INTEGER : 2 ** (kind === 'int4' ? 31 : 15) - 1;
-  return {
-    ...define(sign > 0 ? '+' : '-', [kind, kind], kind, exactly),
-    build:
-      ([left, right]) =>
-      (row) => {
-        const a = left(row);
-        const b = right(row);
-        if (typeof a === 'number' && typeof b === 'number' && Math.abs(a + sign * b) <= limit) return a + sign * b;
-        return a === null || b === null ? null : exactly(a as Integer, b as Integer);
-      },
-  };
-}
-
 function integerFunctions(given: IntegerKind): Builtin[] {
   // The bodies serve all three widths.
   const kind = given as 'int8';
@@ -55,9 +39,8 @@ function integerFunctions(given: IntegerKind): Builtin[] {
     (a: Integer, b: Integer): Integer =>
       toInteger(BigInt.asIntN(bits, compute(BigInt(a), BigInt(b))));
   return [
-    ...([1, -1] as const).map((sign) =>
-      summing(kind, sign, (a, b) => check((sign > 0 ? addIntegers : subtractIntegers)(a, b))),
-    ),
+    define('+', [kind, kind], kind, (a, b) => check(addIntegers(a, b))),
+    define('-', [kind, kind], kind, (a, b) => check(subtractIntegers(a, b))),
     define('*', [kind, kind], kind, (a, b) => check(multiplyIntegers(a, b))),
     define('/', [kind, kind], kind, (a, b) => check(divideIntegers(a, nonZero(b)))),
     define('% mod', [kind, kind], kind, (a, b) => remainderOfIntegers(a, nonZero(b))),

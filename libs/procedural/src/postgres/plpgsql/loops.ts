@@ -10,6 +10,7 @@ import { variableReference } from '../syntax/clauses.ts';
 import { elementsOf, nodesOf, unpackRecord } from '../types/containers.ts';
 import { recordOf, TYPES } from '../types/types.ts';
 import type { Body } from './body.ts';
+import { comparingStep } from './counting.ts';
 import { cursorVariable, openBound, portalStorer } from './cursors.ts';
 import { findDeclaration } from './names.ts';
 import { compileRows, readSource } from './sql.ts';
@@ -24,7 +25,13 @@ export function jumpWhen(body: Body, condition: Parsed<Expression>, wanted: bool
     const jump = (value: unknown): void => {
       if (Boolean(value) === wanted) frame.position = target.position;
     };
-    return withValue(site, condition, () => jump, TYPES.bool);
+    return comparingStep(
+      site,
+      condition.node,
+      wanted,
+      target,
+      withValue(site, condition, () => jump, TYPES.bool),
+    );
   });
 }
 

@@ -1,4 +1,5 @@
 // Blocks, branches and assignment, and the choice among all statements.
+
 import type { Expression } from '@rowhouse/sql';
 import { newLabel } from '../../machine/builder.ts';
 import { fail } from '../errors.ts';
@@ -9,6 +10,7 @@ import { subscripts } from '../syntax/writes.ts';
 import { resolved, TYPES } from '../types/types.ts';
 import type { Handler } from './activation.ts';
 import type { Body } from './body.ts';
+import { summingStep } from './counting.ts';
 import { cursorVariable, emitClose, fetch, open } from './cursors.ts';
 import { declarations } from './declarations.ts';
 import { jumpWhen, leaveLoop, loopStatement } from './loops.ts';
@@ -86,7 +88,14 @@ function assignment(body: Body): void {
       ? body.expression()
       : own({ is: 'replaceElement' }, target, body.expression(), ...indexes);
   });
-  body.operation((site) => withValue(site, value, (type) => storerFor(site, target, type)));
+  body.operation((site) =>
+    summingStep(
+      site,
+      target,
+      value.node,
+      withValue(site, value, (type) => storerFor(site, target, type)),
+    ),
+  );
 }
 
 /** Whether the block that starts here has an EXCEPTION clause is known only at its end, so its guard is settled then. */
