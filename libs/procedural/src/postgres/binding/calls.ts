@@ -64,7 +64,7 @@ function builtinCall(
   );
 }
 
-export function applyOperator(operator: string, args: readonly Scalar[], env: Environment): Scalar {
+function applyOperator(operator: string, args: readonly Scalar[], env: Environment): Scalar {
   const types = args.map(typeOfScalar);
   const matches = bestMatches(builtinsNamed(operator), (builtin) => wantedBy(builtin, args.length), types, true);
   if (matches.length === 0 && UNSUPPORTED.test(operator)) refuse(`the operator ${operator}`);

@@ -71,7 +71,7 @@ export function partsOf<Kind extends (typeof TABLE_PARTS)[number]>(
 
 const parsed = new WeakMap<StoredRoutine, Parsed>();
 
-export function parsedObject<Kind extends ObjectKind>(object: Stored<Kind>): Parsed<Definitions[Kind]> {
+function parsedObject<Kind extends ObjectKind>(object: Stored<Kind>): Parsed<Definitions[Kind]> {
   if (!parsed.has(object)) parsed.set(object, parseStatement(object.definition));
   return parsed.get(object) as Parsed<Definitions[Kind]>;
 }

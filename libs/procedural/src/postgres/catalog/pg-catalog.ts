@@ -8,7 +8,7 @@ import type { Entry, Listing } from './listing.ts';
 import { ALWAYS_IDENTITY, userComment } from './portable.ts';
 import { type Relation, relationOid, type Survey } from './survey.ts';
 
-export const OWNER_OID = 10;
+const OWNER_OID = 10;
 const ACTION_LETTERS = { cascade: 'c', restrict: 'r', 'set null': 'n', 'set default': 'd', 'no action': 'a' } as const;
 const FIXED_BYTES: Readonly<Record<string, number>> = {
   bool: 1,

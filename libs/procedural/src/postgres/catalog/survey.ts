@@ -51,7 +51,7 @@ export const relationOid = (name: string): number => oidOf(`relation ${name}`);
 const nameList = (names: readonly string[]): string => names.map(quoteIdentifier).join(', ');
 
 /** For showing only: a stored expression keeps MySQL's functions. */
-export function shownExpression(text: string): string {
+function shownExpression(text: string): string {
   return text.replace(/'(?:[^'\\]|\\.|'')*'|`((?:[^`]|``)*)`/gs, (whole, name) =>
     name === undefined ? whole : quoteIdentifier(name.replaceAll('``', '`')),
   );

@@ -1,4 +1,4 @@
-import { type ColumnReference, columnPosition, type Expression, type TableSchema } from '@rowhouse/sql';
+import { columnPosition, type TableSchema } from '@rowhouse/sql';
 import { compileQuery } from '@rowhouse/sql/binding';
 import { compileExpression } from '@rowhouse/sql/extension';
 import type { Value } from '@rowhouse/values';
@@ -35,9 +35,6 @@ export function findDomain(
     array || isBaseKind(name) ? undefined : objectsNamed('type', name, env.context).map(definitionOf)[0]?.shape;
   return shape?.is === 'domain' ? shape : undefined;
 }
-
-export const isValueWord = (node: Expression): node is ColumnReference =>
-  node.kind === 'column' && node.name === 'value';
 
 function domainOf(
   name: string,

@@ -109,7 +109,7 @@ export const ARRAYS: readonly Builtin[] = [
   defineSet('generate_subscripts', ['array', 'int4'], 'int4', (nodes, dimension, call) =>
     Array.from({ length: sizes(nodes, call)[dimension - 1] ?? 0 }, (_, at) => [at + 1]),
   ),
-  defineLenient('enum_range', ['element'], 'array', (_, call) => membersOf(call)),
-  defineLenient('enum_first', ['element'], 'element', (_, call) => membersOf(call) && 1),
-  defineLenient('enum_last', ['element'], 'element', (_, call) => membersOf(call)?.length),
+  defineLenient('enum_range', ['anyenum'], 'array', (_, call) => membersOf(call)),
+  defineLenient('enum_first', ['anyenum'], 'element', () => 1),
+  defineLenient('enum_last', ['anyenum'], 'element', (_, call) => membersOf(call).length),
 ];

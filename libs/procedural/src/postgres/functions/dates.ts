@@ -31,6 +31,8 @@ import { fieldOfInterval, fieldOfTime, truncated, truncatedInterval } from './da
 import { type Builtin, type Call, define, defineSet, stable, volatile } from './define.ts';
 import { zeroStep } from './numbers.ts';
 
+/** Unlike SET TIME ZONE, a function counts even a bare number westward. */
+const zoneOfArgument = (name: string) => zoneOfSetting(/^[+-]?\d+$/.test(name) ? `utc${name}` : name);
 const negated = (interval: Interval): Interval => scaleInterval(interval, -1);
 const plusDays = (date: Integer, days: number): Integer => inRange(datetimeFromDays(dayNumber(date) + days));
 const aroundClock = (micros: number): number => ((micros % MICROS_PER_DAY) + MICROS_PER_DAY) % MICROS_PER_DAY;
@@ -151,10 +153,10 @@ export const DATES: readonly Builtin[] = [
   define('date_part', ['text', 'interval'], 'float8', (field, interval) => fieldOfInterval(field, interval).toNumber()),
   define('date_trunc', ['text', 'interval'], 'interval', (field, interval) => truncatedInterval(field, interval)),
   define('date_trunc', ['text', 'timestamptz', 'text'], 'timestamptz', (field, instant, name) =>
-    instantOf(truncated(field, localTime(instant, zoneOfSetting(name))), zoneOfSetting(name)),
+    instantOf(truncated(field, localTime(instant, zoneOfArgument(name))), zoneOfArgument(name)),
   ),
-  define('timezone', ['text', 'timestamptz'], 'timestamp', (name, instant) => localTime(instant, zoneOfSetting(name))),
-  define('timezone', ['text', 'timestamp'], 'timestamptz', (name, local) => instantOf(local, zoneOfSetting(name))),
+  define('timezone', ['text', 'timestamptz'], 'timestamp', (name, instant) => localTime(instant, zoneOfArgument(name))),
+  define('timezone', ['text', 'timestamp'], 'timestamptz', (name, local) => instantOf(local, zoneOfArgument(name))),
   define('make_date', ['int4', 'int4', 'int4'], 'date', (year, month, day) => timestampOf(year, month, day, 0, 0, 0)),
   define('make_time', ['int4', 'int4', 'float8'], 'time', (hour, minute, second) =>
     checkedTime(hour, minute, second, `${hour}:${minute}:${second}`),
@@ -167,7 +169,7 @@ export const DATES: readonly Builtin[] = [
     (year, month, day, hour, minute, second, name, { session }) =>
       instantOf(
         timestampOf(year, month, day, hour, minute, second),
-        name === undefined ? session.zone : zoneOfSetting(name),
+        name === undefined ? session.zone : zoneOfArgument(name),
       ),
   ),
   define(

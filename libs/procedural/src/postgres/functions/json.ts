@@ -81,13 +81,15 @@ type Edit =
 export function edited(node: JsonNode, [step, ...rest]: readonly Step[], edit: Edit): JsonNode {
   if (step === undefined) return node;
   if (step === null) fail('22004', 'a path element is null');
+  if (isJsonArray(node) && Number.isNaN(indexIn(node, step)))
+    fail('22P02', `path element is not an integer: "${step}"`);
   const member = memberOf(node, step);
   if (member === undefined && (rest.length > 0 || edit.how === 'replace' || edit.how === 'delete')) return node;
   const change: Edit = rest.length > 0 ? { how: 'set', value: edited(member as JsonNode, rest, edit) } : edit;
   const inserts = change.how === 'before' || change.how === 'after';
   if (isJsonArray(node)) {
     const at = indexIn(node, step);
-    if (Number.isNaN(at)) fail('22P02', `path element is not an integer: "${step}"`);
+
     if (change.how === 'delete') return node.toSpliced(at, 1);
     return node.toSpliced(Math.max(at + Number(change.how === 'after'), 0), inserts || at < 0 ? 0 : 1, change.value);
   }
@@ -139,6 +141,10 @@ const followWritten = (text: string, path: readonly Step[]): string | undefined 
 /** Unlike a path's step, a key never reads an array. */
 const byKey = (node: JsonNode, step: Step): JsonNode | undefined =>
   isJsonArray(node) && typeof step === 'string' ? undefined : memberOf(node, step);
+const writtenByKey = (text: string, step: Step): string | undefined =>
+  typeof step === 'string' && /^\s*\[/.test(text) ? undefined : writtenMemberOf(text, step);
+const editable = (node: JsonNode): JsonNode =>
+  isContainer(node) ? node : fail('22023', 'cannot follow a path in a scalar');
 const entriesOf = (node: JsonNode): [string, JsonNode][] =>
   orderedKeys(asObject(node)).map((key) => [key, memberOf(node, key) as JsonNode]);
 
@@ -146,8 +152,8 @@ export const JSON_FUNCTIONS: readonly Builtin[] = [
   ...(['text', 'int4'] as const).flatMap((kind) => [
     define('->', ['jsonb', kind], 'jsonb', (node, step) => byKey(node, step)),
     define('->>', ['jsonb', kind], 'text', (node, step) => textOf(byKey(node, step))),
-    define('->', ['json', kind], 'json', (text, step) => writtenMemberOf(text, step)),
-    define('->>', ['json', kind], 'text', (text, step) => textOfWritten(writtenMemberOf(text, step))),
+    define('->', ['json', kind], 'json', (text, step) => writtenByKey(text, step)),
+    define('->>', ['json', kind], 'text', (text, step) => textOfWritten(writtenByKey(text, step))),
   ]),
   ...(
     [
@@ -171,14 +177,12 @@ export const JSON_FUNCTIONS: readonly Builtin[] = [
   define('-', ['jsonb', 'text'], 'jsonb', (node, key) => without(node, [key])),
   define('-', ['jsonb', 'text[]'], 'jsonb', (node, keys) => without(node, keys)),
   define('-', ['jsonb', 'int4'], 'jsonb', (node, at) => edited(asArray(node), [at], { how: 'delete' })),
-  define('#-', ['jsonb', 'text[]'], 'jsonb', (node, path) => edited(node, path, { how: 'delete' })),
+  define('#-', ['jsonb', 'text[]'], 'jsonb', (node, path) => edited(editable(node), path, { how: 'delete' })),
   define('jsonb_set', ['jsonb', 'text[]', 'jsonb', 'bool?'], 'jsonb', (node, path, value, creates = true) =>
-    isContainer(node)
-      ? edited(node, path, { how: creates ? 'set' : 'replace', value })
-      : fail('22023', 'cannot set path in scalar'),
+    edited(editable(node), path, { how: creates ? 'set' : 'replace', value }),
   ),
   define('jsonb_insert', ['jsonb', 'text[]', 'jsonb', 'bool?'], 'jsonb', (node, path, value, after) =>
-    edited(node, path, { how: after ? 'after' : 'before', value }),
+    edited(editable(node), path, { how: after ? 'after' : 'before', value }),
   ),
   define('jsonb_strip_nulls', ['jsonb'], 'jsonb', (node) => withoutNulls(node)),
   define('json_strip_nulls', ['json'], 'json', (text) => compactText(withoutNulls(parseJsonNode(text)))),

@@ -203,7 +203,10 @@ const OF_DOUBLES: Readonly<Record<string, (value: number) => number>> = {
 export const NUMBERS: readonly Builtin[] = [
   ...(['int2', 'int4', 'int8'] as const)
     .flatMap(integerFunctions)
-    .filter(({ names, gives, parameters }) => parameters[0] !== 'int2' || (gives === 'int2' && names[0] !== 'gcd')),
+    .filter(
+      ({ names, gives, parameters }) =>
+        parameters[0] !== 'int2' || (gives === 'int2' && names[0] !== 'gcd' && names[0] !== 'lcm'),
+    ),
   ...(['float4', 'float8'] as const).flatMap(floatArithmetic),
   ...Object.entries(OF_DOUBLES).map(([names, compute]) =>
     define(names, ['float8'], 'float8', (value) => finite(compute(value), value)),

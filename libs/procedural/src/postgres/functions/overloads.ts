@@ -31,7 +31,7 @@ function settle(wanted: readonly Wanted[], given: readonly PgType[]): Omit<Match
         : type.kind === 'array' && want !== 'any' && (want === 'nonarray' || wanted.includes('array'))
     )
       return undefined;
-    else if (want === 'element') elements.push(type);
+    else if (want === 'element' || want === 'anyenum') elements.push(type);
   }
   const common = commonType(elements);
   if (!common) return undefined;

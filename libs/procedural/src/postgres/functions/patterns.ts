@@ -64,6 +64,8 @@ function replaceMatches(text: string, source: string, replacement: string, flags
 }
 
 function similarSource(pattern: string, escaper = '\\'): string {
+  if (escaper.length > 1)
+    fail('22025', 'invalid escape string', { hint: 'Escape string must be empty or one character.' });
   let source = '';
   let inClass = false;
   for (let at = 0; at < pattern.length; at++) {

@@ -16,7 +16,7 @@ import { storerFor } from './variables.ts';
 
 const IS_STATE = /^[0-9A-Z]{5}$/;
 
-export function stateNamed(name: string): string {
+function stateNamed(name: string): string {
   return STATES_BY_NAME.get(name) ?? fail('42704', `unrecognized exception condition "${name}"`);
 }
 

@@ -4,7 +4,6 @@ import {
   commentWithDeclaredType,
   type Expression,
   type FoundTable,
-  type IndexPart,
   type ObjectName,
   PRIMARY_INDEX,
   storeConverter,
@@ -17,20 +16,12 @@ import { dropRoutine } from '../../routine-store.ts';
 import { assignedTo } from '../binding/coercion.ts';
 import type { Environment } from '../binding/environment.ts';
 import { constraintName, partsOf, ruleOf, storeObject, TABLE_PARTS } from '../catalog/objects.ts';
-import {
-  ALWAYS_IDENTITY,
-  INDEXED_CHARACTERS,
-  indexedForm,
-  keyable,
-  portableDefault,
-  userComment,
-} from '../catalog/portable.ts';
+import { ALWAYS_IDENTITY, keyable, portableDefault, userComment } from '../catalog/portable.ts';
 import { resolveTypeName } from '../catalog/user-types.ts';
 import { fail, refuse } from '../errors.ts';
 import {
   type ColumnSyntax,
   type ConstraintSyntax,
-  type CreateIndex,
   itemOf,
   numberOf,
   selectOf,
@@ -50,9 +41,9 @@ function alteredTable(name: ObjectName, { context }: Environment): FoundTable {
 
 const findColumn = ({ table }: FoundTable, name: string): ColumnSchema | undefined =>
   table.schema.columns.find((column) => sameName(column.name, name));
-const columnOf = (found: FoundTable, name: string): ColumnSchema =>
+export const columnOf = (found: FoundTable, name: string): ColumnSchema =>
   findColumn(found, name) ?? fail('42703', `column "${name}" of relation "${found.table.name}" does not exist`);
-const alter = (table: ObjectName, env: Environment, ...actions: AlterAction[]): Work =>
+export const alter = (table: ObjectName, env: Environment, ...actions: AlterAction[]): Work =>
   engineDdl({ kind: 'alterTable', table, actions }, env);
 
 export function retyped(column: ColumnSchema, type: SqlType, comment = userComment(column.comment)): ColumnSchema {
@@ -112,7 +103,7 @@ function* convertColumn(
   yield* redefineColumn(found, old, column, (values) => fit(evaluate(values)));
 }
 
-function* makeKeyable(table: ObjectName, names: readonly string[], env: Environment): Work {
+export function* makeKeyable(table: ObjectName, names: readonly string[], env: Environment): Work {
   for (const name of names) {
     const found = alteredTable(table, env);
     const column = findColumn(found, name);
@@ -372,65 +363,4 @@ export function* setComment(name: ObjectName, columnName: string | undefined, co
   const found = alteredTable(name, env);
   const column = columnOf(found, columnName);
   yield* redefineColumn(found, column, retyped(column, column.type, comment));
-}
-
-export function tableWithIndex(name: string, { context }: Environment): string | undefined {
-  const database = context.catalog.database();
-  return database
-    .tableNames()
-    .find((table) =>
-      database.table(table)?.schema.indexes.some((index) => !index.implicit && sameName(index.name, name)),
-    );
-}
-
-export function* createIndex(
-  { name: given, table: name, unique, ifNotExists, parts: written, where }: CreateIndex,
-  env: Environment,
-): Work {
-  if (given !== undefined && tableWithIndex(given, env) !== undefined) {
-    if (!ifNotExists) fail('42P07', `relation "${given}" already exists`);
-    return env.session.notify('notice', `relation "${given}" already exists, skipping`, '42P07');
-  }
-  // A partial index that refuses nothing is as good whole. A unique one holds NULLs for the rows that it leaves out.
-  const keys = written.map(
-    (part): Expression => (where && unique ? { kind: 'case', branches: [{ condition: where, result: part }] } : part),
-  );
-  if (unique)
-    yield* makeKeyable(
-      name,
-      keys.flatMap((key) => (key.kind === 'column' ? key.name : [])),
-      env,
-    );
-  const found = env.context.catalog.table(name);
-  const parts = new TableParts(found.table.name, found.database, env, found.table);
-  const indexParts = keys.map((key): IndexPart => {
-    const { category, name: type, sql } = parts.typeOfExpression(key);
-    if (sql.kind === 'json') refuse(`an index on ${type}`, 'Queries give the same results without one.');
-    if (key.kind === 'column')
-      return {
-        column: key.name,
-        prefixLength: ['text', 'blob'].includes(columnOf(found, key.name).type.kind) ? INDEXED_CHARACTERS : undefined,
-      };
-    const stored = parts.stored(key, 'an index on this expression');
-    return {
-      column: indexedForm(stored, category === 'S'),
-    };
-  });
-  const indexName =
-    given ??
-    parts.freshName(
-      written.map((part) =>
-        part.kind === 'column' || part.kind === 'call' ? part.name.replace(/^\W+$/, 'expr') : 'expr',
-      ),
-      'idx',
-    );
-  yield* alter(name, env, {
-    kind: 'addConstraint',
-    constraint: { kind: 'index', type: unique ? 'unique' : 'plain', name: indexName, parts: indexParts },
-  });
-}
-
-export function* renameIndex(name: string, newName: string, env: Environment): Work {
-  const table = tableWithIndex(name, env) ?? fail('42P01', `relation "${name}" does not exist`);
-  yield* alter({ name: table }, env, { kind: 'renameIndex', name, newName });
 }

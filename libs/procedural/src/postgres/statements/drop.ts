@@ -9,8 +9,8 @@ import { SEQUENCES_TABLE, storeState } from '../catalog/sequences.ts';
 import { fail, refuse } from '../errors.ts';
 import type { Drop } from '../syntax/ast.ts';
 import { typeOf } from '../types/types.ts';
-import { tableWithIndex } from './alter-table.ts';
 import { engineDdl } from './create-table.ts';
+import { tableWithIndex } from './indexes.ts';
 
 /** Something that cannot outlive what is being dropped. */
 interface Dependent {

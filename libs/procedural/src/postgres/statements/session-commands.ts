@@ -18,7 +18,7 @@ type Command<Kind> = SessionCommand & { readonly kind: Kind };
 
 const textColumn = (name: string): ResultColumn => ({ name, type: TYPES.text.sql, nullable: true });
 
-export function acting(act: () => unknown): Runnable {
+function acting(act: () => unknown): Runnable {
   return {
     *run() {
       act();

@@ -39,8 +39,8 @@ export type Conversion = (value: Value) => Value;
 export const unchanged: Conversion = (value) => value;
 
 /** A number widens by itself to any later type. */
-export const NUMBER_ORDER: readonly string[] = ['int2', 'int4', 'int8', 'numeric', 'float4', 'float8'];
-export const DATE_ORDER: readonly string[] = ['date', 'timestamp', 'timestamptz'];
+const NUMBER_ORDER: readonly string[] = ['int2', 'int4', 'int8', 'numeric', 'float4', 'float8'];
+const DATE_ORDER: readonly string[] = ['date', 'timestamp', 'timestamptz'];
 
 export const isInteger = (type: PgType): type is PgType & { kind: IntegerKind } =>
   type.kind.startsWith('int') && type.category === 'N';

@@ -48,8 +48,9 @@ export function addIntervals(a: Interval, b: Interval): Interval {
 export function scaleInterval(interval: Interval, factor: number): Interval {
   const tidy = (value: number): number => Math.round(value * 1e6) / 1e6;
   const wholeMonths = Math.trunc(interval.months * factor);
-  const allDays = interval.days * factor + tidy((interval.months * factor - wholeMonths) * 30);
-  const wholeDays = Math.trunc(tidy(allDays));
+  const [ownDays, spilledDays] = [interval.days * factor, tidy((interval.months * factor - wholeMonths) * 30)];
+  const allDays = ownDays + spilledDays;
+  const wholeDays = Math.trunc(ownDays) + Math.trunc(spilledDays) + Math.trunc(tidy((ownDays % 1) + (spilledDays % 1)));
   return {
     months: wholeMonths + 0,
     days: wholeDays + 0,

@@ -22,7 +22,7 @@ export type Category = 'B' | 'N' | 'S' | 'D' | 'T' | 'A' | 'C' | 'E' | 'U' | 'P'
 
 const marked = (type: SqlType, name: string): SqlType => ({ ...type, declared: `postgres ${name}` });
 const ANY_NUMERIC: SqlType = { kind: 'decimal', precision: MAX_DECIMAL_PRECISION, scale: MAX_DECIMAL_SCALE };
-export const LONGEST_VARCHAR = 16_383;
+const LONGEST_VARCHAR = 16_383;
 
 /** The name in messages, the OID, that of its array, the category, and what holds it. */
 const BASE_TYPES = {
