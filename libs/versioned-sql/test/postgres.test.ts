@@ -1,4 +1,5 @@
 // Version control in PostgreSQL's dialect. Outcomes are model-labelled.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Dolt, lacks } from '@rowhouse/test-support';
 import { expect, it } from 'vitest';
 import { createEngine, openDataFolder } from '../src/index.ts';
@@ -92,4 +93,15 @@ it.skipIf(lacks('dolt'))('makes tables that dolt reads, writes and checks', asyn
       'SELECT id, note, twice, price, ok, tags, doc, m, span, pg_typeof(key), made::date = day FROM t ORDER BY id',
     ),
   ).toEqual(['1 none 2 1.5 t {x,y} {} ok 1 day uuid t', '2 none -2 1.5 t {a} {} ok 1 day uuid t']);
+});
+
+it('runs a query again when what its function wrote conflicts', async () => {
+  const { session, connect } = await start(`CREATE TABLE t (id int PRIMARY KEY, n int); INSERT INTO t VALUES (1, 0);
+    CREATE FUNCTION add_slowly(step int) RETURNS int LANGUAGE plpgsql AS $$
+    BEGIN UPDATE t SET n = n + step; PERFORM pg_sleep(0.05); RETURN (SELECT n FROM t); END $$`);
+  const [slow] = await Promise.all([
+    lines(session, 'SELECT add_slowly(1)'),
+    sleep(10).then(() => connect().query('UPDATE t SET n = n + 10')),
+  ]);
+  expect([slow, await lines(session, 'SELECT n FROM t')]).toEqual([['11'], ['11']]);
 });

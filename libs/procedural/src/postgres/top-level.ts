@@ -1,4 +1,5 @@
 // A statement as a client sends it: its results, its tag, and what its failure does to the transaction.
+
 import {
   END_OF_ROWS,
   type Execution,
@@ -9,8 +10,11 @@ import {
 } from '@rowhouse/sql';
 import type { Row } from '@rowhouse/values';
 import type { Runnable } from './binding/environment.ts';
+import { mayWrite } from './binding/relations.ts';
 import { asPostgresError } from './engine-errors.ts';
 import { fail } from './errors.ts';
+import { isAggregate } from './functions/aggregates.ts';
+import { builtinsNamed } from './functions/index.ts';
 import { runtime } from './runtime.ts';
 import { PostgresSession } from './session.ts';
 import { effectOf, tagOf } from './statements/index.ts';
@@ -71,7 +75,22 @@ function* results(
   }
 }
 
-function innerStatement(parsed: Parsed, session: PostgresSession): PreparedStatement {
+/** A query that calls a function which may write is run as a write is: its rows wait for the commit, and a conflict retries it. */
+function writesThroughCalls({ node, facts }: Parsed, context: StatementContext): boolean {
+  if (
+    node.kind !== 'query' ||
+    facts.calls.values().every((name) => builtinsNamed(name).length > 0 || isAggregate(name))
+  )
+    return false;
+  const isReadOnly =
+    context.options.readOnly ||
+    context.transaction.readOnly ||
+    context.variable('read_only') ||
+    context.variable('transaction_read_only');
+  return !isReadOnly && mayWrite(facts.calls, runtime.environment(context));
+}
+
+function innerStatement(parsed: Parsed, writes: boolean, session: PostgresSession): PreparedStatement {
   const { context } = session;
   const { node, text, facts } = parsed;
   const compile = () => {
@@ -79,12 +98,12 @@ function innerStatement(parsed: Parsed, session: PostgresSession): PreparedState
     const shown = runnable.columns && presented(runnable.columns, session);
     return { columns: shown?.columns, run: () => results(parsed, runnable, shown, session) };
   };
-  const repeatable = node.kind === 'insert' || node.kind === 'change' || node.kind === 'merge';
+  const repeatable = writes || node.kind === 'insert' || node.kind === 'change' || node.kind === 'merge';
   return {
     statement: { kind: 'empty' },
     text,
     parameterCount: facts.parameterCount,
-    route: { effect: effectOf(parsed, context), repeatable, compile },
+    route: { effect: writes ? 'write' : effectOf(parsed, context), repeatable, compile },
   };
 }
 
@@ -108,7 +127,7 @@ export function topLevelStatement(
 ): PreparedStatement {
   const session = PostgresSession.of(context);
   const { node, text, facts, next } = parsed;
-  const inner = new WeakMap<Parsed, PreparedStatement>();
+  let last: { readonly statement: Parsed; readonly writes: boolean; readonly inner: PreparedStatement } | undefined;
   function* run(): Execution {
     let succeeded = false;
     try {
@@ -120,8 +139,10 @@ export function topLevelStatement(
         node.kind === 'execute'
           ? preparedBy(node, runtime.environment(context, facts))
           : { statement: parsed, parameters: given };
-      if (!inner.has(statement)) inner.set(statement, innerStatement(statement, session));
-      yield* context.run(inner.get(statement) as PreparedStatement, parameters);
+      const writes = writesThroughCalls(statement, context);
+      if (last?.statement !== statement || last.writes !== writes)
+        last = { statement, writes, inner: innerStatement(statement, writes, session) };
+      yield* context.run(last.inner, parameters);
       succeeded = true;
     } catch (error) {
       throw error instanceof SqlError ? asPostgresError(error) : error;
