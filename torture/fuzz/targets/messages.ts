@@ -10,7 +10,7 @@ const TABLES = ['branches', 'books', 'visits', 'lendings', 'reviews'];
 const SYSTEM_TABLES = ['log', 'tags', 'branches', 'status', 'stashes', 'diff'].map((name) => `dolt_${name}`);
 const QUERIES = [
   ...[...TABLES, ...SYSTEM_TABLES, 'thick', '`d/dispute`.dolt_conflicts_visits'].map(
-    (table) => `SELECT * FROM ${table}`,
+    (table) => `SELECT * FROM ${table} LIMIT 5000`,
   ),
   ...TABLES.map((table) => `SHOW CREATE TABLE ${table}`),
   "SELECT * FROM books WHERE title > 'Volume 5' AND pages = 7",

@@ -61,6 +61,10 @@ export function decodeSchema(chunk: Uint8Array): Schema {
     comment: message.string(6),
     targetRowSize: message.u16(7, DEFAULT_TARGET_ROW_SIZE),
   };
+  // It would pass for keyless, and each row's first bytes for its count.
+  if (!keyless && columns.length > 0 && schema.primaryKey.length === 0) {
+    throw new HistoryError('corrupt', 'A schema has lost its primary key. Restore from a backup or a clone.');
+  }
   const positions = [...schema.primaryKey, ...indexes.flatMap((index) => index.columns)];
   if (positions.some((position) => position >= schema.columns.length)) {
     throw new HistoryError(

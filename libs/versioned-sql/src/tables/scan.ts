@@ -61,8 +61,8 @@ function entryDecoder(codec: RowCodec, columns: readonly number[]): EntryDecoder
   };
 }
 
-/** Appends the rows that the cursor's entry stands for. */
-type EntryVisitor = (cursor: EntryCursor, content: TableContent, batch: Row[]) => void;
+/** Appends the rows that the cursor's entry stands for, and gives how many more copies of the last are due. */
+type EntryVisitor = (cursor: EntryCursor, content: TableContent, batch: Row[]) => number;
 
 function* batches(
   content: TableContent,
@@ -77,7 +77,12 @@ function* batches(
   for (let i = 0; i < ranges.length; i++) {
     const cursor = entries.scan(ranges[reverse ? ranges.length - 1 - i : i], reverse);
     while (cursor.next()) {
-      visit(cursor, content, batch);
+      for (let due = visit(cursor, content, batch); due > 0; ) {
+        const row = batch[batch.length - 1].slice();
+        yield batch;
+        batch = [];
+        due = pushCopies(batch, row, due);
+      }
       if (batch.length < size) continue;
       yield batch;
       batch = [];
@@ -87,9 +92,11 @@ function* batches(
   if (batch.length > 0) yield batch;
 }
 
-function pushCopies(batch: Row[], row: Row, count: number): void {
+/** Gives how many it left out, since one entry of a keyless table may stand for more rows than memory holds. */
+function pushCopies(batch: Row[], row: Row, count: number): number {
   batch.push(row);
-  for (let left = count - 1; left > 0; left--) batch.push(row.slice());
+  for (let left = Math.min(count, BATCH_ROWS) - 1; left > 0; left--) batch.push(row.slice());
+  return Math.max(0, count - BATCH_ROWS);
 }
 
 function isWholeKey({ low, high, lowInclusive, highInclusive }: KeyRange, width: number): boolean {
@@ -111,7 +118,7 @@ export function compileScan(schema: Schema, shape: ScanShape): ContentScan {
   const visitRow: EntryVisitor = (cursor, { store }, batch) => {
     const { valueBytes, valueStart } = cursor;
     const row = decode(cursor.keyBytes, cursor.keyStart, cursor.keyEnd, valueBytes, valueStart, cursor.valueEnd, store);
-    pushCopies(batch, row, codec.countOf(valueBytes, valueStart));
+    return pushCopies(batch, row, codec.countOf(valueBytes, valueStart));
   };
   const byRow = { reverse, batchRows, visit: visitRow };
   if (!index) {
@@ -144,6 +151,7 @@ export function compileScan(schema: Schema, shape: ScanShape): ContentScan {
         const row = blank.slice();
         readCovered(cursor.keyBytes, cursor.keyStart, cursor.keyEnd, row, store);
         batch.push(row);
+        return 0;
       }
     : (cursor, { rows, store }, batch) => {
         const key = indexCodec.rowKeyOf(cursor.keyBytes, cursor.keyStart, cursor.keyEnd, store);
@@ -153,7 +161,7 @@ export function compileScan(schema: Schema, shape: ScanShape): ContentScan {
             'corrupt',
             `Index ${index.name} lists a row that is gone. Drop it and create it again.`,
           );
-        pushCopies(batch, decode(key, 0, key.length, value, 0, value.length, store), codec.countOf(value));
+        return pushCopies(batch, decode(key, 0, key.length, value, 0, value.length, store), codec.countOf(value));
       };
   const byIndex = { reverse, batchRows, visit };
   return (content, { ranges, expectedRows }) =>
