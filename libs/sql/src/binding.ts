@@ -35,4 +35,4 @@ export { compilePattern, type Match, type Pattern } from './functions/regexp-eng
 export { MatchedTable } from './writes/matched-rows.ts';
 export { readAhead } from './writes/spool.ts';
 export { isSameRow, TableEditor } from './writes/table-editor.ts';
-export { givenColumns, requireColumn, writeTarget } from './writes/write-target.ts';
+export { writeTarget } from './writes/write-target.ts';

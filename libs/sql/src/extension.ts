@@ -11,20 +11,17 @@ export { type Condition, Diagnostics } from './engine/diagnostics.ts';
 export { routeOf } from './engine/dispatch.ts';
 export { environmentOf } from './engine/environment.ts';
 export { compileAssigner, compileSubordinateQuery, compileValue } from './engine/parts.ts';
-export { compiledForm } from './engine/run-statement.ts';
 export type { ProgramScope } from './engine/statement-context.ts';
 export { nextDue, resolveSchedule } from './events/schedule.ts';
 export { printEvent, readEvent, type StoredEvent } from './events/stored-event.ts';
 export { compileExpression } from './executor/index.ts';
 export { sizeOfRow } from './executor/spill.ts';
-export type { AggregateFunction, EvaluationContext, Evaluator, RowFunction } from './expressions/index.ts';
+export type { AggregateFunction, Evaluator, RowFunction } from './expressions/index.ts';
 export {
   COERCIBILITY,
   type Expression as CompiledExpression,
   type Operand,
   type ResolvedCall,
-  resolveCall,
-  resolveCast,
 } from './expressions/index.ts';
 export { defineFunction, type FunctionTable } from './functions/index.ts';
 export { MemorySession } from './memory/memory-source.ts';

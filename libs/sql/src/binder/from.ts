@@ -1,7 +1,7 @@
 import { SqlError } from '../errors.ts';
 import type { Join, NamedTable, TableExpression } from '../parser/ast/index.ts';
 import { primaryKeyOf, type Table, type TypedValue } from '../source/index.ts';
-import { type Column, newColumn, type Plan, type Scalar } from './bound.ts';
+import type { Column, Plan, Scalar } from './bound.ts';
 import { call } from './calls.ts';
 import type { View } from './environment.ts';
 import { unknownColumn } from './errors.ts';
@@ -37,22 +37,9 @@ export function bindFrom(node: TableExpression, scope: Scope, before: Namespace 
       if (!table) throw new SqlError(1305, `FUNCTION ${node.name} does not exist`);
       return bindScan(table, node.alias ?? node.name, binder.env.context.database ?? '');
     }
-    case 'rowFunction':
-      return named(bindRowFunction(node, lateral()), node.alias);
     case 'jsonTable':
       return named(renamed(bindJsonTable(node, lateral()), undefined, scope), node.alias);
   }
-}
-
-function bindRowFunction(node: TableExpression & { kind: 'rowFunction' }, scope: Scope): BoundQuery {
-  const args = node.args.map((arg) => scope.binder.expression(arg, scope));
-  const resolved = node.resolve(args);
-  const fields = resolved.columns.map(({ name, type }) => ({ name, value: newColumn(name, { type, nullable: true }) }));
-  const columns = fields.map(({ value }) => value);
-  return {
-    plan: { kind: 'expand', name: node.name, columns, args, expand: (values) => resolved.rows(values) },
-    fields,
-  };
 }
 
 export function named(

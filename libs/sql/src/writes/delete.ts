@@ -5,7 +5,6 @@ import { SqlError } from '../errors.ts';
 import type { Delete, SelectItem } from '../parser/index.ts';
 import { PAUSE } from '../source/index.ts';
 import { MatchedTable } from './matched-rows.ts';
-import { withReturning } from './returning.ts';
 import { rowsReadBy } from './rows-read.ts';
 import { checkSafeUpdate } from './safe-updates.ts';
 import { aliasOf, tablesIn } from './view-columns.ts';
@@ -40,7 +39,6 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
             if (!statement.ignore) yield* editor.delete(row);
             else if (!(yield* editor.attempt(editor.delete(row)))) continue;
             affectedRows++;
-            editor.onChange?.(row, undefined);
             if (after) yield* after(row, undefined);
           }
         }
@@ -49,5 +47,5 @@ export function compileDelete(statement: Delete, context: StatementContext): Com
     }
     yield { kind: 'outcome', affectedRows };
   }
-  return withReturning({ run }, statement.returning, targets[0], context);
+  return { run };
 }

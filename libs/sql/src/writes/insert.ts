@@ -16,7 +16,6 @@ import {
 } from '../expressions/index.ts';
 import { type ColumnReference, descendantsOf, type Expression, type Insert, type Query } from '../parser/index.ts';
 import { columnPosition, PAUSE, type Pausing } from '../source/index.ts';
-import { withReturning } from './returning.ts';
 import { RowInserter } from './row-inserter.ts';
 import { cannotAssignGenerated, rowColumnsOf, storing } from './row-rules.ts';
 import { RowUpdater } from './row-updater.ts';
@@ -189,9 +188,7 @@ export function compileInsert(insert: Insert, context: StatementContext): Compil
   const privileges = ['INSERT', ...(insert.replace ? ['DELETE'] : []), ...(insert.onDuplicate ? ['UPDATE'] : [])];
   const editor = new TableEditor(writeTarget(insert.table, { privileges, columns: insert.columns }, context), context);
   const { source } = insert;
-  const write =
-    source.kind === 'rows'
-      ? compileRows(insert, source.rows, editor, context)
-      : compileFromQuery(insert, source.query, editor, context);
-  return withReturning(write, insert.returning, { editor }, context);
+  return source.kind === 'rows'
+    ? compileRows(insert, source.rows, editor, context)
+    : compileFromQuery(insert, source.query, editor, context);
 }

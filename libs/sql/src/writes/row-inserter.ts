@@ -145,7 +145,6 @@ export class RowInserter {
       this.#lastId = row[this.#counted] as Integer;
       if (generated === undefined) writer.passAutoIncrement(this.#lastId);
     }
-    editor.onChange?.(undefined, row);
     if (this.#triggers.after) yield* this.#triggers.after(undefined, row);
   }
 

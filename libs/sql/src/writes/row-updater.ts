@@ -69,7 +69,6 @@ export class RowUpdater {
       if (this.#counted !== -1 && after[this.#counted] !== null)
         writer.passAutoIncrement(after[this.#counted] as Integer);
     }
-    editor.onChange?.(before, after);
     if (this.#triggers.after) yield* this.#triggers.after(before, after);
     return changed;
   }

@@ -44,8 +44,6 @@ export type Cascades = Map<string, TableEditor>;
 export class TableEditor {
   readonly target: WriteTarget;
   readonly rules: RowRules;
-  /** Told of each row that the statement itself wrote or matched, but not of cascades. */
-  onChange: ((before: Row | undefined, after: Row | undefined) => void) | undefined;
   /** When present, foreign keys with no action are checked at the statement's end, as standard SQL has it. The caller runs these. */
   deferredChecks: (() => void)[] | undefined;
   /** When present, it is handed each change that a cascade is about to make, to make it, as with triggers around it. */

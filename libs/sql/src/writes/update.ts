@@ -10,7 +10,6 @@ import type { Expression as CompiledExpression } from '../expressions/index.ts';
 import { type ColumnReference, descendantsOf, type Expression, type SelectItem, type Update } from '../parser/index.ts';
 import { PAUSE } from '../source/index.ts';
 import { MatchedTable } from './matched-rows.ts';
-import { withReturning } from './returning.ts';
 import { rowColumnsOf } from './row-rules.ts';
 import { type ColumnAssignment, RowUpdater } from './row-updater.ts';
 import { rowsReadBy } from './rows-read.ts';
@@ -95,5 +94,5 @@ export function compileUpdate(update: Update, context: StatementContext): Compil
     const info = `Rows matched: ${found}  Changed: ${changed}  Warnings: ${context.diagnostics.count}`;
     yield { kind: 'outcome', affectedRows: context.options.countFoundRows ? found : changed, info };
   }
-  return withReturning({ run }, update.returning, written[0], context);
+  return { run };
 }

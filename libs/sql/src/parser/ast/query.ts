@@ -1,7 +1,6 @@
 import type { Scalar } from '../../binder/bound.ts';
 import type { BoundFrom } from '../../binder/from.ts';
 import type { BoundQuery, Scope } from '../../binder/scope.ts';
-import type { Operand, RowFunction } from '../../expressions/expression.ts';
 // Expressions and queries hold each other, so they share a file.
 import type { ObjectName, TypeName } from './names.ts';
 
@@ -291,14 +290,6 @@ export type TableExpression =
       readonly name: string;
       readonly args: readonly Expression[];
       readonly alias?: string;
-    }
-  /** Another dialect's function that gives rows. Its arguments may read the tables to its left. */
-  | {
-      readonly kind: 'rowFunction';
-      readonly name: string;
-      readonly args: readonly Expression[];
-      readonly alias: string;
-      readonly resolve: (args: readonly Operand[]) => RowFunction;
     }
   | {
       readonly kind: 'jsonTable';

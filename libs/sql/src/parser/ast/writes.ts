@@ -5,7 +5,6 @@ import type {
   Limit,
   OrderTerm,
   Query,
-  SelectItem,
   TableExpression,
   UserVariable,
   With,
@@ -14,15 +13,6 @@ import type {
 export interface Assignment {
   readonly column: ColumnReference;
   readonly value: Expression;
-}
-
-/** What a write gives for each row that it changed, as a result set before its outcome. */
-export interface Returning {
-  /** Bare names and the table's own read the row as written, or as deleted. */
-  readonly items: readonly SelectItem[];
-  /** Qualifiers that read the row before and after the change. Columns of a row that is not there are NULL. */
-  readonly before?: string;
-  readonly after?: string;
 }
 
 /** Also REPLACE. `INSERT ... SET` is parsed as a column list and one row. */
@@ -38,7 +28,6 @@ export interface Insert {
   /** `AS new (a, b)`, after the rows. */
   readonly rowAlias?: { readonly name: string; readonly columns?: readonly string[] };
   readonly onDuplicate?: readonly Assignment[];
-  readonly returning?: Returning;
 }
 
 export interface Update {
@@ -50,7 +39,6 @@ export interface Update {
   readonly where?: Expression;
   readonly orderBy?: readonly OrderTerm[];
   readonly limit?: Limit;
-  readonly returning?: Returning;
 }
 
 export interface Delete {
@@ -63,7 +51,6 @@ export interface Delete {
   readonly where?: Expression;
   readonly orderBy?: readonly OrderTerm[];
   readonly limit?: Limit;
-  readonly returning?: Returning;
 }
 
 /** The FIELDS and LINES clauses, with MySQL's defaults filled in. */
