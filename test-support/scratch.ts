@@ -31,7 +31,7 @@ export async function freePort(): Promise<number> {
 /** Tries `connect` until it succeeds, and stops a server that never lets it. */
 export async function untilServing(
   name: string,
-  server: ChildProcess,
+  server: Pick<ChildProcess, 'exitCode'>,
   stop: () => Promise<void>,
   connect: () => Promise<void>,
 ): Promise<void> {

@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { makeCertificate, type Peer, startPeer } from '../peers.ts';
-import { findProgram, freePort, scratchFolder } from '../scratch.ts';
+import { findProgram, freePort, scratchFolder, untilServing } from '../scratch.ts';
 
 export const LDAP_ROOT = { dn: 'cn=root,dc=example,dc=test', password: 'root password' };
 
@@ -40,5 +42,12 @@ export async function startSlapd(ldif: string): Promise<Slapd> {
   execFileSync(findProgram('slapadd') ?? 'slapadd', ['-f', settings], { input: top + ldif, stdio: 'pipe' });
   const [url, secureUrl] = [`ldap://127.0.0.1:${await freePort()}`, `ldaps://127.0.0.1:${await freePort()}`];
   const args = ['-f', settings, '-h', `${url} ${secureUrl}`, '-d', 'none'];
-  return { ...(await startPeer(findProgram('slapd') ?? 'slapd', args, /slapd starting/)), url, secureUrl, certificate };
+  const peer = await startPeer(findProgram('slapd') ?? 'slapd', args, /slapd starting/);
+  // It says so once it has bound its ports, but before it listens on them.
+  await untilServing('slapd', { exitCode: null }, peer.stop, async () => {
+    const socket = connect(Number(new URL(secureUrl).port), '127.0.0.1');
+    await once(socket, 'connect');
+    socket.destroy();
+  });
+  return { ...peer, url, secureUrl, certificate };
 }
