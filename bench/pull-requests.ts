@@ -1,6 +1,6 @@
 // What a reviewer waits for, on an installed instance, beside the same work in a dolt sql-server.
 
-import { deepStrictEqual, strictEqual } from 'node:assert';
+import { deepStrictEqual, ok, strictEqual } from 'node:assert';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -58,11 +58,24 @@ async function review(instance: InstalledInstance, page: Page, name: string, bra
     });
     await page.waitForFunction((text) => document.querySelector('table')?.textContent?.includes(text), CHANGED_TEXT);
   });
+  const calls = await page.evaluate(() =>
+    performance
+      .getEntriesByType('resource')
+      .filter(({ name }) => /\/api\/.*\/diff/.test(name))
+      .map(({ duration }) => duration),
+  );
+  ok(calls.length > 0, 'The page made no call for its diff');
+  const diffCalls = calls.reduce((sum, duration) => sum + duration);
   const rest = await timed(async () => {
     strictEqual((await instance.api<{ rows_modified: number }[]>('GET', `${path}/diff`))[0].rows_modified, changed);
   });
   await page.goto('about:blank');
-  return { firstRows, counts: firstRows + rest, merge: await timed(() => instance.operate(`${path}/merge`)) };
+  return {
+    firstRows,
+    diffCalls,
+    counts: firstRows + rest,
+    merge: await timed(() => instance.operate(`${path}/merge`)),
+  };
 }
 
 async function measure(instance: InstalledInstance, page: Page, rows: number): Promise<object[]> {
@@ -88,6 +101,7 @@ async function measure(instance: InstalledInstance, page: Page, rows: number): P
       rows,
       changed,
       'first rows': middle(({ ours }) => ours.firstRows),
+      'of that, diff calls': middle(({ ours }) => ours.diffCalls),
       counts: middle(({ ours }) => ours.counts),
       merge: middle(({ ours }) => ours.merge),
       ...(includes('dolt') && {
